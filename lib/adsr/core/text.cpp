@@ -1,0 +1,172 @@
+#include "adsr/core/text.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+namespace adsr {
+namespace {
+
+constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
+
+char lower_letter(char letter) {
+  return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+}
+
+bool is_space(char letter) {
+  return letter == ' ' || (letter >= '\t' && letter <= '\r');
+}
+
+bool continues_character(char byte) {
+  return (static_cast<unsigned char>(byte) & 0xC0) == 0x80;
+}
+
+bool is_control(std::string_view character) {
+  const auto first = static_cast<unsigned char>(character[0]);
+  return first < 0x20 || first == 0x7F || (first == 0xC2 && character < kNoBreakSpace) ||
+         character == "\xEF\xBF\xBE" || character == "\xEF\xBF\xBF";
+}
+
+// Insertions, deletions, changes and swaps of neighbours.
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+  std::vector<std::size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), std::size_t{0});
+  std::vector<std::size_t> above = row;
+  for (std::size_t i = 1; i <= from.size(); ++i) {
+    const std::vector<std::size_t> two_above = above;
+    above = row;
+    row[0] = i;
+    for (std::size_t j = 1; j <= to.size(); ++j) {
+      const std::size_t change = above[j - 1] + (from[i - 1] == to[j - 1] ? 0 : 1);
+      row[j] = std::min({above[j] + 1, row[j - 1] + 1, change});
+      if (i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1]) {
+        row[j] = std::min(row[j], two_above[j - 2] + 1);
+      }
+    }
+  }
+  return row.back();
+}
+
+// An abbreviation, such as "vel", counts as one edit.
+std::size_t name_distance(std::string_view text, std::string_view name) {
+  constexpr std::size_t kCompared = 64;
+  const std::string typed = lower(trim(text).substr(0, kCompared));
+  const std::string known = lower(name.substr(0, kCompared));
+  return typed.size() >= 3 && known.starts_with(typed) ? 1 : edit_distance(typed, known);
+}
+
+}  // namespace
+
+std::string_view trim(std::string_view text) {
+  while (!text.empty() && (is_space(text.front()) || text.starts_with(kNoBreakSpace))) {
+    text.remove_prefix(is_space(text.front()) ? 1 : kNoBreakSpace.size());
+  }
+  while (!text.empty() && (is_space(text.back()) || text.ends_with(kNoBreakSpace))) {
+    text.remove_suffix(is_space(text.back()) ? 1 : kNoBreakSpace.size());
+  }
+  return text;
+}
+
+std::string lower(std::string_view text) {
+  std::string result(text);
+  std::ranges::transform(result, result.begin(), lower_letter);
+  return result;
+}
+
+bool is_name(std::string_view text, std::string_view name) {
+  return std::ranges::equal(trim(text), name, {}, lower_letter);
+}
+
+std::size_t character_size(std::string_view text) {
+  const auto first = static_cast<unsigned char>(text[0]);
+  if (first < 0x80) return 1;
+  if (first < 0xC2 || first > 0xF4) return 0;
+  const std::size_t size = first < 0xE0 ? 2 : first < 0xF0 ? 3 : 4;
+  if (text.size() < size || !std::ranges::all_of(text.substr(1, size - 1), continues_character)) {
+    return 0;
+  }
+  const auto second = static_cast<unsigned char>(text[1]);
+  const bool overlong = (first == 0xE0 && second < 0xA0) || (first == 0xF0 && second < 0x90);
+  const bool unassignable = (first == 0xED && second > 0x9F) || (first == 0xF4 && second > 0x8F);
+  return overlong || unassignable ? 0 : size;
+}
+
+std::size_t character_count(std::string_view text) {
+  return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, continues_character));
+}
+
+std::string shorten(std::string_view text, std::size_t characters) {
+  if (character_count(text) <= characters) return std::string(text);
+  std::size_t end = 0;
+  for (std::size_t kept = 3; kept < characters; ++kept) {
+    end += std::max<std::size_t>(character_size(text.substr(end)), 1);
+  }
+  return std::string(text.substr(0, end)) + "...";
+}
+
+std::string printable(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    const std::size_t size = character_size(text);
+    const std::string_view character = text.substr(0, std::max<std::size_t>(size, 1));
+    if (size == 0 || is_control(character)) {
+      for (const char byte : character) {
+        result += fmt::format("\\x{:02x}", static_cast<unsigned char>(byte));
+      }
+    } else {
+      result += character;
+    }
+    text.remove_prefix(character.size());
+  }
+  return result;
+}
+
+std::string in_quotes(std::string_view text) {
+  return fmt::format("\"{}\"", printable(shorten(text, 60)));
+}
+
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string readable(Seconds time) {
+  const double seconds = time.count();
+  if (seconds != 0 && std::abs(seconds) < 0.99995) return fmt::format("{:.4g} ms", seconds * 1e3);
+  return fmt::format("{:.{}g} s", seconds, std::abs(seconds) < 1000 ? 4 : 6);
+}
+
+std::string_view nearest_name(std::string_view text, std::span<const std::string_view> names) {
+  return *std::ranges::min_element(
+      names, {}, [text](std::string_view name) { return name_distance(text, name); });
+}
+
+std::string suggest(std::string_view text, std::span<const std::string_view> names) {
+  const std::string_view nearest = nearest_name(text, names);
+  if (name_distance(text, nearest) <= std::max<std::size_t>(2, nearest.size() / 3)) {
+    return fmt::format("did you mean {}?", in_quotes(nearest));
+  }
+  return fmt::format("the nearest is {}, of: {}", in_quotes(nearest),
+                     shorten(fmt::format("{}", fmt::join(names, ", ")), 240));
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  text = trim(text);
+  for (const std::string_view sign : {"+", "\xE2\x88\x92"}) {  // The second is U+2212, minus.
+    if (!text.starts_with(sign)) continue;
+    text.remove_prefix(sign.size());
+    if (text.empty() || (text[0] != '.' && (text[0] < '0' || text[0] > '9'))) return std::nullopt;
+    const std::optional<double> size = parse_number(text);
+    return size && sign != "+" ? -*size : size;
+  }
+  double number = 0;
+  const char* const end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, number);
+  if (error != std::errc{} || stop != end || !std::isfinite(number)) return std::nullopt;
+  return number;
+}
+
+}  // namespace adsr

@@ -1,0 +1,26 @@
+#include "adsr/core/units.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "adsr/core/error.h"
+#include "adsr/core/limits.h"
+#include "adsr/core/time.h"
+
+namespace adsr {
+
+SampleRate::SampleRate(int per_second) : per_second_(per_second) {
+  if (per_second < 1 || per_second > limits::kRate) {
+    throw InputError(fmt::format("the rate {} is outside 1 to {}", per_second, limits::kRate));
+  }
+}
+
+Frame SampleRate::frame_at(Seconds time) const noexcept {
+  constexpr auto kFarthest = static_cast<double>(kLastFrame);
+  const double position = std::clamp(frames_in(time) - kOnFrame, -kFarthest, kFarthest);
+  const auto whole = static_cast<Frame>(position);
+  return static_cast<double>(whole) < position ? whole + 1 : whole;
+}
+
+}  // namespace adsr

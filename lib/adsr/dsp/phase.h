@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+
+namespace adsr::dsp {
+
+/// An oscillator's phase in cycles: `start + step * i` at frame `i`. `step` is 0 to 0.5.
+struct Phase {
+  double start = 0;
+  double step = 0;
+};
+
+/// The fraction of a cycle in 32 bits, rounded. Good for up to 2^62 cycles either way.
+inline std::uint32_t phase_bits(double cycles) {
+  const double fraction = cycles - static_cast<double>(static_cast<std::int64_t>(cycles));
+  return static_cast<std::uint32_t>(static_cast<std::int64_t>((fraction + 1) * 0x1p32 + 0.5));
+}
+
+}  // namespace adsr::dsp

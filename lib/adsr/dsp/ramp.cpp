@@ -1,0 +1,132 @@
+#include "adsr/dsp/ramp.h"
+
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "adsr/dsp/ramp.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/contrib/math/math-inl.h>
+
+#include "adsr/dsp/simd-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace adsr::dsp::HWY_NAMESPACE {
+namespace {
+
+using DoubleTag = hn::CappedTag<double, kMostLanes / 2>;
+using Doubles = hn::Vec<DoubleTag>;
+constexpr std::size_t kDoubleLanes = hn::MaxLanes(DoubleTag());
+
+// Yields a ramp a vector at a time. It steps expm1 rather than exp, which keeps its digits when
+// the curve is nearly straight, and keeps two vectors in flight to hide the latency of a step.
+class RampReader {
+ public:
+  HWY_INLINE RampReader(const Ramp& ramp, std::size_t count)
+      : start_(hn::Set(DoubleTag(), ramp.start)), scale_(hn::Set(DoubleTag(), ramp.scale)) {
+    constexpr std::size_t kStride = 2 * kDoubleLanes;
+    const DoubleTag tag;
+    if (ramp.exponent == 0 || count == 1) {
+      now_ = hn::Iota(tag, 0);
+      then_ = hn::Iota(tag, kDoubleLanes);
+      offset_ = hn::Set(tag, kStride);
+      ratio_ = hn::Set(tag, 1);
+      return;
+    }
+    const double step = std::expm1(ramp.exponent);
+    std::array<double, kStride + 1> grown{};
+    for (std::size_t i = 0; i < kStride; ++i) grown[i + 1] = grown[i] * (1 + step) + step;
+    now_ = hn::LoadU(tag, grown.data());
+    then_ = hn::LoadU(tag, grown.data() + kDoubleLanes);
+    offset_ = hn::Set(tag, grown[kStride]);
+    ratio_ = hn::Set(tag, 1 + grown[kStride]);
+  }
+
+  HWY_INLINE Doubles next() {
+    const Doubles grown = now_;
+    now_ = then_;
+    then_ = hn::MulAdd(grown, ratio_, offset_);
+    return hn::Max(hn::MulAdd(grown, scale_, start_), hn::Zero(DoubleTag()));
+  }
+
+ private:
+  Doubles start_, scale_, now_, then_, ratio_, offset_;
+};
+
+HWY_INLINE Doubles raise(Doubles level, double power) {
+  const DoubleTag tag;
+  if (power == 1) return level;
+  if (power == 2) return hn::Mul(level, level);
+  const Doubles positive = hn::Max(level, hn::Set(tag, 1e-60));
+  return hn::Exp(tag, hn::Mul(hn::Log(tag, positive), hn::Set(tag, power)));
+}
+
+// Calls `use(levels, index)` for enough vectors to cover `count`.
+template <class Use>
+HWY_INLINE void for_each_level(const Levels& levels, std::size_t count, const Use& use) {
+  const Doubles peak = hn::Set(DoubleTag(), levels.peak);
+  RampReader ramp(levels.ramp, count);
+  if (!levels.factor && levels.power == 1) {
+    for (std::size_t i = 0; i < count; i += kDoubleLanes) use(hn::Mul(ramp.next(), peak), i);
+    return;
+  }
+  RampReader factor(levels.factor.value_or(Ramp{.start = 1}), count);
+  for (std::size_t i = 0; i < count; i += kDoubleLanes) {
+    use(hn::Mul(raise(hn::Mul(ramp.next(), factor.next()), levels.power), peak), i);
+  }
+}
+
+template <class Tag, class Value>
+HWY_INLINE void store_clipped(hn::Vec<Tag> vector, Tag tag, std::span<Value> out, std::size_t at) {
+  if (HWY_LIKELY(at + kDoubleLanes <= out.size())) {
+    hn::StoreU(vector, tag, out.data() + at);
+    return;
+  }
+  std::array<Value, kDoubleLanes> last{};
+  hn::StoreU(vector, tag, last.data());
+  for (std::size_t i = at; i < out.size(); ++i) out[i] = last[i - at];
+}
+
+}  // namespace
+
+void fill_levels_kernel(std::span<float> out, const Levels& levels) {
+  for_each_level(levels, out.size(), [out](Doubles level, std::size_t i) HWY_ATTR {
+    const hn::Rebind<float, DoubleTag> narrow;
+    store_clipped(hn::DemoteTo(narrow, level), narrow, out, i);
+  });
+}
+
+void add_pitch_ratios_kernel(std::span<double> sums, const Levels& levels, double octaves,
+                             double weight) {
+  std::array<double, kBlockFrames> ratios;  // NOLINT(*-member-init): filled before it is read.
+  for_each_level(levels, sums.size(), [&](Doubles level, std::size_t i) HWY_ATTR {
+    const DoubleTag tag;
+    const Doubles exponent =
+        hn::Mul(hn::Min(level, hn::Set(tag, 1)), hn::Set(tag, octaves * std::numbers::ln2));
+    hn::StoreU(hn::Exp(tag, exponent), tag, ratios.data() + i);
+  });
+  for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += weight * ratios[i];
+}
+
+}  // namespace adsr::dsp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace adsr::dsp {
+
+HWY_EXPORT(fill_levels_kernel);
+HWY_EXPORT(add_pitch_ratios_kernel);
+
+void fill_levels(std::span<float> out, const Levels& levels) noexcept {
+  HWY_DYNAMIC_DISPATCH(fill_levels_kernel)(out, levels);
+}
+
+void add_pitch_ratios(std::span<double> sums, const Levels& levels, double octaves,
+                      double weight) noexcept {
+  HWY_DYNAMIC_DISPATCH(add_pitch_ratios_kernel)(sums, levels, octaves, weight);
+}
+
+}  // namespace adsr::dsp
+#endif

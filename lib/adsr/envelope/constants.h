@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string_view>
+
+#include "adsr/core/units.h"
+
+namespace adsr {
+
+/// The last release stage goes idle below this raw level.
+inline constexpr double kFloor = 1e-6;
+
+/// Time constants in an exponential stage's nominal length; about 60 dB.
+inline constexpr double kTimeConstants = 6.9;
+
+inline constexpr double kMostBend = 30;
+inline constexpr double kMostPower = 4;
+
+/// Bounds of attack, decay and release, with the clamp and without.
+inline constexpr Seconds kShortestClamped{0.001};
+inline constexpr Seconds kLongestClamped{10};
+inline constexpr Seconds kLongestUnclamped{3600};
+
+inline constexpr std::string_view kIdleName = "idle";
+inline constexpr std::string_view kSustainName = "sustain";
+
+}  // namespace adsr

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "adsr/core/units.h"
+
+namespace adsr {
+
+/// How a stage travels to its target. The default is a straight line.
+struct Curve {
+  double bend = 0;           ///< -30 to 30; negative starts fast.
+  bool exponential = false;  ///< A one-pole smoother, which ignores `bend` and never quite arrives.
+};
+
+enum class StageKind : std::uint8_t {
+  ramp,   ///< Moves toward its target.
+  delay,  ///< Keeps the level that it begins at.
+  hold,   ///< Continues the stage before it.
+};
+
+struct Stage {
+  std::string name;
+  double target = 0;  ///< 0 to 1.
+  Seconds time{};
+  Curve curve{};
+  std::optional<Seconds> tau{};  ///< An exponential curve's time constant, if not `time / 6.9`.
+  StageKind kind = StageKind::ramp;
+};
+
+/// What a note-on does to a sounding envelope.
+enum class Retrigger : std::uint8_t {
+  level,   ///< Begins again from the current level.
+  slope,   ///< The same, with the first ramp's time scaled by the distance that is left.
+  zero,    ///< Begins again from 0.
+  legato,  ///< Nothing while the gate is high, else as `level`.
+};
+
+/// What a note-off does to stages that are still running.
+enum class EarlyRelease : std::uint8_t {
+  interrupt,  ///< The release begins from the current level.
+  finish,     ///< The gate stays high until their first pass is through.
+  multiply,   ///< They run on, multiplied by the release run from 1.
+};
+
+/// An envelope as lists of stages. Its output is `peak * level ^ power`.
+struct Envelope {
+  std::vector<Stage> stages;          ///< Run while the gate is high; then comes sustain.
+  std::vector<Stage> release_stages;  ///< Ramps, of which the last goes to 0.
+  std::optional<std::size_t> loop{};  ///< In place of sustain, repeat `stages` from this index.
+  double peak = 1;                    ///< 0 to 1.
+  double power = 1;                   ///< 1 to 4.
+  Retrigger retrigger = Retrigger::level;
+  EarlyRelease early_release = EarlyRelease::interrupt;
+};
+
+/// The classic settings, for make_envelope.
+struct Adsr {
+  Seconds delay{0};
+  Seconds attack{0.01};
+  Seconds hold{0};
+  Seconds decay{0.1};
+  double sustain = 0.5;
+  Seconds release{0.3};
+  Curve attack_curve{};
+  Curve decay_curve{};
+  Curve release_curve{};
+  bool clamp = true;  ///< Keeps attack, decay and release within 0.001 to 10 s.
+};
+
+/// Stages named delay, attack, hold, decay and release; a delay or hold of 0 is left out.
+Envelope make_envelope(const Adsr& settings);
+
+}  // namespace adsr

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstddef>
+
+#include "adsr/envelope/stage_table.h"
+#include "adsr/envelope/stretch.h"
+
+namespace adsr {
+
+/// An envelope from its latest note-on onward. Any later instant can be asked for, in any order.
+/// It neither allocates nor throws, and the tables that it plays must outlive it.
+class Playback {
+ public:
+  /// Begins or retriggers, and cancels a note-off that lies ahead. Returns false for a legato note,
+  /// which leaves the earlier table playing.
+  bool note_on(const StageTable& table, Seconds time) noexcept;
+
+  /// Lets the gate fall at `time`, which may lie ahead. Only the first after a note-on counts.
+  void note_off(Seconds time) noexcept;
+
+  [[nodiscard]] Stretch stretch_at(Seconds time) const noexcept;
+
+  /// When the gate falls, which "finish" may put after the note-off.
+  [[nodiscard]] Seconds gate_end() const noexcept { return gate_end_; }
+
+  /// When the envelope goes idle.
+  [[nodiscard]] Seconds end() const noexcept { return end_; }
+
+  /// Whether a note-on at `time` would find the envelope sounding.
+  [[nodiscard]] bool sounds_at(Seconds time) const noexcept { return time + kCoincident < end_; }
+
+ private:
+  [[nodiscard]] Segment held_segment_at(Seconds time) const noexcept;
+  [[nodiscard]] Segment release_segment_at(Seconds time) const noexcept;
+  [[nodiscard]] Seconds floor_time() const noexcept;
+  void keep_slope() noexcept;
+
+  const StageTable* table_ = nullptr;
+  Seconds start_{0};
+  double start_level_ = 0;
+  // A "slope" retrigger multiplies one stage's time, which shifts all that follow it.
+  std::size_t scaled_stage_ = 0;
+  double time_scale_ = 1;
+  Seconds shift_{0};
+  Seconds gate_end_ = -kNever;
+  double release_level_ = 0;
+  Seconds end_ = -kNever;
+};
+
+}  // namespace adsr

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "adsr/envelope/playback.h"
+
+namespace adsr {
+
+/// Time as an oscillator under a pitch envelope feels it: the integral of the frequency ratio since
+/// the note's start, in frames. Blocks are asked for in order.
+class PitchClock {
+ public:
+  /// `octaves` is the pitch change at a level of 1.
+  PitchClock(const Playback& envelope, Seconds start, double octaves, SampleRate rate);
+
+  /// The clock at the first frame that has not been advanced over.
+  [[nodiscard]] double now() const { return now_; }
+
+  /// The clock at an instant within a frame of that frame.
+  [[nodiscard]] double at(Seconds time) const;
+
+  /// If the ratio is constant over the next `count` frames and their margins, advances over them
+  /// and returns it.
+  std::optional<double> advance_steadily(std::size_t count);
+
+  /// Advances over the frames of `window` that lie between its margins of dsp::kSweepMargin, and
+  /// fills it with their clock values less now().
+  void advance(std::span<double> window);
+
+ private:
+  [[nodiscard]] double integrate(double from, double to) const;
+  void fill_steps(std::span<double> steps, Frame first) const;
+
+  const Playback* envelope_;
+  Seconds start_;
+  double octaves_;
+  SampleRate rate_;
+  Frame next_frame_;
+  double now_;
+};
+
+}  // namespace adsr

@@ -1,0 +1,88 @@
+#include "adsr/score/adjust.h"
+
+#include <fmt/core.h>
+
+#include "adsr/core/text.h"
+
+namespace adsr {
+namespace {
+
+void refuse_misplaced(const EnvelopeSpec& base, const EnvelopeSpec& changes) {
+  if (!base.stages) return;
+  for (const auto& [option, is_given] : {std::pair{"--delay", changes.delay.has_value()},
+                                         {"--attack", changes.attack.has_value()},
+                                         {"--hold", changes.hold.has_value()},
+                                         {"--decay", changes.decay.has_value()},
+                                         {"--sustain", changes.sustain.has_value()},
+                                         {"--curve", changes.attack_curve.has_value()},
+                                         {"--release", changes.release && base.release_stages}}) {
+    if (is_given)
+      throw InputError(fmt::format("a breakpoint envelope has no place for {}", option));
+  }
+}
+
+// Runs `check`, and puts `owner()` before its error or its warnings.
+template <class Owner, class Check>
+void checked(const Owner& owner, Warnings& warnings, const Check& check) {
+  try {
+    for (const std::string& warning : check()) warnings.push_back(owner() + warning);
+  } catch (const InputError& error) {
+    throw InputError(owner() + error.what());
+  }
+}
+
+void check_note_envelopes(Score& score, bool no_clamp, Warnings& warnings) {
+  constexpr std::size_t kMostShown = 5;
+  std::size_t count = 0;
+  for (std::size_t index = 0; index < score.notes.size(); ++index) {
+    Note& note = score.notes[index];
+    if (!note.envelope) continue;
+    if (no_clamp && note.envelope->clamp) {
+      EnvelopeSpec unclamped = *note.envelope;
+      unclamped.clamp.reset();
+      note.envelope = std::make_shared<EnvelopeSpec>(std::move(unclamped));
+    }
+    checked([index] { return fmt::format("notes[{}].envelope: ", index); }, warnings,
+            [&] {
+              const EnvelopeSpec spec =
+                  overlay(score.instruments[note.instrument].envelope, *note.envelope);
+              validate(spec);
+              Warnings found = clamp_warnings(note.envelope->clamp ? spec : *note.envelope,
+                                              spec.clamp.value_or(true));
+              if (!found.empty() && ++count > kMostShown) found.clear();
+              return found;
+            });
+  }
+  if (count > kMostShown) {
+    warnings.push_back(fmt::format(R"(times are clamped in {} more; see "clamp")",
+                                   counted(count - kMostShown, "note")));
+  }
+}
+
+}  // namespace
+
+void adjust_envelopes(Score& score, const EnvelopeSpec& changes, bool no_clamp,
+                      Warnings& warnings) {
+  for (Instrument& instrument : score.instruments) {
+    for (const Role role : kRoles) {
+      EnvelopeSpec* const spec = envelope_of(instrument, role);
+      if (spec == nullptr) continue;
+      const auto owner = [&] {
+        return (score.is_preset ? "" : fmt::format("instrument {}: ", in_quotes(instrument.name))) +
+               (role == Role::amplitude ? "" : fmt::format("{} envelope: ", name_of(role)));
+      };
+      checked(owner, warnings, [&] {
+        if (role == Role::amplitude) {
+          refuse_misplaced(*spec, changes);
+          *spec = overlay(*spec, changes);
+        }
+        if (no_clamp) spec->clamp = false;
+        validate(*spec);
+        return clamp_warnings(*spec, spec->clamp.value_or(true));
+      });
+    }
+  }
+  check_note_envelopes(score, no_clamp, warnings);
+}
+
+}  // namespace adsr

@@ -1,0 +1,165 @@
+#include "adsr/score/envelope_spec.h"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <string_view>
+#include <utility>
+
+#include "adsr/envelope/constants.h"
+#include "adsr/envelope/validate.h"
+
+namespace adsr {
+namespace {
+
+using Source = Parameter::Source;
+
+Curve resolve(const CurveSpec& curve, const RangePosition& position) {
+  return {curve.bend.at(position), curve.exponential};
+}
+
+std::vector<Stage> resolve(const std::vector<StageSpec>& specs, const RangePosition& position) {
+  std::vector<Stage> stages;
+  stages.reserve(specs.size());
+  for (const StageSpec& spec : specs) {
+    Stage stage{spec.name, spec.target.at(position), {}, resolve(spec.curve, position)};
+    if (spec.tau) {
+      stage.curve.exponential = true;
+      stage.tau = Seconds(spec.tau->at(position));
+      stage.time = kTimeConstants * *stage.tau;
+    }
+    if (spec.time) stage.time = Seconds(spec.time->at(position));
+    stages.push_back(std::move(stage));
+  }
+  return stages;
+}
+
+bool uses(const EnvelopeSpec& spec, Source source) {
+  const auto is_used = [source](const std::optional<Parameter>& number) {
+    return number && number->source == source;
+  };
+  const auto stages_use = [&](const StageSpecs& stages) {
+    return stages && std::ranges::any_of(*stages, [&](const StageSpec& stage) {
+             return is_used(stage.target) || is_used(stage.time) || is_used(stage.tau) ||
+                    is_used(stage.curve.bend);
+           });
+  };
+  const auto curve_uses = [&](const std::optional<CurveSpec>& curve) {
+    return curve && is_used(curve->bend);
+  };
+  return is_used(spec.delay) || is_used(spec.attack) || is_used(spec.hold) || is_used(spec.decay) ||
+         is_used(spec.sustain) || is_used(spec.release) || is_used(spec.peak) ||
+         is_used(spec.power) || curve_uses(spec.attack_curve) || curve_uses(spec.decay_curve) ||
+         curve_uses(spec.release_curve) || stages_use(spec.stages) ||
+         stages_use(spec.release_stages);
+}
+
+auto clamped_times(const EnvelopeSpec& spec) {
+  using NamedTime = std::pair<std::string_view, std::optional<Parameter>>;
+  return std::array<NamedTime, 3>{
+      {{"attack", spec.attack}, {"decay", spec.decay}, {"release", spec.release}}};
+}
+
+}  // namespace
+
+EnvelopeSpec overlay(EnvelopeSpec base, const EnvelopeSpec& changes) {
+  if (changes.stages) {
+    base.delay = base.attack = base.hold = base.decay = base.sustain = std::nullopt;
+    base.attack_curve = base.decay_curve = std::nullopt;
+  } else if (changes.has_adsr_keys()) {
+    base.stages = base.release_stages = nullptr;
+    base.loop.reset();
+  }
+  if (changes.release_stages) {
+    base.release.reset();
+    base.release_curve.reset();
+  } else if (changes.release || changes.release_curve) {
+    base.release_stages = nullptr;
+  }
+  const auto take = [&](auto... keys) {
+    ((changes.*keys ? void(base.*keys = changes.*keys) : void()), ...);
+  };
+  using Spec = EnvelopeSpec;
+  take(&Spec::delay, &Spec::attack, &Spec::hold, &Spec::decay, &Spec::sustain, &Spec::attack_curve,
+       &Spec::decay_curve, &Spec::stages, &Spec::loop, &Spec::release, &Spec::release_curve,
+       &Spec::release_stages, &Spec::peak, &Spec::power, &Spec::clamp, &Spec::retrigger,
+       &Spec::early_release);
+  return base;
+}
+
+Envelope resolve(const EnvelopeSpec& spec, const RangePosition& position) {
+  const auto set = [&position]<class Value>(Value& value, const std::optional<Parameter>& number) {
+    if (number) value = Value(number->at(position));
+  };
+  Adsr settings;
+  set(settings.delay, spec.delay);
+  set(settings.attack, spec.attack);
+  set(settings.hold, spec.hold);
+  set(settings.decay, spec.decay);
+  set(settings.sustain, spec.sustain);
+  set(settings.release, spec.release);
+  settings.attack_curve = resolve(spec.attack_curve.value_or(CurveSpec{}), position);
+  settings.decay_curve = resolve(spec.decay_curve.value_or(CurveSpec{}), position);
+  settings.release_curve = resolve(spec.release_curve.value_or(CurveSpec{}), position);
+  settings.clamp = spec.clamp.value_or(settings.clamp);
+
+  Envelope envelope = make_envelope(settings);
+  if (spec.stages) envelope.stages = resolve(*spec.stages, position);
+  if (spec.release_stages) envelope.release_stages = resolve(*spec.release_stages, position);
+  envelope.loop = spec.loop;
+  set(envelope.peak, spec.peak);
+  set(envelope.power, spec.power);
+  envelope.retrigger = spec.retrigger.value_or(envelope.retrigger);
+  envelope.early_release = spec.early_release.value_or(envelope.early_release);
+  return envelope;
+}
+
+bool has_ranges(const EnvelopeSpec& spec) {
+  return uses(spec, Source::velocity) || uses(spec, Source::key) || uses(spec, Source::random);
+}
+
+std::vector<RangePosition> range_ends(const EnvelopeSpec& spec) {
+  std::vector<RangePosition> ends(1);
+  for (const auto& [source, place] : {std::pair{Source::velocity, &RangePosition::velocity},
+                                      std::pair{Source::key, &RangePosition::key},
+                                      std::pair{Source::random, &RangePosition::random}}) {
+    if (!uses(spec, source)) continue;
+    for (std::size_t i = 0, count = ends.size(); i < count; ++i) {
+      ends.push_back(ends[i]);
+      ends.back().*place = 1 - ends[i].*place;
+    }
+  }
+  return ends;
+}
+
+void validate(const EnvelopeSpec& spec) {
+  if (!spec.stages && (spec.loop || spec.release_stages)) {
+    throw InputError(fmt::format(R"("{}" belongs to the breakpoint form, and needs "stages")",
+                                 spec.loop ? "loop" : "release_stages"));
+  }
+  for (const auto& [name, time] : clamped_times(spec)) {
+    if (time && !spec.clamp.value_or(true) && time->highest() > kLongestUnclamped.count()) {
+      throw InputError(fmt::format("{} {} s passes the limit of {} s", name, time->highest(),
+                                   kLongestUnclamped.count()));
+    }
+  }
+  for (const RangePosition& position : range_ends(spec)) validate(resolve(spec, position));
+}
+
+Warnings clamp_warnings(const EnvelopeSpec& changes, bool clamp) {
+  Warnings warnings;
+  for (const auto& [name, time] : clamped_times(changes)) {
+    if (!clamp || !time) continue;
+    for (const double given : {time->first, time->last}) {
+      const double kept = std::clamp(given, kShortestClamped.count(), kLongestClamped.count());
+      if (given == 0 || given == kept) continue;
+      warnings.push_back(fmt::format(
+          R"({} {} s is clamped to {} s; set "clamp": false, or pass --no-clamp, to keep it)", name,
+          given, kept));
+      break;
+    }
+  }
+  return warnings;
+}
+
+}  // namespace adsr

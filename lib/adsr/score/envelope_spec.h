@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "adsr/core/error.h"
+#include "adsr/envelope/envelope.h"
+#include "adsr/score/parameter.h"
+
+namespace adsr {
+
+struct CurveSpec {
+  Parameter bend;
+  bool exponential = false;
+};
+
+/// Times here and below are in seconds.
+struct StageSpec {
+  std::string name;
+  Parameter target;
+  std::optional<Parameter> time;
+  std::optional<Parameter> tau;
+  CurveSpec curve;
+};
+
+using StageSpecs = std::shared_ptr<const std::vector<StageSpec>>;
+
+/// An envelope as a file gives it: keys may be left out, and numbers may be ranges.
+struct EnvelopeSpec {
+  std::optional<Parameter> delay, attack, hold, decay, sustain;
+  std::optional<CurveSpec> attack_curve, decay_curve;
+  StageSpecs stages;
+  std::optional<std::size_t> loop;
+
+  std::optional<Parameter> release;
+  std::optional<CurveSpec> release_curve;
+  StageSpecs release_stages;
+
+  std::optional<Parameter> peak, power;
+  std::optional<bool> clamp;
+  std::optional<Retrigger> retrigger;
+  std::optional<EarlyRelease> early_release;
+
+  /// Whether it has a key that the breakpoint form has no place for.
+  [[nodiscard]] bool has_adsr_keys() const {
+    return delay || attack || hold || decay || sustain || attack_curve || decay_curve;
+  }
+};
+
+/// `base` with the keys that `changes` has. The two forms replace each other.
+EnvelopeSpec overlay(EnvelopeSpec base, const EnvelopeSpec& changes);
+
+/// The envelope that one note plays.
+Envelope resolve(const EnvelopeSpec& spec, const RangePosition& position);
+
+bool has_ranges(const EnvelopeSpec& spec);
+
+/// Each combination of the ends of its ranges; one position if it has none.
+std::vector<RangePosition> range_ends(const EnvelopeSpec& spec);
+
+/// Throws InputError unless every note would get a valid envelope.
+void validate(const EnvelopeSpec& spec);
+
+/// One for each time of `changes` that the clamp alters, other than a 0.
+Warnings clamp_warnings(const EnvelopeSpec& changes, bool clamp);
+
+}  // namespace adsr

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "adsr/dsp/filter.h"
+#include "adsr/score/envelope_spec.h"
+
+namespace adsr {
+
+enum class Wave : std::uint8_t { sine, triangle, saw, square, pulse, noise, dc };
+
+struct Oscillator {
+  Wave wave = Wave::sine;
+  Parameter width = 0.5;
+  Parameter ratio = 1;
+  Parameter cents = 0;
+  Parameter gain = 1;
+};
+
+struct Filter {
+  dsp::FilterType type = dsp::FilterType::lowpass;
+  Parameter cutoff;  ///< Hertz.
+  Parameter q = 0.707;
+  Parameter octaves = 4;
+  std::optional<EnvelopeSpec> envelope;
+};
+
+struct PitchSweep {
+  Parameter semitones;
+  EnvelopeSpec envelope;
+};
+
+/// Something that verifying must find in the amplitude envelope.
+struct Expectation {
+  enum class Kind : std::uint8_t { level, stage_time, max_step };
+
+  Kind kind = Kind::level;
+  Seconds at{};
+  std::string stage;
+  double low = 0;
+  double high = 0;
+  std::optional<Seconds> gate;
+};
+
+/// What an envelope of an instrument moves.
+enum class Role : std::uint8_t { amplitude, filter, pitch };
+inline constexpr std::array kRoles{Role::amplitude, Role::filter, Role::pitch};
+inline constexpr std::array<std::string_view, 3> kRoleNames{"amplitude", "filter", "pitch"};
+
+inline std::string_view name_of(Role role) {
+  return kRoleNames[static_cast<std::size_t>(role)];
+}
+
+struct Instrument {
+  std::string name;
+  std::string description;
+  EnvelopeSpec envelope;
+  std::vector<Oscillator> oscillators{Oscillator{}};
+  std::optional<Filter> filter;
+  std::optional<PitchSweep> pitch;
+  Parameter gain = 1;
+  Parameter pan = 0;
+  bool mono = false;
+  std::vector<Expectation> expect;
+};
+
+/// Null if the instrument has no envelope in that role.
+template <class MaybeConstInstrument>
+auto envelope_of(MaybeConstInstrument& instrument, Role role) -> decltype(&instrument.envelope) {
+  if (role == Role::amplitude) return &instrument.envelope;
+  if (role == Role::pitch) return instrument.pitch ? &instrument.pitch->envelope : nullptr;
+  return instrument.filter && instrument.filter->envelope ? &*instrument.filter->envelope : nullptr;
+}
+
+}  // namespace adsr

@@ -1,0 +1,51 @@
+#include "adsr/score/score.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "adsr/core/random.h"
+
+namespace adsr {
+
+RangePosition range_position(const Score& score, std::size_t note) {
+  const Note& played = score.notes[note];
+  return {played.velocity, std::clamp(played.pitch.key / 127, 0.0, 1.0),
+          unit_interval(random_bits(score.seed, 2 * note))};
+}
+
+std::uint64_t noise_key(const Score& score, std::size_t note) {
+  return random_bits(score.seed, 2 * note + 1);
+}
+
+Envelope note_envelope(const Score& score, std::size_t note, Role role) {
+  const Note& played = score.notes[note];
+  const EnvelopeSpec& spec = *envelope_of(score.instruments[played.instrument], role);
+  const RangePosition position = range_position(score, note);
+  if (role != Role::amplitude || !played.envelope) return resolve(spec, position);
+  return resolve(overlay(spec, *played.envelope), position);
+}
+
+Seconds default_gate(const Envelope& envelope) {
+  Seconds gate{envelope.loop ? 0 : 0.5};
+  for (std::size_t i = 0; i < envelope.stages.size(); ++i) {
+    gate += envelope.stages[i].time * (envelope.loop && i >= *envelope.loop ? 3 : 1);
+  }
+  return gate;
+}
+
+void play_as_preset(Score& score, Instrument instrument, std::span<const Gate> gates, Note note) {
+  instrument.mono = true;
+  score.is_preset = true;
+  score.title = instrument.name;
+  score.instruments = {std::move(instrument)};
+  score.notes.assign(std::max<std::size_t>(gates.size(), 1), note);
+  if (gates.empty()) {
+    score.notes[0].duration = default_gate(note_envelope(score, 0, Role::amplitude));
+  }
+  for (std::size_t i = 0; i < gates.size(); ++i) {
+    score.notes[i].start = gates[i].start;
+    score.notes[i].duration = gates[i].duration;
+  }
+}
+
+}  // namespace adsr

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "adsr/core/time.h"
+#include "adsr/score/instrument.h"
+
+namespace adsr {
+
+/// Both measures are kept, so that the one that was given stays exact.
+struct Pitch {
+  static constexpr double kLowestKey = -128;
+  static constexpr double kHighestKey = 255;
+
+  double key = 69;  ///< MIDI's numbering.
+  double hertz = 440;
+
+  static Pitch from_key(double key) { return {key, 440 * std::exp2((key - 69) / 12)}; }
+  static Pitch from_hertz(double hertz) { return {69 + 12 * std::log2(hertz / 440), hertz}; }
+};
+
+struct Note {
+  Seconds start{};
+  Seconds duration{};
+  Pitch pitch{};
+  double velocity = 1;
+  double gain = 1;
+  std::optional<double> pan{};
+  std::shared_ptr<const EnvelopeSpec> envelope{};  ///< Changes to the instrument's; mostly null.
+  std::size_t instrument = 0;                      ///< An index into the score's.
+};
+
+struct Score {
+  std::string title;
+  SampleRate rate{kDefaultRate};
+  std::uint64_t seed = 0;
+  std::vector<Instrument> instruments;
+  std::vector<Note> notes;
+  bool is_preset = false;  ///< One instrument under gates, which are shown as one curve.
+};
+
+struct Gate {
+  Seconds start{};
+  Seconds duration{};
+};
+
+/// Where the note with this index lies in ranges.
+RangePosition range_position(const Score& score, std::size_t note);
+
+/// The random bits of the note's noise.
+std::uint64_t noise_key(const Score& score, std::size_t note);
+
+/// The envelope that the note plays in a role that its instrument has.
+Envelope note_envelope(const Score& score, std::size_t note, Role role);
+
+/// Long enough to hold the sustain for 0.5 s, or a loop for three passes.
+Seconds default_gate(const Envelope& envelope);
+
+/// Makes the score one instrument that plays `note` under each gate, or under its default gate.
+void play_as_preset(Score& score, Instrument instrument, std::span<const Gate> gates, Note note);
+
+}  // namespace adsr

@@ -1,0 +1,46 @@
+#include <memory>
+
+#include "adsr/io/csv/curve_writer.h"
+#include "cli/console.h"
+#include "cli/options.h"
+
+namespace adsr::cli {
+namespace {
+
+struct Request {
+  std::vector<std::string> inputs;
+  std::string output = "-";
+  Role role = Role::amplitude;
+  LoadOptions load;
+};
+
+int run(Request& request) {
+  const std::string name = inputs_or_default(request.inputs, request.load).front();
+  const Input input = load_for_output(name, request.load, request.output);
+  naming_errors(input.name, [&] {
+    const Plan plan(input.score);
+    write_curve(plan, request.role, request.output,
+                request.output == "-" ? ProgressReport() : progress_line(request.output));
+  });
+  return kDone;
+}
+
+}  // namespace
+
+Command curve_command() {
+  const auto request = std::make_shared<Request>();
+  Command command{"curve", "Write envelopes as CSV: frame,time,voice,gate,stage,level",
+                  "adsr curve pad --gate 0:2 -o pad.csv"};
+  command.options = {{"INPUT", "INPUT", "A score, MIDI or preset file, a built-in preset, or -",
+                      append(request->inputs)},
+                     {"-o,--output", "FILE", "The file to write (default: standard output)",
+                      store(request->output)},
+                     rate_option(request->load),
+                     role_option(request->role)};
+  add_general_options(command);
+  add_input_options(command, request->load);
+  command.run = [request] { return run(*request); };
+  return command;
+}
+
+}  // namespace adsr::cli

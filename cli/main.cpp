@@ -1,0 +1,101 @@
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <cstdlib>
+#include <sstream>
+
+#include "adsr/core/parallel.h"
+#include "adsr/core/text.h"
+#include "adsr/io/file/output_file.h"
+#include "cli/console.h"
+#include "cli/options.h"
+
+namespace adsr::cli {
+namespace {
+
+void add_option(CLI::App& app, const Option& option) {
+  CLI::Option* added = nullptr;
+  if (option.value_name.empty()) {
+    added = app.add_flag_callback(
+                   option.names, [&option] { option.take(""); }, option.help)
+                ->disable_flag_override();
+  } else {
+    const auto take_all = [&option](const CLI::results_t& values) {
+      try {
+        for (const std::string& value : values) option.take(value);
+      } catch (const InputError& error) {
+        throw InputError(fmt::format("{}: {}", option.long_name(), error.what()));
+      }
+      return true;
+    };
+    added = app.add_option(option.names, take_all, option.help);
+    if (!option.is_positional()) added->type_name(option.value_name);
+    if (option.repeats) added->take_all();
+    if (option.repeats && option.is_positional()) added->expected(1, -1)->allow_extra_args();
+  }
+  added->group(option.group);
+}
+
+// CLI11 only lists what it did not expect, so look for what was meant.
+std::string explain_extras(const CLI::App& app, const std::vector<Command>& commands) {
+  const std::string extra = app.remaining(true).at(0);
+  std::vector<std::string_view> names;
+  for (const Command& command : commands) {
+    if (app.get_subcommands().empty()) names.emplace_back(command.name);
+    if (!app.got_subcommand(command.name)) continue;
+    for (const Option& option : command.options) {
+      if (!option.is_positional()) names.push_back(option.long_name());
+    }
+  }
+  if (app.get_subcommands().empty()) {
+    return fmt::format("unknown command {}; {}", in_quotes(extra), suggest(extra, names));
+  }
+  if (!extra.starts_with('-')) return "one argument too many: " + in_quotes(extra);
+  const std::string name = extra.substr(0, extra.find('='));
+  return fmt::format("unknown option {}; {}", in_quotes(name), suggest(name, names));
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Renders exact envelopes and enveloped oscillators, and checks other synths'.",
+               "adsr");
+  app.set_version_flag("--version", "adsr " ADSR_VERSION, "Print the version and exit");
+  app.footer(
+      "Each command has its own --help.\n\nExample:\n  adsr render pad --gate 0:2 -o pad.wav");
+  app.require_subcommand(0, 1);
+  app.get_formatter()->label("SUBCOMMAND", "COMMAND");
+  const std::vector<Command> commands = all_commands();
+  for (const Command& command : commands) {
+    CLI::App* const sub = app.add_subcommand(command.name, command.summary)->group("Commands");
+    sub->set_version_flag("--version", "adsr " ADSR_VERSION, "Print the version and exit");
+    sub->footer("Example:\n  " + command.example);
+    for (const Option& option : command.options) add_option(*sub, option);
+  }
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    std::ostringstream text;
+    app.exit(request, text);
+    write_file("-", std::string(trim(text.str())) + '\n');
+    return kDone;
+  } catch (const CLI::ExtrasError&) {
+    throw InputError("adsr: " + explain_extras(app, commands));
+  } catch (const CLI::ParseError& error) {
+    throw InputError(fmt::format("adsr: {}; see --help", error.what()));
+  }
+  for (const Command& command : commands) {
+    if (!app.got_subcommand(command.name)) continue;
+    int status = kDone;
+    with_threads(thread_limit(), [&] { status = command.run(); });
+    return status;
+  }
+  std::fputs(app.help().c_str(), stderr);
+  return kBadInput;
+}
+
+}  // namespace
+}  // namespace adsr::cli
+
+int main(int argc, char** argv) {
+  adsr::cli::handle_signals();
+  return adsr::cli::reporting_errors([=] { return adsr::cli::run(argc, argv); });
+}

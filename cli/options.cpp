@@ -1,0 +1,209 @@
+#include "cli/options.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "adsr/core/text.h"
+#include "adsr/io/file/output_file.h"
+#include "adsr/io/score/quantity.h"
+#include "cli/console.h"
+
+namespace adsr::cli {
+namespace {
+
+int most_threads = 0;
+
+Gate parse_gate(const std::string& text) {
+  const std::size_t colon = text.find(':');
+  if (colon == std::string::npos) {
+    throw InputError("expected START:DURATION, such as 0:1.5, not " + in_quotes(text));
+  }
+  return {Seconds(parse_quantity(text.substr(0, colon), quantity::kNoteTime)),
+          Seconds(parse_quantity(text.substr(colon + 1), quantity::kNoteTime))};
+}
+
+// "1,3-5".
+void parse_numbers(const std::string& text, int highest, std::vector<int>& numbers) {
+  for (std::size_t begin = 0; begin <= text.size();) {
+    const std::string item = text.substr(begin, text.find(',', begin) - begin);
+    const std::size_t dash = item.find('-', 1);
+    const std::int64_t first = parse_whole(item.substr(0, dash), 1, highest);
+    const std::int64_t last =
+        dash == std::string::npos ? first : parse_whole(item.substr(dash + 1), first, highest);
+    for (std::int64_t number = first; number <= last; ++number)
+      numbers.push_back(static_cast<int>(number));
+    begin += item.size() + 1;
+  }
+}
+
+Pitch parse_pitch_or_frequency(const std::string& text) {
+  if (!lower(trim(text)).ends_with("hz")) return parse_pitch(text);
+  return Pitch::from_hertz(parse_quantity(text, quantity::kFrequency));
+}
+
+void add_envelope_options(Command& command, LoadOptions& load) {
+  EnvelopeSpec& changes = load.changes;
+  const auto number = [](std::optional<Parameter>& key, const Quantity& kind) {
+    return [&key, kind](const std::string& text) { key = parse_quantity(text, kind); };
+  };
+  command.add(
+      "Overriding the envelope (no INPUT needed)",
+      {{"--delay", "TIME", "Wait before the attack, such as 0.01 or 10ms",
+        number(changes.delay, quantity::kTime)},
+       {"--attack", "TIME", "Rise to the peak", number(changes.attack, quantity::kTime)},
+       {"--hold", "TIME", "Stay at the peak", number(changes.hold, quantity::kTime)},
+       {"--decay", "TIME", "Fall to the sustain level", number(changes.decay, quantity::kTime)},
+       {"--sustain", "LEVEL", "0 to 1, or such as -6dB", number(changes.sustain, quantity::kLevel)},
+       {"--release", "TIME", "Fall to 0 after the gate", number(changes.release, quantity::kTime)},
+       {"--curve", "CURVE", "linear, exponential, or a bend of -30 to 30",
+        [&changes](const std::string& text) {
+          changes.attack_curve = changes.decay_curve = changes.release_curve = parse_curve(text);
+        }},
+       {"--no-clamp", "", "Allow times of 0 to 3600 s, not just 1 ms to 10 s",
+        set(load.no_clamp)}});
+}
+
+}  // namespace
+
+std::int64_t parse_whole(const std::string& text, std::int64_t low, std::int64_t high) {
+  const double number = parse_number(text).value_or(0.5);
+  if (number != std::floor(number) || number < static_cast<double>(low) ||
+      number > static_cast<double>(high)) {
+    throw InputError(
+        fmt::format("expected a whole number from {} to {}, not {}", low, high, in_quotes(text)));
+  }
+  return static_cast<std::int64_t>(number);
+}
+
+std::size_t parse_choice(const std::string& text, std::span<const std::string_view> names) {
+  const auto found = std::ranges::find(names, lower(text));
+  if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
+  throw InputError(
+      fmt::format("expected one of {}, not {}", fmt::join(names, ", "), in_quotes(text)));
+}
+
+SampleRate parse_rate(const std::string& text) {
+  return SampleRate(static_cast<int>(parse_whole(text, 1, limits::kRate)));
+}
+
+std::function<void(const std::string&)> store(std::string& text) {
+  return [&text](const std::string& value) {
+    if (value.empty()) throw InputError("the value is empty");
+    text = value;
+  };
+}
+
+std::function<void(const std::string&)> append(std::vector<std::string>& texts) {
+  return [&texts](const std::string& value) { store(texts.emplace_back())(value); };
+}
+
+std::function<void(const std::string&)> set(bool& flag) {
+  return [&flag](const std::string&) { flag = true; };
+}
+
+Option rate_option(LoadOptions& load) {
+  return {"-r,--rate", "HZ", "Frames per second (default: the score's, or 48000)",
+          [&load](const std::string& text) { load.rate = parse_rate(text); }};
+}
+
+Option role_option(Role& role) {
+  return {"--envelope", "WHICH", "amplitude (default), filter or pitch",
+          [&role](const std::string& text) { role = kRoles.at(parse_choice(text, kRoleNames)); }};
+}
+
+void add_part_options(Command& command, PartSelection& parts) {
+  command.add(
+      "Choosing from a MIDI file",
+      {{"--track", "LIST", "Only these tracks, from 1, such as 2,4-6",
+        [&parts](const std::string& text) { parse_numbers(text, 65535, parts.tracks); }, true},
+       {"--midi-channel", "LIST", "Only these channels, 1 to 16; drums are 10",
+        [&parts](const std::string& text) { parse_numbers(text, 16, parts.channels); }, true}});
+}
+
+void add_input_options(Command& command, LoadOptions& load) {
+  command.add(
+      "Playing",
+      {{"--preset", "PRESET", "Play every note of a score on this preset or file",
+        [&load](const std::string& text) { store(load.preset.emplace())(text); }},
+       {"--gate", "START:DURATION", "Play a preset under this gate; repeat it to retrigger",
+        [&load](const std::string& text) { load.gates.push_back(parse_gate(text)); }, true},
+       {"--pitch", "PITCH", "A preset's pitch: 60, C4 or 220Hz (default A4)",
+        [&load](const std::string& text) { load.pitch = parse_pitch_or_frequency(text); }},
+       {"--velocity", "LEVEL", "A preset's velocity, 0 to 1 (default 1)",
+        [&load](const std::string& text) {
+          load.velocity = parse_quantity(text, quantity::kLevel);
+        }},
+       {"--seed", "N", "For random ranges, noise and dither", [&load](const std::string& text) {
+          load.seed = static_cast<std::uint64_t>(parse_whole(text, 0, limits::kSeed));
+        }}});
+  add_envelope_options(command, load);
+  add_part_options(command, load.parts);
+}
+
+void add_audio_options(Command& command, AudioOptions& audio) {
+  const auto refuse_both = [&audio] {
+    if (audio.gain != 1 && audio.normalize_db)
+      throw InputError("give --gain or --normalize, not both");
+  };
+  command.add("The audio file",
+              {{"--format", "FORMAT", "wav, rf64, flac, aiff or csv (default: by extension)",
+                [&audio](const std::string& text) {
+                  audio.format = static_cast<AudioFormat>(parse_choice(text, kFormatNames));
+                }},
+               {"--encoding", "ENCODING", "pcm16, pcm24 (default) or float32",
+                [&audio](const std::string& text) {
+                  audio.encoding = static_cast<Encoding>(parse_choice(text, kEncodingNames));
+                }},
+               {"--gain", "GAIN", "Multiply the output, such as by 0.5 or -6dB",
+                [&audio, refuse_both](const std::string& text) {
+                  audio.gain = parse_quantity(text, quantity::kGain);
+                  refuse_both();
+                }},
+               {"--normalize", "DB", "Scale the peak to this many dBFS, such as -1",
+                [&audio, refuse_both](const std::string& text) {
+                  audio.normalize_db = parse_quantity(text, {Quantity::Unit::decibels, -200, 60});
+                  refuse_both();
+                }},
+               {"--dither", "", "Add triangular dither to integer samples", set(audio.dither)},
+               {"--clip", "", "Saturate a loud mix instead of turning it down", set(audio.clip)}});
+}
+
+void add_general_options(Command& command) {
+  command.add(
+      "Options",
+      {{"-j,--threads", "N", "Use at most this many threads (default: all cores)",
+        [](const std::string& text) {
+          most_threads = static_cast<int>(parse_whole(text, 1, 4096));
+        }},
+       {"-q,--quiet", "", "Show no warnings or progress", [](const std::string&) { be_quiet(); }}});
+}
+
+int thread_limit() {
+  return most_threads;
+}
+
+bool describes_input(const LoadOptions& load) {
+  return load.preset || load.changes.has_adsr_keys() || load.changes.release;
+}
+
+std::vector<std::string> inputs_or_default(std::vector<std::string> inputs, LoadOptions& load) {
+  if (!inputs.empty()) return inputs;
+  if (!describes_input(load) && load.gates.empty()) {
+    throw InputError(
+        "adsr: give an INPUT (a score, a preset file or a built-in preset), or options such as "
+        "--attack");
+  }
+  return {std::exchange(load.preset, std::nullopt).value_or("default")};
+}
+
+Input load_for_output(const std::string& input, const LoadOptions& load,
+                      const std::string& output) {
+  Input loaded = load_input(input, load);
+  refuse_to_overwrite(output, loaded.files);
+  print_warnings(loaded.warnings);
+  return loaded;
+}
+
+}  // namespace adsr::cli

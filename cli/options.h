@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "adsr/io/audio/audio_writer.h"
+#include "adsr/io/load.h"
+#include "cli/command.h"
+
+namespace adsr::cli {
+
+// Parsers of values; they throw InputError.
+std::int64_t parse_whole(const std::string& text, std::int64_t low, std::int64_t high);
+std::size_t parse_choice(const std::string& text, std::span<const std::string_view> names);
+SampleRate parse_rate(const std::string& text);
+
+/// Handlers that store an option's text, or that a flag was given.
+std::function<void(const std::string&)> store(std::string& text);
+std::function<void(const std::string&)> append(std::vector<std::string>& texts);
+std::function<void(const std::string&)> set(bool& flag);
+
+// Options that several commands share. What they refer to must outlive the command.
+Option rate_option(LoadOptions& load);
+Option role_option(Role& role);
+void add_part_options(Command& command, PartSelection& parts);
+void add_input_options(Command& command, LoadOptions& load);
+void add_audio_options(Command& command, AudioOptions& audio);
+void add_general_options(Command& command);
+
+/// What --threads gave, or 0.
+int thread_limit();
+
+/// The inputs that were named. Without any, options alone may describe one; else this throws.
+std::vector<std::string> inputs_or_default(std::vector<std::string> inputs, LoadOptions& load);
+
+/// Whether the options describe something to play without an INPUT.
+bool describes_input(const LoadOptions& load);
+
+/// Loads an input, prints its warnings, and checks that `output` is none of its files.
+Input load_for_output(const std::string& input, const LoadOptions& load, const std::string& output);
+
+}  // namespace adsr::cli

@@ -1,0 +1,50 @@
+# adsr::envelope is the real-time generator; adsr::adsr adds scores, rendering, analysis and files.
+find_package(hwy 1.0 CONFIG REQUIRED)
+find_package(fmt REQUIRED)
+
+function(adsr_library target name)
+  add_library(${target} STATIC ${ARGN})
+  add_library(adsr::${name} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} OUTPUT_NAME adsr-${name}
+    POSITION_INDEPENDENT_CODE ON VISIBILITY_INLINES_HIDDEN ON CXX_VISIBILITY_PRESET hidden)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_link_libraries(${target} PRIVATE fmt::fmt)
+endfunction()
+
+file(GLOB envelope_sources CONFIGURE_DEPENDS adsr/core/*.cpp adsr/dsp/*.cpp adsr/envelope/*.cpp)
+list(FILTER envelope_sources EXCLUDE REGEX "/core/parallel.cpp$")
+adsr_library(adsr_envelope envelope ${envelope_sources})
+target_link_libraries(adsr_envelope PRIVATE hwy::hwy)
+# The kernels keep vectors in arrays, which targets with sizeless vectors do not allow.
+target_compile_definitions(adsr_envelope PRIVATE
+  "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+
+if(NOT ADSR_BUILD_FILES)
+  return()
+endif()
+
+find_package(TBB CONFIG REQUIRED)
+find_package(nlohmann_json 3.10 REQUIRED)
+find_package(Eigen3 3.4 CONFIG REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(adsr_sndfile REQUIRED IMPORTED_TARGET GLOBAL sndfile)
+
+# Compile the files of presets/ in.
+file(GLOB preset_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/presets/*.json)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${preset_files})
+set(preset_entries "")
+foreach(path IN LISTS preset_files)
+  cmake_path(GET path STEM name)
+  file(READ ${path} json)
+  string(APPEND preset_entries "BuiltinPreset{\"${name}\", R\"json(${json})json\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT generated/builtin_presets.inc CONTENT "@preset_entries@" @ONLY)
+
+file(GLOB_RECURSE file_sources CONFIGURE_DEPENDS
+  adsr/score/*.cpp adsr/render/*.cpp adsr/analysis/*.cpp adsr/io/*.cpp)
+adsr_library(adsr_files adsr adsr/core/parallel.cpp ${file_sources})
+target_include_directories(adsr_files PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_link_libraries(adsr_files PUBLIC adsr_envelope PRIVATE TBB::tbb PkgConfig::adsr_sndfile
+  $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:Eigen3::Eigen>)

@@ -1,0 +1,222 @@
+#include "adsr/analysis/reference.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace adsr::reference {
+namespace {
+
+using Shape = Law::Shape;
+constexpr double kForever = std::numeric_limits<double>::infinity();
+constexpr double kSameInstant = 1e-9;
+constexpr double kIdleBelow = 1e-6;
+
+Law flat_at(double level) {
+  return {.from = level, .to = level};
+}
+
+Law ramp_law(const Stage& stage, double begin, double time, double from) {
+  if (time < 1e-100 || from == stage.target) return flat_at(stage.target);
+  if (stage.curve.exponential) {
+    const double tau = stage.tau ? std::max(stage.tau->count(), 1e-100) : time / 6.9;
+    return {Shape::one_pole, begin, from, stage.target, tau};
+  }
+  const Shape shape = std::abs(stage.curve.bend) < 1e-100 ? Shape::linear : Shape::bent;
+  return {shape, begin, from, stage.target, time, stage.curve.bend};
+}
+
+// Steps through a list of stages one by one, and then sustains or loops.
+class Walk {
+ public:
+  Walk(const std::vector<Stage>& stages, std::optional<std::size_t> loop, double begin,
+       double level, bool keeps_slope)
+      : stages_(stages), loop_(loop), origin_(begin) {
+    piece_.law = flat_at(level);
+    for (std::size_t i = 0; i < stages.size(); ++i) {
+      const Stage& stage = stages[i];
+      double time = stage.time.count();
+      if (loop && i >= *loop) pass_length_ += time;
+      if (stage.kind == StageKind::ramp && std::exchange(keeps_slope, false) &&
+          !stage.curve.exponential && stage.target > 0) {
+        time *= std::min(std::abs(stage.target - level) / stage.target, 1e100);
+      }
+      first_times_.push_back(time);
+      first_length_ += time;
+    }
+    enter(level);
+  }
+
+  [[nodiscard]] const Piece& piece() const { return piece_; }
+  [[nodiscard]] bool is_last() const { return index_ + 1 == stages_.size(); }
+  [[nodiscard]] double first_pass_end() const { return origin_ + first_length_; }
+
+  void step() {
+    const Law& law = piece_.law;
+    const double level = law.shape == Shape::one_pole
+                             ? law.to + (level_ - law.to) * std::exp(-time_ / law.span)
+                             : law.to;
+    offset_ += time_;
+    if (++index_ == stages_.size() && loop_) {
+      index_ = *loop_;
+      offset_ = 0;
+      ++passes_;
+    }
+    enter(level);
+  }
+
+ private:
+  void enter(double level) {
+    const double pass_begin =
+        passes_ == 0 ? origin_ : first_pass_end() + (passes_ - 1) * pass_length_;
+    const Stage* const stage = index_ < stages_.size() ? &stages_[index_] : nullptr;
+    level_ = level;
+    time_ = stage == nullptr ? kForever : passes_ == 0 ? first_times_[index_] : stage->time.count();
+    piece_.name = stage == nullptr ? std::string_view("sustain") : stage->name;
+    piece_.begin = pass_begin + offset_;
+    piece_.end = pass_begin + (offset_ + time_);
+    const StageKind kind = stage == nullptr ? StageKind::hold : stage->kind;
+    if (kind == StageKind::ramp) {
+      piece_.law = ramp_law(*stage, piece_.begin, time_, level);
+    } else if (kind == StageKind::delay || piece_.law.shape != Shape::one_pole) {
+      piece_.law = flat_at(level);
+    }
+  }
+
+  const std::vector<Stage>& stages_;
+  std::optional<std::size_t> loop_;
+  double origin_;
+  std::vector<double> first_times_;
+  double first_length_ = 0;
+  double pass_length_ = 0;
+  std::size_t index_ = 0;
+  double passes_ = 0;
+  double offset_ = 0;  // Of the current stage, within its pass.
+  double time_ = 0;
+  double level_ = 0;
+  Piece piece_;
+};
+
+// When a law that goes to 0 meets the floor.
+double floor_time(const Piece& last) {
+  const Law& law = last.law;
+  if (law.from <= kIdleBelow) return last.begin;
+  const double left = kIdleBelow / law.from;
+  if (law.shape == Shape::one_pole) return last.begin - law.span * std::log(left);
+  if (law.shape == Shape::linear) return last.begin + law.span * (1 - left);
+  return last.begin + law.span * std::log1p(std::expm1(law.bend) * (1 - left)) / law.bend;
+}
+
+// From a note-on to `cut`, where the next one takes over.
+class Phrase {
+ public:
+  Phrase(const Envelope& envelope, double cut, const std::function<void(const Piece&)>& visit)
+      : envelope_(envelope), cut_(cut), visit_(visit) {}
+
+  // Returns the raw level at the cut, or none if the envelope is idle there.
+  std::optional<double> play(Walk& held, double gate_end) {
+    const double held_end = std::min(gate_end, cut_);
+    for (; held.piece().end <= held_end + kSameInstant; held.step())
+      emit(held.piece(), held.piece().end);
+    if (held.piece().begin < held_end) emit(held.piece(), held_end);
+    const double level = held.piece().law.at(std::max(held_end, held.piece().begin));
+    if (gate_end > cut_ + kSameInstant) return level;
+
+    const bool multiplies = envelope_.early_release == EarlyRelease::multiply;
+    for (Walk release(envelope_.release_stages, {}, gate_end, multiplies ? 1 : level, false);;
+         release.step()) {
+      Piece stage = release.piece();
+      if (release.is_last()) stage.end = floor_time(stage);
+      const bool is_cut = stage.end > cut_ + kSameInstant;
+      if (is_cut) stage.end = cut_;
+      if (multiplies) {
+        stage = emit_product(stage, held);
+      } else if (!is_cut || stage.begin < cut_) {
+        emit(stage, stage.end);
+      }
+      if (is_cut) return stage.raw_at(std::max(cut_, stage.begin));
+      if (!release.is_last()) continue;
+      if (stage.end < cut_) emit({.begin = stage.end, .is_idle = true}, cut_);
+      return std::nullopt;
+    }
+  }
+
+ private:
+  void emit(Piece piece, double end) const {
+    piece.end = std::max(end, piece.begin);
+    piece.peak = envelope_.peak;
+    piece.power = envelope_.power;
+    visit_(piece);
+  }
+
+  // Returns the formula that holds at the stage's end.
+  Piece emit_product(const Piece& stage, Walk& held) const {
+    Piece part = stage;
+    part.factor = stage.law;
+    for (;; held.step()) {
+      part.law = held.piece().law;
+      const double end = std::min(held.piece().end, stage.end);
+      if (end > part.begin || !part.continues) emit(part, end);
+      part.continues = true;
+      part.begin = std::max(part.begin, end);
+      if (held.piece().end > stage.end + kSameInstant) return part;
+    }
+  }
+
+  const Envelope& envelope_;
+  double cut_;
+  const std::function<void(const Piece&)>& visit_;
+};
+
+}  // namespace
+
+double Law::at(double time) const {
+  constexpr double kMostGrowth = 60;  // Keeps a formula finite far outside its stage.
+  const double x = (time - origin) / span;
+  switch (shape) {
+    case Shape::linear: return from + (to - from) * x;
+    case Shape::bent:
+      return from + (to - from) * std::expm1(std::min(bend * x, kMostGrowth)) / std::expm1(bend);
+    case Shape::one_pole: return to + (from - to) * std::exp(std::min(-x, kMostGrowth));
+    case Shape::flat: break;
+  }
+  return from;
+}
+
+double Piece::raw_at(double time) const {
+  return (law.shape == Shape::flat ? law.from : law.at(time)) * (factor ? factor->at(time) : 1);
+}
+
+double Piece::output_at(double time) const {
+  const double raw = std::clamp(raw_at(std::max(time, begin)), 0.0, 1.0);
+  return peak * (power == 1 ? raw : power == 2 ? raw * raw : std::pow(raw, power));
+}
+
+void trace(std::span<const Note> notes, const std::function<void(const Piece&)>& visit) {
+  visit({.begin = -kForever, .end = notes.empty() ? kForever : notes[0].start, .is_idle = true});
+  std::optional<double> level;
+  for (std::size_t next = 0; next < notes.size();) {
+    const Note& note = notes[next];
+    const Envelope& envelope = *note.envelope;
+    if (envelope.retrigger == Retrigger::zero) level.reset();
+    Walk held(envelope.stages, envelope.loop, note.start, level.value_or(0),
+              level && envelope.retrigger == Retrigger::slope);
+    const double earliest_end =
+        envelope.early_release == EarlyRelease::finish ? held.first_pass_end() : note.start;
+    double gate_end = 0;
+    do {
+      gate_end = std::max(notes[next].start + notes[next].duration, earliest_end);
+      ++next;
+    } while (next < notes.size() && notes[next].envelope->retrigger == Retrigger::legato &&
+             notes[next].start + kSameInstant < gate_end);
+    const double cut = next < notes.size() ? std::max(notes[next].start, note.start) : kForever;
+    level = Phrase(envelope, cut, visit).play(held, gate_end);
+  }
+}
+
+std::int64_t first_frame(double time, double rate) {
+  return static_cast<std::int64_t>(std::ceil(time * rate - 1e-6));
+}
+
+}  // namespace adsr::reference

@@ -1,0 +1,65 @@
+// The equations of docs/equations.md, scalar and in double. They share no code with the planner or
+// the kernels, since verifying would otherwise compare a thing with itself.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "adsr/envelope/envelope.h"
+
+namespace adsr::reference {
+
+/// How a level moves. Times here and below are in seconds.
+struct Law {
+  enum class Shape : std::uint8_t { flat, linear, bent, one_pole };
+
+  Shape shape = Shape::flat;
+  double origin = 0;
+  double from = 0;
+  double to = 0;
+  double span = 0;  ///< The stage's time, or tau for one_pole.
+  double bend = 0;
+
+  /// Outside its stage, the same formula carried on.
+  [[nodiscard]] double at(double time) const;
+};
+
+/// A time over which one formula holds: a stage, or part of a release that multiplies the stages.
+struct Piece {
+  std::string_view name = "idle";
+  double begin = 0;
+  double end = 0;
+  Law law{};
+  std::optional<Law> factor{};
+  double peak = 1;
+  double power = 1;
+  bool is_idle = false;
+  bool continues = false;  ///< It is of the same stage as the piece before.
+
+  [[nodiscard]] bool is_flat() const { return !factor && law.shape == Law::Shape::flat; }
+
+  /// The level before peak and power; it carries on outside the piece, as Law::at does.
+  [[nodiscard]] double raw_at(double time) const;
+
+  /// For an instant inside the piece.
+  [[nodiscard]] double output_at(double time) const;
+};
+
+struct Note {
+  std::shared_ptr<const Envelope> envelope;
+  double start = 0;
+  double duration = 0;
+};
+
+/// Visits, in order, the pieces of one voice that plays `notes`, which are in order of their
+/// starts. The pieces cover all time: the first and the last are idle and without end.
+void trace(std::span<const Note> notes, const std::function<void(const Piece&)>& visit);
+
+/// The first frame at or after a finite instant, with the allowance of 1e-6 of a frame.
+std::int64_t first_frame(double time, double rate);
+
+}  // namespace adsr::reference

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "adsr/core/error.h"
+#include "adsr/score/score.h"
+
+namespace adsr {
+
+/// One stage of a signal, beside what the equations say of it.
+struct StageFinding {
+  std::string name;
+  Seconds begin{};                    ///< By the equations.
+  Seconds expected{};                 ///< Its length, by the equations.
+  std::optional<Seconds> measured{};  ///< None if the samples cannot show one of its boundaries.
+  double max_level_error = 0;         ///< NaN if a sample is.
+  std::string problem{};  ///< In words, as "attack ends 600 frames early"; empty if fine.
+
+  [[nodiscard]] bool ok() const { return problem.empty(); }
+};
+
+/// One envelope under one set of gates.
+struct Trial {
+  std::string label;  ///< Such as "released in decay", or "voice 12".
+  Role role = Role::amplitude;
+  std::vector<Gate> gates{};  ///< Of a preset, for the command that reproduces the trial.
+  std::vector<StageFinding> stages{};
+  std::string blamed{};  ///< The stage in which the first fault lies, if there is one.
+
+  [[nodiscard]] bool ok() const { return std::ranges::all_of(stages, &StageFinding::ok); }
+};
+
+/// One entry of an `expect` list.
+struct ExpectationFinding {
+  std::string wanted;
+  std::string found;
+  bool ok = true;
+};
+
+/// How another program's signal was laid over the equations.
+struct Alignment {
+  std::string file;
+  std::string signal;  ///< "control" or "audio".
+  Seconds offset{};
+  double gain = 1;
+  bool starts_one_step_up = false;
+};
+
+/// What verifying one input at one rate found.
+struct Verdict {
+  std::string input;
+  double rate = 0;                 ///< Frames per second; 0 if the input could not be read.
+  std::string error{};             ///< Why it could not be checked at all.
+  std::vector<Trial> trials{};     ///< Of a very long input, the first ones and the first failures.
+  std::size_t stages_checked = 0;  ///< All of them, listed or not.
+  std::vector<ExpectationFinding> expectations{};
+  std::optional<Alignment> alignment{};
+  Warnings warnings{};
+  bool fails_on_warnings = false;
+
+  [[nodiscard]] bool ok() const {
+    return error.empty() && std::ranges::all_of(trials, &Trial::ok) &&
+           std::ranges::all_of(expectations, &ExpectationFinding::ok) &&
+           (warnings.empty() || !fails_on_warnings);
+  }
+};
+
+}  // namespace adsr

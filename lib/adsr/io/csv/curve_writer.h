@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+
+#include "adsr/io/progress.h"
+#include "adsr/render/plan.h"
+
+namespace adsr {
+
+/// Writes `frame,time,voice,gate,stage,level`, track by track, each through its first idle frame.
+void write_curve(const Plan& plan, Role role, const std::string& path,
+                 const ProgressReport& progress);
+
+}  // namespace adsr

@@ -1,0 +1,102 @@
+#include "adsr/io/json/fields.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "adsr/core/text.h"
+
+namespace adsr::json {
+namespace {
+
+std::size_t index_of(std::string_view text, Names names) {
+  auto found = std::ranges::find(names, text);
+  if (found == names.end()) found = std::ranges::find(names, lower(trim(text)));
+  return static_cast<std::size_t>(found - names.begin());
+}
+
+}  // namespace
+
+bool is_ignored_key(std::string_view key) {
+  return trim(key).starts_with('_') || is_name(key, "comment") || is_name(key, "$schema");
+}
+
+Fields::Fields(const Value& object, Names keys) : object_(object), keys_(keys) {
+  if (object.type != Type::object) object.fail_expecting("an object");
+  for (const Value& member : object.children) {
+    const std::size_t index = index_of(member.key, keys);
+    if (index == keys.size()) {
+      if (is_ignored_key(member.key)) continue;
+      member.fail_at_key("unknown key; " + suggest(member.key, keys));
+    }
+    if (members_.at(index) != nullptr) {
+      member.fail_at_key(fmt::format("repeated key; \"{}\" is also at {}", keys[index],
+                                     object.source->position(members_[index]->key_offset)));
+    }
+    members_[index] = &member;
+  }
+}
+
+const Value* Fields::operator[](std::string_view key) const {
+  const auto found = std::ranges::find(keys_, key);
+  return found == keys_.end() ? nullptr : members_[static_cast<std::size_t>(found - keys_.begin())];
+}
+
+const Value& Fields::required(std::string_view key) const {
+  const Value* const member = (*this)[key];
+  if (member == nullptr) object_.fail(fmt::format("the key \"{}\" is missing", key));
+  return *member;
+}
+
+const Value* Fields::any_of(Names keys) const {
+  for (const std::string_view key : keys) {
+    if (const Value* const member = (*this)[key]) return member;
+  }
+  return nullptr;
+}
+
+void Fields::refuse_together(std::string_view one, std::string_view other) const {
+  if ((*this)[other] == nullptr || (*this)[one] == nullptr) return;
+  (*this)[other]->fail_at_key(fmt::format(R"(give "{}" or "{}", not both)", one, other));
+}
+
+double read_number(const Value& value) {
+  if (value.type == Type::number) return value.number;
+  const std::optional<double> number = parse_number(value.text);
+  if (!number) value.fail_expecting("a number");
+  return *number;
+}
+
+std::int64_t read_whole(const Value& value, std::int64_t low, std::int64_t high) {
+  const double number = read_number(value);
+  if (number != std::floor(number) || number < static_cast<double>(low) ||
+      number > static_cast<double>(high)) {
+    value.fail_expecting(fmt::format("a whole number from {} to {}", low, high));
+  }
+  return static_cast<std::int64_t>(number);
+}
+
+bool read_boolean(const Value& value) {
+  if (value.type == Type::boolean) return value.number != 0;
+  if (is_name(value.text, "true")) return true;
+  if (!is_name(value.text, "false")) value.fail_expecting("true or false");
+  return false;
+}
+
+std::string read_text(const Value& value) {
+  if (value.type == Type::number) return fmt::format("{}", value.number);
+  if (value.type != Type::string) value.fail_expecting("text");
+  return value.text;
+}
+
+std::size_t read_choice(const Value& value, Names names) {
+  const std::string text = read_text(value);
+  const std::size_t index = index_of(text, names);
+  if (index == names.size()) {
+    value.fail(fmt::format("unknown name {}; {}", in_quotes(text), suggest(text, names)));
+  }
+  return index;
+}
+
+}  // namespace adsr::json

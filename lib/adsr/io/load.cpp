@@ -1,0 +1,142 @@
+#include "adsr/io/load.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "adsr/core/text.h"
+#include "adsr/io/file/decode_text.h"
+#include "adsr/io/file/input_file.h"
+#include "adsr/io/json/parser.h"
+#include "adsr/io/midi/general_midi.h"
+#include "adsr/io/midi/midi_reader.h"
+#include "adsr/io/midi/tonejs_reader.h"
+#include "adsr/io/score/builtin_presets.h"
+#include "adsr/io/score/score_reader.h"
+#include "adsr/score/adjust.h"
+
+namespace adsr {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Null if `input` is to be opened as a file. A folder does not hide a preset of its name.
+const BuiltinPreset* builtin_for(const std::string& input) {
+  std::error_code error;
+  const fs::file_status status = fs::status(input, error);
+  if (input == "-" || (fs::exists(status) && !fs::is_directory(status))) return nullptr;
+  const BuiltinPreset* const builtin = find_builtin(input);
+  if (builtin == nullptr && !fs::exists(status) && input.find_first_of("./") == std::string::npos) {
+    throw InputError(fmt::format("{} is neither a file nor a built-in preset; {}", in_quotes(input),
+                                 suggest(input, builtin_names())));
+  }
+  return builtin;
+}
+
+class Loader {
+ public:
+  Loader(const std::string& name, const LoadOptions& options) : options_(options) {
+    input_.name = name;
+  }
+
+  Input load(std::string bytes) {
+    if (is_midi(bytes)) {
+      take_performance(read_midi(bytes, input_.name));
+    } else {
+      read_json(json::Text(input_.name, decode_text(std::move(bytes), input_.name)));
+    }
+    if (options_.preset) replace_instruments(*options_.preset);
+    named([this](Warnings& warnings) { apply_options(warnings); });
+    return std::move(input_);
+  }
+
+ private:
+  // For work whose errors and warnings have no place of their own.
+  template <class Work>
+  void named(const Work& work) {
+    Warnings warnings;
+    naming_errors(input_.name, [&] { work(warnings); });
+    for (const std::string& warning : warnings)
+      input_.warnings.push_back(input_.name + ": " + warning);
+  }
+
+  void read_json(const json::Text& text) {
+    const json::Value root = json::parse(text);
+    const fs::path folder = fs::path(input_.name).parent_path();
+    if (is_tonejs(root)) return take_performance(read_tonejs(root));
+    if (is_score(root)) {
+      input_.score = read_score(root, folder, presets_, input_.warnings);
+      return;
+    }
+    if (root.type != json::Type::object) root.fail_expecting("a score or a preset");
+    input_.score.instruments = {presets_.read(root, folder)};
+    input_.score.is_preset = true;
+  }
+
+  void take_performance(const Performance& performance) {
+    named([&](Warnings& warnings) {
+      input_.score = arrange(transcribe(performance.events, options_.parts, warnings), presets_);
+    });
+    input_.score.title = performance.title;
+    input_.is_performance = true;
+  }
+
+  void replace_instruments(const std::string& preset) {
+    if (input_.score.is_preset) {
+      throw InputError(input_.name + ": --preset is for a score, and this is a preset");
+    }
+    const BuiltinPreset* const builtin = builtin_for(preset);
+    Instrument instrument = builtin != nullptr ? presets_.read_text(builtin->name, builtin->json)
+                                               : presets_.read_file(preset);
+    instrument.name = preset;
+    instrument.expect.clear();
+    input_.score.instruments = {std::move(instrument)};
+    for (Note& note : input_.score.notes) note.instrument = 0;
+  }
+
+  void apply_options(Warnings& warnings) {
+    Score& score = input_.score;
+    if (!score.is_preset && (!options_.gates.empty() || options_.pitch || options_.velocity)) {
+      throw InputError("--gate, --pitch and --velocity are for a preset, and this is a score");
+    }
+    if (!input_.is_performance && !options_.parts.keeps_all()) {
+      throw InputError("--track and --midi-channel are for MIDI and Tone.js files");
+    }
+    score.rate = options_.rate.value_or(score.rate);
+    score.seed = options_.seed.value_or(score.seed);
+    adjust_envelopes(score, options_.changes, options_.no_clamp, warnings);
+    if (score.is_preset) {
+      play_as_preset(
+          score, score.instruments.front(), options_.gates,
+          {.pitch = options_.pitch.value_or(Pitch{}), .velocity = options_.velocity.value_or(1)});
+    }
+    if (score.notes.empty()) warnings.emplace_back("there are no notes in it");
+  }
+
+  const LoadOptions& options_;
+  Input input_;
+  PresetReader presets_{input_.warnings, input_.files};
+};
+
+}  // namespace
+
+Input load_input(const std::string& input, const LoadOptions& options) {
+  if (const BuiltinPreset* const builtin = builtin_for(input)) {
+    Input loaded = load_bytes(std::string(builtin->json), std::string(builtin->name), options);
+    // A built-in's expectations describe it as it comes.
+    if (options.changes.has_adsr_keys() || options.changes.release || options.no_clamp) {
+      loaded.score.instruments.front().expect.clear();
+    }
+    return loaded;
+  }
+  const std::string name = input_name(input);
+  Input loaded = load_bytes(read_all(open_input(input), name), name, options);
+  loaded.files.push_back(input);
+  return loaded;
+}
+
+Input load_bytes(std::string bytes, const std::string& name, const LoadOptions& options) {
+  return Loader(name, options).load(std::move(bytes));
+}
+
+}  // namespace adsr

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "adsr/score/score.h"
+#include "adsr/score/transcribe.h"
+
+namespace adsr {
+
+/// What a user may ask for beside the input itself. Messages name the program's options for them.
+struct LoadOptions {
+  std::optional<std::string> preset;  ///< A file or a built-in name, to play every note.
+  std::vector<Gate> gates;            ///< These three are for a preset.
+  std::optional<Pitch> pitch;
+  std::optional<double> velocity;
+  EnvelopeSpec changes;  ///< Keys of the ADSR form, for every amplitude envelope.
+  bool no_clamp = false;
+  std::optional<SampleRate> rate;
+  std::optional<std::uint64_t> seed;
+  PartSelection parts;
+};
+
+/// A score, or a preset under its gates.
+struct Input {
+  std::string name;  ///< For messages.
+  Score score;
+  bool is_performance = false;     ///< From a MIDI or Tone.js file.
+  Warnings warnings;               ///< Each begins with a file's name.
+  std::vector<std::string> files;  ///< All that were read.
+};
+
+/// `input` is a path, "-", or a built-in preset's name; a file comes first. Throws InputError.
+Input load_input(const std::string& input, const LoadOptions& options);
+
+/// The same from a file's content. Paths in it are relative to the folder of `name`.
+Input load_bytes(std::string bytes, const std::string& name, const LoadOptions& options);
+
+/// Runs `work`, and puts the input's name before the message of any InputError from it.
+template <class Work>
+auto naming_errors(const std::string& name, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError(name + ": " + error.what());
+  }
+}
+
+}  // namespace adsr

@@ -1,0 +1,86 @@
+#include "adsr/io/midi/general_midi.h"
+
+#include <array>
+#include <map>
+
+#include "adsr/io/score/builtin_presets.h"
+
+namespace adsr {
+namespace {
+
+// A drum's note is often a tick long, so each of these finishes its decay regardless.
+constexpr std::array<BuiltinPreset, 4> kDrums{{
+    {"tom", R"({"preset": "kick", "wave": "sine", "gain": 0.4, "pitch": {"semitones": 9}})"},
+    {"snare",
+     R"({"wave": "noise", "gain": 0.7, "filter": {"type": "bandpass", "cutoff": 2000, "q": 0.6}, )"
+     R"("attack": 0.001, "decay": 0.2, "sustain": 0, "curve": -5, "early_release": "finish"})"},
+    {"hi-hat",
+     R"({"wave": "noise", "gain": 0.2, "filter": {"type": "highpass", "cutoff": 7000}, )"
+     R"("attack": 0.001, "decay": 0.08, "sustain": 0, "curve": -5, "early_release": "finish"})"},
+    {"cymbal",
+     R"({"wave": "noise", "gain": 0.15, "filter": {"type": "highpass", "cutoff": 5000}, )"
+     R"("attack": 0.001, "decay": 0.9, "sustain": 0, "curve": -5, "early_release": "finish"})"},
+}};
+
+std::string_view drum_for(int key) {
+  const auto is = [key](auto... keys) { return ((key == keys) || ...); };
+  if (is(35, 36)) return "kick";
+  if (is(37, 38, 39, 40)) return "snare";
+  if (is(41, 43, 45, 47, 48, 50) || (key >= 60 && key <= 68) || is(76, 77)) return "tom";
+  if (is(46, 49, 51, 52, 53, 55, 57, 59)) return "cymbal";
+  return "hi-hat";
+}
+
+std::string_view preset_for(int program) {
+  constexpr std::array<std::string_view, 16> kFamilies{
+      "piano",         // Pianos
+      "percussive",    // Chromatic percussion
+      "organ",         // Organs
+      "pluck",         // Guitars
+      "filter-sweep",  // Basses
+      "pad",           // Strings
+      "pad",           // Ensembles
+      "brass",         // Brass
+      "brass",         // Reeds
+      "organ",         // Pipes
+      "parabolic",     // Synth leads
+      "pad",           // Synth pads
+      "smooth-ahdsr",  // Synth effects
+      "pluck",         // Ethnic
+      "percussive",    // Percussive
+      "percussive",    // Sound effects
+  };
+  if (program == 45 || program == 46) return "pluck";       // Pizzicato strings, harp
+  if (program == 47 || program == 55) return "percussive";  // Timpani, orchestra hit
+  return kFamilies.at(static_cast<std::size_t>(program / 8));
+}
+
+}  // namespace
+
+std::string_view drum_json(std::string_view name) {
+  for (const BuiltinPreset& drum : kDrums) {
+    if (drum.name == name) return drum.json;
+  }
+  return {};
+}
+
+Score arrange(std::span<const PlayedNote> notes, PresetReader& presets) {
+  Score score;
+  score.notes.reserve(notes.size());
+  std::map<std::string_view, std::size_t> indices;
+  for (const PlayedNote& played : notes) {
+    const std::string_view name =
+        played.is_drum ? drum_for(played.key) : preset_for(played.program);
+    const auto [entry, is_new] = indices.try_emplace(name, score.instruments.size());
+    if (is_new) {
+      const BuiltinPreset* const builtin = find_builtin(name);
+      score.instruments.push_back(
+          presets.read_text(name, builtin != nullptr ? builtin->json : drum_json(name)));
+      score.instruments.back().expect.clear();
+    }
+    score.notes.emplace_back(played.note).instrument = entry->second;
+  }
+  return score;
+}
+
+}  // namespace adsr

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "adsr/io/midi/byte_reader.h"
+#include "adsr/score/performance.h"
+
+namespace adsr {
+
+/// An event of a track, before ticks become seconds.
+struct TrackEvent {
+  std::uint64_t tick = 0;
+  std::uint32_t tempo = 0;  ///< Microseconds per quarter note. If 0, `played` is the event.
+  PlayerEvent played{};
+};
+
+/// Yields the events of one MIDI track that bear on notes. The last is its end.
+class TrackReader {
+ public:
+  TrackReader(ByteReader bytes, std::size_t track) : bytes_(bytes), track_(track) {}
+
+  std::optional<TrackEvent> next();
+
+  /// As far as it has been read.
+  [[nodiscard]] std::string_view name() const { return name_; }
+
+ private:
+  std::optional<TrackEvent> read_message(std::uint8_t status);
+  std::optional<TrackEvent> read_meta();
+  void skip_system_message(std::uint8_t status);
+  [[nodiscard]] TrackEvent event(PlayerEvent::Kind kind, std::uint8_t number, double value) const;
+
+  ByteReader bytes_;
+  std::size_t track_;
+  std::uint64_t tick_ = 0;
+  std::uint8_t running_status_ = 0;
+  int port_ = 0;
+  bool has_ended_ = false;
+  std::string_view name_;
+};
+
+}  // namespace adsr

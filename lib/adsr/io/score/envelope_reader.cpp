@@ -1,0 +1,123 @@
+#include "adsr/io/score/envelope_reader.h"
+
+#include <fmt/core.h>
+
+#include "adsr/core/text.h"
+#include "adsr/io/score/json_numbers.h"
+
+namespace adsr {
+namespace {
+
+using json::Fields;
+using json::Value;
+
+constexpr std::array<std::string_view, 4> kRetriggerNames{"level", "slope", "zero", "legato"};
+constexpr std::array<std::string_view, 3> kEarlyReleaseNames{"interrupt", "finish", "multiply"};
+constexpr std::size_t kLongestStageName = 200;  // A name is repeated on every row of a curve.
+
+CurveSpec read_curve(const Value& value) {
+  if (value.type != json::Type::string) return {read_parameter(value, quantity::kBend)};
+  return at_place(value, [&] { return parse_curve(value.text); });
+}
+
+void read_curves(const Value& value, EnvelopeSpec& spec) {
+  const bool is_range = value.find("velocity") || value.find("key") || value.find("random");
+  if (value.type != json::Type::object || is_range) {
+    spec.attack_curve = spec.decay_curve = spec.release_curve = read_curve(value);
+    return;
+  }
+  static constexpr std::array<std::string_view, 3> kKeys{"attack", "decay", "release"};
+  const Fields fields(value, kKeys);
+  if (const Value* const curve = fields["attack"]) spec.attack_curve = read_curve(*curve);
+  if (const Value* const curve = fields["decay"]) spec.decay_curve = read_curve(*curve);
+  if (const Value* const curve = fields["release"]) spec.release_curve = read_curve(*curve);
+}
+
+StageSpec read_stage(const Value& value, std::string default_name, const Tempo& tempo) {
+  static constexpr std::array<std::string_view, 5> kKeys{"to", "time", "name", "curve", "tau"};
+  const Fields fields(value, kKeys);
+  fields.refuse_together("curve", "tau");
+  StageSpec stage;
+  stage.name = std::move(default_name);
+  stage.target = read_parameter(fields.required("to"), quantity::kLevel);
+  if (const Value* const tau = fields["tau"])
+    stage.tau = read_parameter(*tau, quantity::kTime, tempo);
+  if (fields["time"] != nullptr || !stage.tau) {
+    stage.time = read_parameter(fields.required("time"), quantity::kTime, tempo);
+  }
+  if (const Value* const curve = fields["curve"]) stage.curve = read_curve(*curve);
+  if (const Value* const name = fields["name"]) {
+    stage.name = trim(json::read_text(*name));
+    if (stage.name.empty() || character_count(stage.name) > kLongestStageName) {
+      name->fail(fmt::format("a stage's name has 1 to {} characters", kLongestStageName));
+    }
+  }
+  return stage;
+}
+
+StageSpecs read_stages(const Value& list, bool is_release, const Tempo& tempo) {
+  if (list.size() == 0) list.fail("needs at least one stage");
+  if (list.size() > limits::kStages) {
+    list.fail(fmt::format("{} stages pass the limit of {}", list.size(), limits::kStages));
+  }
+  auto stages = std::make_shared<std::vector<StageSpec>>();
+  list.for_each([&](const Value& value) {
+    stages->push_back(
+        read_stage(value, is_release ? "release" : fmt::format("stage{}", stages->size()), tempo));
+    if (is_release && stages->size() == list.size() && stages->back().target.highest() != 0) {
+      value.find("to")->fail("the last of release_stages must go to 0");
+    }
+  });
+  return stages;
+}
+
+// Within one object, a key of the other form would be ignored, so it is refused.
+void refuse_mixed_forms(const Fields& fields, const EnvelopeSpec& spec) {
+  static constexpr std::array<std::string_view, 6> kAdsrKeys{"delay", "attack",  "hold",
+                                                             "decay", "sustain", "curve"};
+  fields.refuse_together("release_stages", "release");
+  const bool is_breakpoint = spec.stages || spec.release_stages || spec.loop;
+  if ((is_breakpoint && spec.has_adsr_keys()) || (spec.release_stages && spec.release_curve)) {
+    fields.any_of(kAdsrKeys)->fail_at_key(
+        R"(belongs to the ADSR form, and cannot stand beside "stages", "release_stages" or "loop")");
+  }
+}
+
+}  // namespace
+
+EnvelopeSpec read_envelope_changes(const Fields& fields, const EnvelopeSpec& base,
+                                   const Tempo& tempo) {
+  EnvelopeSpec spec;
+  const auto read = [&](std::string_view key, std::optional<Parameter>& number,
+                        const Quantity& kind) {
+    if (const Value* const value = fields[key]) number = read_parameter(*value, kind, tempo);
+  };
+  read("delay", spec.delay, quantity::kTime);
+  read("attack", spec.attack, quantity::kTime);
+  read("hold", spec.hold, quantity::kTime);
+  read("decay", spec.decay, quantity::kTime);
+  read("sustain", spec.sustain, quantity::kLevel);
+  read("release", spec.release, quantity::kTime);
+  read("peak", spec.peak, quantity::kLevel);
+  read("power", spec.power, {Quantity::Unit::none, 1, kMostPower});
+  if (const Value* const value = fields["curve"]) read_curves(*value, spec);
+  if (const Value* const value = fields["clamp"]) spec.clamp = json::read_boolean(*value);
+  if (const Value* const value = fields["stages"]) spec.stages = read_stages(*value, false, tempo);
+  if (const Value* const value = fields["release_stages"]) {
+    spec.release_stages = read_stages(*value, true, tempo);
+  }
+  if (const Value* const value = fields["loop"]) {
+    spec.loop = static_cast<std::size_t>(json::read_whole(*value, 0, limits::kStages - 1));
+  }
+  if (const Value* const value = fields["retrigger"]) {
+    spec.retrigger = static_cast<Retrigger>(json::read_choice(*value, kRetriggerNames));
+  }
+  if (const Value* const value = fields["early_release"]) {
+    spec.early_release = static_cast<EarlyRelease>(json::read_choice(*value, kEarlyReleaseNames));
+  }
+  refuse_mixed_forms(fields, spec);
+  at_place(spec.loop ? *fields["loop"] : fields.object(), [&] { validate(overlay(base, spec)); });
+  return spec;
+}
+
+}  // namespace adsr

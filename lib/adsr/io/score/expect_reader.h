@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "adsr/io/json/value.h"
+#include "adsr/io/score/quantity.h"
+
+namespace adsr {
+
+/// A preset's "expect" list.
+std::vector<Expectation> read_expectations(const json::Value& list, const Tempo& tempo);
+
+}  // namespace adsr

@@ -1,0 +1,60 @@
+#include "adsr/io/score/json_numbers.h"
+
+#include <fmt/core.h>
+
+#include <array>
+
+#include "adsr/io/json/fields.h"
+
+namespace adsr {
+
+double read_quantity(const json::Value& value, const Quantity& quantity, const Tempo& tempo) {
+  if (value.type == json::Type::string) {
+    return at_place(value, [&] { return parse_quantity(value.text, quantity, tempo); });
+  }
+  const double number = json::read_number(value);
+  return at_place(value, [&] { return check_bounds(number, quantity); });
+}
+
+Parameter read_parameter(const json::Value& value, const Quantity& quantity, const Tempo& tempo) {
+  if (value.type != json::Type::object) return read_quantity(value, quantity, tempo);
+  static constexpr std::array<std::string_view, 3> kKeys{"velocity", "key", "random"};
+  const json::Fields fields(value, kKeys);
+  fields.refuse_together("velocity", "key");
+  fields.refuse_together("velocity", "random");
+  fields.refuse_together("key", "random");
+  const json::Value* const ends = fields.any_of(kKeys);
+  if (ends == nullptr) value.fail(R"(a range needs "velocity", "key" or "random")");
+  if (ends->size() != 2 || ends->children.empty()) ends->fail("a range has two values");
+  using Source = Parameter::Source;
+  return {ends == fields["velocity"] ? Source::velocity
+          : ends == fields["key"]    ? Source::key
+                                     : Source::random,
+          read_quantity(ends->children[0], quantity, tempo),
+          read_quantity(ends->children[1], quantity, tempo)};
+}
+
+Pitch read_pitch(const json::Value& value) {
+  if (value.type == json::Type::string)
+    return at_place(value, [&] { return parse_pitch(value.text); });
+  const double key = json::read_number(value);
+  return at_place(value, [key] { return pitch_of_key(key); });
+}
+
+void check_version(const json::Value& object) {
+  constexpr int kFormatVersion = 1;
+  const json::Value* const version = object.find("version");
+  if (version == nullptr) return;
+  if (const double number = json::read_number(*version); number > kFormatVersion) {
+    version->fail(fmt::format("format version {} is newer than this adsr, which reads version {}",
+                              number, kFormatVersion));
+  }
+  json::read_whole(*version, 1, kFormatVersion);
+}
+
+void check_note_count(const json::Value& place, std::size_t count) {
+  if (count <= limits::kNotes) return;
+  place.fail(fmt::format("{} notes pass the limit of {}", count, limits::kNotes));
+}
+
+}  // namespace adsr

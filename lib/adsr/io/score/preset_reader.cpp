@@ -1,0 +1,96 @@
+#include "adsr/io/score/preset_reader.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "adsr/core/text.h"
+#include "adsr/io/file/decode_text.h"
+#include "adsr/io/file/input_file.h"
+#include "adsr/io/json/parser.h"
+#include "adsr/io/score/builtin_presets.h"
+#include "adsr/io/score/instrument_reader.h"
+#include "adsr/io/score/json_numbers.h"
+
+namespace adsr {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The file that `reference` names. Only a regular file is sure to open at once and to end.
+fs::path locate(const json::Value& reference, std::string name, const fs::path& folder) {
+  std::error_code error;
+  if (!fs::exists(folder / name, error)) std::ranges::replace(name, '\\', '/');
+  fs::path path = folder / name;
+  const fs::file_status status = fs::status(path, error);
+  if (!fs::exists(status) || name.empty() || name.find('\0') != std::string::npos) {
+    const bool is_path = name.find_first_of("./") != std::string::npos;
+    reference.fail(is_path ? fmt::format("there is no file {}", path.string())
+                           : fmt::format("{} is neither a built-in preset nor a file; {}",
+                                         in_quotes(name), suggest(name, builtin_names())));
+  }
+  if (!fs::is_regular_file(status)) {
+    reference.fail(fmt::format("{} is {}, not a preset file", path.string(),
+                               fs::is_directory(status) ? "a folder" : "a device or a pipe"));
+  }
+  return path;
+}
+
+}  // namespace
+
+Instrument PresetReader::read(const json::Value& value, const fs::path& folder) {
+  if (value.type == json::Type::string) return inherit(value, folder);
+  if (const json::Value* const notes = value.find("notes")) {
+    notes->fail_at_key("a preset is needed here, and this is a score");
+  }
+  check_version(value);
+  const json::Fields fields(value, preset_keys());
+  const json::Value* const base = fields["preset"];
+  Instrument instrument = base != nullptr ? inherit(*base, folder) : Instrument{};
+  read_instrument_keys(fields, tempo_, instrument, warnings_);
+  return instrument;
+}
+
+Instrument PresetReader::read_file(const std::string& path) {
+  files_.push_back(path);
+  const std::string name = input_name(path);
+  const json::Text text(name, decode_text(read_all(open_input(path), name), name));
+  return read(json::parse(text), fs::path(path).parent_path());
+}
+
+Instrument PresetReader::read_text(std::string_view name, std::string_view text) {
+  const json::Text source{std::string(name), std::string(text)};
+  Instrument instrument = read(json::parse(source), {});
+  instrument.name = name;
+  return instrument;
+}
+
+Instrument PresetReader::inherit(const json::Value& reference, const fs::path& folder) {
+  const std::string name(trim(json::read_text(reference)));
+  Instrument base;
+  if (const BuiltinPreset* const builtin = find_builtin(name)) {
+    base = read_text(builtin->name, builtin->json);
+  } else {
+    const fs::path path = locate(reference, name, folder.empty() && name == "-" ? "." : folder);
+    std::error_code error;
+    const fs::path identity = fs::canonical(path, error);
+    if (std::ranges::count(chain_, identity) > 0) {
+      reference.fail(fmt::format("the presets inherit in a circle, through {}", path.string()));
+    }
+    if (chain_.size() == limits::kNesting) {
+      reference.fail(fmt::format("presets inherit deeper than the limit of {}", limits::kNesting));
+    }
+    if (!inherited_.contains(identity)) {
+      chain_.push_back(identity);
+      inherited_[identity] = read_file(path);
+      chain_.pop_back();
+    }
+    base = inherited_[identity];
+  }
+  base.name.clear();
+  base.description.clear();
+  base.expect.clear();
+  return base;
+}
+
+}  // namespace adsr

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "adsr/io/json/value.h"
+#include "adsr/io/score/quantity.h"
+
+namespace adsr {
+
+/// Reads presets and what they inherit from. Throws InputError.
+class PresetReader {
+ public:
+  /// Each file that it opens is added to `files`.
+  PresetReader(Warnings& warnings, std::vector<std::string>& files)
+      : warnings_(warnings), files_(files) {}
+
+  /// For times in beats; a score sets it before its instruments are read.
+  [[nodiscard]] Tempo& tempo() { return tempo_; }
+
+  /// A preset's object, or the name of one. Paths in it are relative to `folder`.
+  Instrument read(const json::Value& value, const std::filesystem::path& folder);
+
+  Instrument read_file(const std::string& path);
+
+  /// A preset's text, from the program itself.
+  Instrument read_text(std::string_view name, std::string_view text);
+
+ private:
+  Instrument inherit(const json::Value& reference, const std::filesystem::path& folder);
+
+  Warnings& warnings_;
+  std::vector<std::string>& files_;
+  Tempo tempo_;
+  std::vector<std::filesystem::path> chain_;  // The files that are being inherited from.
+  std::map<std::filesystem::path, Instrument> inherited_;
+};
+
+}  // namespace adsr

@@ -1,0 +1,125 @@
+#include "adsr/io/score/quantity.h"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+#include <string>
+#include <utility>
+
+#include "adsr/core/text.h"
+
+namespace adsr {
+namespace {
+
+using Unit = Quantity::Unit;
+
+std::optional<double> convert(double number, std::string_view suffix, Unit unit,
+                              const Tempo& tempo) {
+  const auto is = [suffix](auto... names) { return ((suffix == names) || ...); };
+  if (suffix.empty()) return number;
+  if (unit == Unit::time) {
+    if (is("s", "sec", "secs", "second", "seconds")) return number;
+    if (is("ms", "msec")) return number / 1e3;
+    if (is("us", "µs", "μs")) return number / 1e6;
+    if (is("min")) return number * 60;
+    if (is("beat", "beats")) return tempo.seconds_in(number);
+  }
+  if (unit == Unit::level && is("db")) return std::pow(10, number / 20);
+  if (unit == Unit::decibels && is("db", "dbfs")) return number;
+  if (unit == Unit::frequency && is("hz", "khz")) return number * (is("khz") ? 1e3 : 1);
+  return std::nullopt;
+}
+
+std::string_view examples_of(Unit unit) {
+  switch (unit) {
+    case Unit::time: return R"(a time, such as 0.5, "10ms" or "2 beats")";
+    case Unit::level: return R"(a level, such as 0.5 or "-6dB")";
+    case Unit::frequency: return R"(a frequency, such as 440 or "2 kHz")";
+    case Unit::decibels: return "decibels, such as -1";
+    case Unit::none: break;
+  }
+  return "a number";
+}
+
+// Semitones above C of the same octave, from a letter and its accidentals, which are consumed.
+std::optional<int> take_pitch_class(std::string_view& name) {
+  constexpr std::array kSemitones{9, 11, 0, 2, 4, 5, 7};
+  constexpr std::array<std::pair<std::string_view, int>, 4> kAccidentals{
+      {{"#", 1}, {"b", -1}, {"♯", 1}, {"♭", -1}}};
+  if (name.empty() || name[0] < 'a' || name[0] > 'g') return std::nullopt;
+  int semitones = kSemitones[static_cast<std::size_t>(name[0] - 'a')];
+  name.remove_prefix(1);
+  for (const auto& [sign, shift] : kAccidentals) {
+    if (!name.starts_with(sign)) continue;
+    for (int count = 0; count < 2 && name.starts_with(sign); ++count) {
+      semitones += shift;
+      name.remove_prefix(sign.size());
+    }
+    break;
+  }
+  return semitones;
+}
+
+}  // namespace
+
+double Tempo::seconds_in(double beats) const {
+  if (!beats_per_minute) throw InputError(R"(beats need a score with a "tempo")");
+  if (!is_used) is_used = true;
+  return beats * 60 / *beats_per_minute;
+}
+
+double check_bounds(double value, const Quantity& quantity) {
+  if (value >= quantity.low && value <= quantity.high) return value + 0.0;  // Without a -0.
+  if (quantity.unit != Unit::time) {
+    throw InputError(fmt::format("{} is outside {} to {}", value, quantity.low, quantity.high));
+  }
+  throw InputError(value < 0 ? fmt::format("{} s is negative; a time is 0 or more", value)
+                             : fmt::format("{} s passes the limit of 24 hours", value));
+}
+
+double parse_quantity(std::string_view text, const Quantity& quantity, const Tempo& tempo) {
+  const std::string lowered = lower(trim(text));
+  const std::string_view written = lowered;
+  if (quantity.unit == Unit::level && (written == "-inf db" || written == "-infdb")) return 0;
+  const std::size_t split = written.find_last_of("0123456789.") + 1;
+  std::optional<double> value = parse_number(written.substr(0, split));
+  if (value) value = convert(*value, trim(written.substr(split)), quantity.unit, tempo);
+  if (value) return check_bounds(*value, quantity);
+  const bool has_comma = written.find(',') != std::string_view::npos;
+  throw InputError(fmt::format("expected {}, not {}{}", examples_of(quantity.unit), in_quotes(text),
+                               has_comma ? "; write decimals with a point, not a comma" : ""));
+}
+
+Pitch pitch_of_key(double key) {
+  if (key >= Pitch::kLowestKey && key <= Pitch::kHighestKey) return Pitch::from_key(key);
+  throw InputError(fmt::format(
+      R"({} is outside {} to {}; a pitch is a MIDI number, and hertz are a "frequency")", key,
+      Pitch::kLowestKey, Pitch::kHighestKey));
+}
+
+Pitch parse_pitch(std::string_view text) {
+  if (const std::optional<double> key = parse_number(text)) return pitch_of_key(*key);
+  const std::string lowered = lower(trim(text));
+  std::string_view name = lowered;
+  const std::optional<int> semitones = take_pitch_class(name);
+  const std::optional<double> octave = parse_number(name);
+  if (!semitones || !octave || *octave != std::floor(*octave)) {
+    throw InputError("expected a MIDI number or a name such as C4, f#3 or Bb2, not " +
+                     in_quotes(text));
+  }
+  return pitch_of_key(12 * (*octave + 1) + *semitones);
+}
+
+CurveSpec parse_curve(std::string_view text) {
+  if (is_name(text, "linear")) return {};
+  if (is_name(text, "exponential")) return {0, true};
+  if (const std::optional<double> bend = parse_number(text)) {
+    return {check_bounds(*bend, quantity::kBend)};
+  }
+  constexpr std::array<std::string_view, 2> kNames{"linear", "exponential"};
+  throw InputError(fmt::format("{} is neither a number nor a curve's name; {}", in_quotes(text),
+                               suggest(text, kNames)));
+}
+
+}  // namespace adsr

@@ -1,0 +1,190 @@
+#include "adsr/io/score/score_reader.h"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <map>
+
+#include "adsr/core/text.h"
+#include "adsr/io/score/builtin_presets.h"
+#include "adsr/io/score/envelope_reader.h"
+#include "adsr/io/score/json_numbers.h"
+
+namespace adsr {
+namespace {
+
+using json::Fields;
+using json::Value;
+
+constexpr std::array<std::string_view, 9> kScoreKeys{"version",     "notes",     "instruments",
+                                                     "sample_rate", "title",     "seed",
+                                                     "tempo",       "time_unit", "velocity_scale"};
+constexpr std::array<std::string_view, 9> kNoteKeys{
+    "start", "duration", "pitch", "velocity", "instrument", "frequency", "gain", "pan", "envelope"};
+
+class ScoreReader {
+ public:
+  explicit ScoreReader(PresetReader& presets) : presets_(presets) {}
+
+  void read_settings(const Fields& fields) {
+    static constexpr std::array<std::string_view, 2> kUnits{"seconds", "beats"};
+    if (const Value* const value = fields["title"]) score_.title = json::read_text(*value);
+    if (const Value* const value = fields["sample_rate"]) {
+      score_.rate = SampleRate(static_cast<int>(json::read_whole(*value, 1, limits::kRate)));
+    }
+    if (const Value* const value = fields["seed"]) {
+      score_.seed = static_cast<std::uint64_t>(json::read_whole(*value, 0, limits::kSeed));
+    }
+    if (const Value* const value = fields["tempo"]) {
+      presets_.tempo().beats_per_minute = read_quantity(*value, {Quantity::Unit::none, 1e-3, 1e6});
+    }
+    if (const Value* const value = fields["time_unit"]) {
+      counts_beats_ = kUnits[json::read_choice(*value, kUnits)] == "beats";
+      if (counts_beats_ && fields["tempo"] == nullptr) value->fail(R"(beats need a "tempo")");
+    }
+    if (const Value* const value = fields["velocity_scale"]) {
+      velocity_scale_ = read_quantity(*value, {Quantity::Unit::none, 1, 65535});
+    }
+  }
+
+  void read_instruments(const Value& object, const std::filesystem::path& folder) {
+    if (object.type != json::Type::object) object.fail_expecting("an object of named instruments");
+    for (const Value& member : object.children) {
+      if (json::is_ignored_key(member.key)) continue;
+      if (!indices_.emplace(lower(trim(member.key)), score_.instruments.size()).second) {
+        member.fail_at_key("repeated key");
+      }
+      score_.instruments.push_back(presets_.read(member, folder));
+      score_.instruments.back().name = member.key;
+    }
+  }
+
+  Score read_notes(const Value& list) {
+    check_note_count(list, list.size());
+    const std::size_t own_count = score_.instruments.size();
+    for (const BuiltinPreset& preset : builtin_presets()) {
+      if (!indices_.emplace(preset.name, score_.instruments.size()).second) continue;
+      score_.instruments.push_back(presets_.read_text(preset.name, preset.json));
+      score_.instruments.back().expect.clear();
+    }
+    default_instrument_ = own_count == 1 ? 0 : indices_.at("default");
+    score_.notes.resize(list.size());
+    list.for_each_in_parallel([this](const Value& value, std::size_t index) {
+      score_.notes.at(index) = read_note(value);
+    });
+    drop_unused_instruments(own_count);
+    return std::move(score_);
+  }
+
+ private:
+  [[nodiscard]] Seconds read_time(const Value& value) const {
+    const bool is_plain = value.type == json::Type::number || parse_number(value.text);
+    if (!counts_beats_ || !is_plain)
+      return Seconds(read_quantity(value, quantity::kNoteTime, presets_.tempo()));
+    const double seconds = presets_.tempo().seconds_in(json::read_number(value));
+    return Seconds(
+        at_place(value, [seconds] { return check_bounds(seconds, quantity::kNoteTime); }));
+  }
+
+  [[nodiscard]] double read_velocity(const Value& value) const {
+    if (value.type == json::Type::string && !parse_number(value.text)) {
+      return read_quantity(value, quantity::kLevel);
+    }
+    const double velocity = json::read_number(value);
+    if (velocity < 0 || velocity > velocity_scale_) {
+      const bool may_be_midi = velocity_scale_ == 1 && velocity > 1;
+      value.fail(
+          fmt::format("{} is outside 0 to {}{}", velocity, velocity_scale_,
+                      may_be_midi ? R"(; for MIDI's 0 to 127, set "velocity_scale": 127)" : ""));
+    }
+    return velocity / velocity_scale_;
+  }
+
+  [[nodiscard]] std::size_t find_instrument(const Value& value) const {
+    const std::string name = json::read_text(value);
+    const auto found = indices_.find(lower(trim(name)));
+    if (found != indices_.end()) return found->second;
+    std::vector<std::string_view> names;
+    for (const Instrument& instrument : score_.instruments) names.emplace_back(instrument.name);
+    value.fail(fmt::format("unknown instrument {}; {}", in_quotes(name), suggest(name, names)));
+  }
+
+  [[nodiscard]] Note read_note(const Value& object) const {
+    const Fields fields(object, kNoteKeys);
+    Note note{read_time(fields.required("start")), read_time(fields.required("duration"))};
+    fields.refuse_together("pitch", "frequency");
+    if (const Value* const value = fields["pitch"]) note.pitch = read_pitch(*value);
+    if (const Value* const value = fields["frequency"]) {
+      note.pitch = Pitch::from_hertz(read_quantity(*value, quantity::kFrequency));
+    }
+    if (const Value* const value = fields["velocity"]) note.velocity = read_velocity(*value);
+    if (const Value* const value = fields["gain"])
+      note.gain = read_quantity(*value, quantity::kGain);
+    if (const Value* const value = fields["pan"]) note.pan = read_quantity(*value, quantity::kPan);
+    const Value* const instrument = fields["instrument"];
+    note.instrument = instrument != nullptr ? find_instrument(*instrument) : default_instrument_;
+    if (const Value* const value = fields["envelope"]) {
+      note.envelope = std::make_shared<EnvelopeSpec>(
+          read_envelope_changes(Fields(*value, kEnvelopeKeys),
+                                score_.instruments[note.instrument].envelope, presets_.tempo()));
+    }
+    return note;
+  }
+
+  // The score's own instruments come first, and stay.
+  void drop_unused_instruments(std::size_t own_count) {
+    const std::vector<Instrument> builtins(
+        score_.instruments.begin() + static_cast<std::ptrdiff_t>(own_count),
+        score_.instruments.end());
+    score_.instruments.resize(own_count);
+    std::map<std::size_t, std::size_t> new_indices;
+    for (Note& note : score_.notes) {
+      if (note.instrument < own_count) continue;
+      const auto [entry, is_new] = new_indices.emplace(note.instrument, score_.instruments.size());
+      if (is_new) score_.instruments.push_back(builtins[note.instrument - own_count]);
+      note.instrument = entry->second;
+    }
+  }
+
+  PresetReader& presets_;
+  Score score_;
+  bool counts_beats_ = false;
+  double velocity_scale_ = 1;
+  std::map<std::string, std::size_t> indices_;  // By name in lower case.
+  std::size_t default_instrument_ = 0;
+};
+
+}  // namespace
+
+bool is_score(const Value& root) {
+  if (root.type == json::Type::array) return true;
+  // A list of objects under a key such as "note" is a score with a slip in it.
+  const auto is_notes = [](const Value& member) {
+    static constexpr std::array<std::string_view, 5> kLists{"notes", "stages", "release_stages",
+                                                            "oscillators", "expect"};
+    return member.type == json::Type::array && !json::is_ignored_key(member.key) &&
+           nearest_name(member.key, kLists) == "notes";
+  };
+  return root.find("notes") || root.find("instruments") ||
+         std::ranges::any_of(root.children, is_notes);
+}
+
+Score read_score(const Value& root, const std::filesystem::path& folder, PresetReader& presets,
+                 Warnings& warnings) {
+  ScoreReader reader(presets);
+  if (root.type == json::Type::array) return reader.read_notes(root);
+  check_version(root);
+  const Fields fields(root, kScoreKeys);
+  reader.read_settings(fields);
+  if (const Value* const instruments = fields["instruments"])
+    reader.read_instruments(*instruments, folder);
+  Score score = reader.read_notes(fields.required("notes"));
+  if (const Value* const tempo = fields["tempo"]; tempo != nullptr && !presets.tempo().is_used) {
+    warnings.push_back(
+        root.source->place(tempo->key_offset) +
+        R"(: nothing uses it, since plain times are seconds; for beats, set "time_unit": "beats")");
+  }
+  return score;
+}
+
+}  // namespace adsr

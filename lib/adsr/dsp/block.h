@@ -7,7 +7,7 @@
 namespace adsr::dsp {
 
 /// Frames that a kernel computes from one anchor in double. Float error grows with this.
-inline constexpr std::size_t kBlockFrames = 2048;
+inline constexpr std::size_t kBlockFrames = 4096;
 
 /// Floats in the widest vector.
 inline constexpr std::size_t kMostLanes = 16;
@@ -18,7 +18,7 @@ class Block {
  public:
   static constexpr std::size_t kMargin = 64;
 
-  // NOLINTNEXTLINE(*-member-init): clearing scratch space would cost as much as filling it.
+  // Left uncleared, since clearing would cost as much as filling it.
   explicit Block(std::size_t size) : size_(size) {}
 
   [[nodiscard]] std::size_t size() const { return size_; }
@@ -34,6 +34,10 @@ class Block {
 struct Line {
   float start = 1;
   float step = 0;
+
+  [[nodiscard]] float at(std::size_t frame) const {
+    return start + step * static_cast<float>(static_cast<int>(frame));
+  }
 };
 
 }  // namespace adsr::dsp

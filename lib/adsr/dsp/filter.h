@@ -12,7 +12,7 @@ enum class FilterType : std::uint8_t { lowpass, highpass, bandpass };
 struct FilterSettings {
   FilterType type = FilterType::lowpass;
   float damping = 1;  ///< 1 / q.
-  Line cutoff;
+  float cutoff = 0;
   float sweep_octaves = 0;  ///< What a sweep of 1 adds to the cutoff.
   float lowest = 0;
   float highest = 0;  ///< At most 0.45 of the rate.
@@ -24,8 +24,19 @@ struct FilterState {
   float low = 0;
 };
 
-/// A two-pole trapezoidal state-variable filter, with new coefficients at every frame.
-/// `sweep` is null, or a level for each frame.
-void filter(Block& signal, Block* sweep, const FilterSettings& settings, FilterState& state);
+inline constexpr std::size_t kFilterSection = 1024;
+
+/// Some frames of a block, and the level that sweeps the cutoff over them.
+struct FilterSweep {
+  std::size_t offset;  ///< A multiple of kFilterSection.
+  std::size_t count;   ///< The same, unless the frames end the block.
+  Line line;
+  Block* levels;  ///< Null, or what to add to the line at each of the frames.
+};
+
+/// A two-pole trapezoidal state-variable filter, whose coefficients follow the cutoff at every
+/// frame.
+void filter(Block& signal, const FilterSweep& sweep, const FilterSettings& settings,
+            FilterState& state);
 
 }  // namespace adsr::dsp

@@ -14,15 +14,18 @@ namespace adsr::dsp::HWY_NAMESPACE {
 
 void add_scaled_kernel(std::span<float> mix, std::span<const float> signal, Line gain) {
   const FloatTag tag;
-  Floats frame = hn::Iota(tag, 0);
-  std::size_t i = 0;
-  for (; i + kLanes <= mix.size(); i += kLanes, frame = hn::Add(frame, splat(kLanes))) {
-    const Floats factor = hn::MulAdd(frame, splat(gain.step), splat(gain.start));
-    hn::StoreU(hn::MulAdd(hn::LoadU(tag, &signal[i]), factor, hn::LoadU(tag, &mix[i])), tag,
-               &mix[i]);
+  std::size_t row = 0;
+  for (; row + kRowFrames <= mix.size(); row += kRowFrames) {
+    const Floats row_gain = splat(gain.at(row));
+    HWY_UNROLL(4)
+    for (std::size_t column = 0; column < kRowFrames; column += kLanes) {
+      float* const out = &mix[row + column];
+      const Floats factor = hn::Add(row_gain, rise_to(column, gain));
+      hn::StoreU(hn::MulAdd(hn::LoadU(tag, &signal[row + column]), factor, hn::LoadU(tag, out)),
+                 tag, out);
+    }
   }
-  for (; i < mix.size(); ++i)
-    mix[i] += signal[i] * (gain.start + gain.step * static_cast<float>(i));
+  for (std::size_t i = row; i < mix.size(); ++i) mix[i] += signal[i] * gain.at(i);
 }
 
 void multiply_kernel(std::span<float> signal, std::span<const float> factors) {

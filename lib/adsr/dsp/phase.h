@@ -13,7 +13,8 @@ struct Phase {
 /// The fraction of a cycle in 32 bits, rounded. Good for up to 2^62 cycles either way.
 inline std::uint32_t phase_bits(double cycles) {
   const double fraction = cycles - static_cast<double>(static_cast<std::int64_t>(cycles));
-  return static_cast<std::uint32_t>(static_cast<std::int64_t>((fraction + 1) * 0x1p32 + 0.5));
+  return static_cast<std::uint32_t>((static_cast<std::int64_t>(fraction * 0x1p61) + (1 << 28)) >>
+                                    29);
 }
 
 }  // namespace adsr::dsp

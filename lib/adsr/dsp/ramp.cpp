@@ -100,7 +100,7 @@ void fill_levels_kernel(std::span<float> out, const Levels& levels) {
 
 void add_pitch_ratios_kernel(std::span<double> sums, const Levels& levels, double octaves,
                              double weight) {
-  std::array<double, kBlockFrames> ratios;  // NOLINT(*-member-init): filled before it is read.
+  std::array<double, kBlockFrames> ratios;
   for_each_level(levels, sums.size(), [&](Doubles level, std::size_t i) HWY_ATTR {
     const DoubleTag tag;
     const Doubles exponent =

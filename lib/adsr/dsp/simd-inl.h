@@ -25,6 +25,9 @@ using Floats = hn::Vec<FloatTag>;
 using Bits = hn::Vec<BitsTag>;
 inline constexpr std::size_t kLanes = hn::MaxLanes(FloatTag());
 
+/// Hot loops take this many frames at a time, so that no vector waits for the one before.
+inline constexpr std::size_t kRowFrames = 4 * kLanes;
+
 HWY_INLINE Floats splat(float value) {
   return hn::Set(FloatTag(), value);
 }
@@ -36,6 +39,12 @@ HWY_INLINE Bits splat_bits(std::uint32_t value) {
 /// `first`, `first + step`, ..., wrapping.
 HWY_INLINE Bits count_from(std::uint32_t first, std::uint32_t step) {
   return hn::Add(splat_bits(first), hn::Mul(hn::Iota(BitsTag(), 0), splat_bits(step)));
+}
+
+/// What a line gains from the start of a row to each frame of the vector at `column`.
+HWY_INLINE Floats rise_to(std::size_t column, Line line) {
+  return hn::Mul(hn::Add(hn::Iota(FloatTag(), 0), splat(static_cast<float>(column))),
+                 splat(line.step));
 }
 
 /// The bits as a signed number, -2^31 to 2^31.

@@ -21,15 +21,17 @@ std::uint32_t falling_phase(const Tone& tone) {
   return phase_bits(std::min(tone.width, 1 - 0x1p-32));
 }
 
-// The wave with sharp edges. `next_phases()` gives the phases of each vector in turn.
-template <class NextPhases>
-HWY_INLINE void fill_sharp(Block& out, const Tone& tone, NextPhases next_phases) {
+// The wave with sharp edges. `phases_at(row, column)` gives the phases of the vector there.
+template <class PhasesAt>
+HWY_INLINE void fill_sharp(Block& out, const Tone& tone, const PhasesAt& phases_at) {
   float* const samples = out.data();
   const std::size_t size = out.size();
   const auto fill = [&](auto wave) HWY_ATTR {
-    HWY_UNROLL(4)
-    for (std::size_t i = 0; i < size; i += kLanes) {
-      hn::Store(wave(next_phases()), FloatTag(), samples + i);
+    for (std::size_t row = 0; row < size; row += kRowFrames) {
+      HWY_UNROLL(4)
+      for (std::size_t column = 0; column < kRowFrames; column += kLanes) {
+        hn::Store(wave(phases_at(row, column)), FloatTag(), samples + row + column);
+      }
     }
   };
   // Residuals are added into the margins too, which must not hold what slows arithmetic down.
@@ -115,11 +117,9 @@ double edge_lead(double since_edge, double before, double across, double after) 
 void fill_tone_kernel(Block& out, const Tone& tone) {
   const std::uint32_t start = phase_bits(tone.phase.start);
   const std::uint32_t step = std::max(phase_bits(tone.phase.step), 1U);
-  Bits phases = count_from(start, step);
-  fill_sharp(out, tone, [&]() HWY_ATTR {
-    const Bits current = phases;
-    phases = hn::Add(phases, splat_bits(step * static_cast<std::uint32_t>(kLanes)));
-    return current;
+  fill_sharp(out, tone, [=](std::size_t row, std::size_t column) HWY_ATTR {
+    return hn::Add(splat_bits(step * static_cast<std::uint32_t>(row)),
+                   count_from(start + step * static_cast<std::uint32_t>(column), step));
   });
 
   // Edge times come from the same whole numbers as the sharp wave, less half a unit, so that
@@ -140,15 +140,12 @@ void fill_tone_kernel(Block& out, const Tone& tone) {
 }
 
 void fill_swept_tone_kernel(Block& out, const Tone& tone, std::span<const double> clock) {
-  // NOLINTNEXTLINE(*-member-init): filled before it is read.
   std::array<std::uint32_t, kBlockFrames + 2 * kSweepMargin> phases;
   for (std::size_t i = 0; i < clock.size(); ++i) {
     phases[i] = phase_bits(tone.phase.start + tone.phase.step * clock[i]);
   }
-  const std::uint32_t* next = &phases[kSweepMargin];
-  fill_sharp(out, tone, [&]() HWY_ATTR {
-    next += kLanes;
-    return hn::LoadU(BitsTag(), next - kLanes);
+  fill_sharp(out, tone, [&](std::size_t row, std::size_t column) HWY_ATTR {
+    return hn::LoadU(BitsTag(), &phases[kSweepMargin + row + column]);
   });
 
   const auto step_into = [&](std::size_t i) { return tone.phase.step * (clock[i] - clock[i - 1]); };

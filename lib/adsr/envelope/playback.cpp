@@ -91,19 +91,19 @@ Segment Playback::release_segment_at(Seconds time) const noexcept {
 }
 
 Stretch Playback::stretch_at(Seconds time) const noexcept {
-  if (time >= end_) return {};
+  Stretch stretch;
+  if (time >= end_) return stretch;
   const Envelope& envelope = table_->envelope();
-  Stretch stretch{.gate = time < gate_end_, .peak = envelope.peak, .power = envelope.power};
-  if (stretch.gate) {
-    stretch.segment = held_segment_at(time);
-    stretch.end = std::min(stretch.segment.end, gate_end_);
-  } else if (envelope.early_release == EarlyRelease::multiply) {
-    stretch.segment = held_segment_at(time);
+  stretch.gate = time < gate_end_;
+  stretch.peak = envelope.peak;
+  stretch.power = envelope.power;
+  const bool multiplies = !stretch.gate && envelope.early_release == EarlyRelease::multiply;
+  stretch.segment = stretch.gate || multiplies ? held_segment_at(time) : release_segment_at(time);
+  stretch.end = stretch.segment.end;
+  if (stretch.gate) stretch.end = std::min(stretch.end, gate_end_);
+  if (multiplies) {
     stretch.factor = release_segment_at(time);
-    stretch.end = std::min(stretch.segment.end, stretch.factor->end);
-  } else {
-    stretch.segment = release_segment_at(time);
-    stretch.end = stretch.segment.end;
+    stretch.end = std::min(stretch.end, stretch.factor->end);
   }
   return stretch;
 }

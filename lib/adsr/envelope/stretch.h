@@ -13,7 +13,7 @@ namespace adsr {
 /// A time over which one formula gives an envelope's output, and its stage and gate stay the same.
 struct Stretch {
   Segment segment{};
-  std::optional<Segment> factor{};  ///< The release, where it multiplies the stages.
+  std::optional<Segment> factor;  ///< The release, where it multiplies the stages.
   Seconds end = kNever;
   bool gate = false;
   double peak = 1;

@@ -15,7 +15,7 @@ namespace adsr {
 namespace {
 
 constexpr auto kBlock = static_cast<Frame>(dsp::kBlockFrames);
-constexpr Frame kChunkFrames = 32 * kBlock;
+constexpr Frame kChunkFrames = 16 * kBlock;
 // A chunk ends early once it has this many new voices, which bounds memory for rapid notes.
 constexpr std::size_t kMostNewVoices = 2048;
 

@@ -33,26 +33,30 @@ dsp::FilterSettings settings_of(const Filter& filter, const RangePosition& posit
   const float highest = octaves_of(kHighestCutoff * rate.per_second());
   return {filter.type,
           static_cast<float>(1 / filter.q.at(position)),
-          {octaves_of(filter.cutoff.at(position)), 0},
+          octaves_of(filter.cutoff.at(position)),
           static_cast<float>(filter.octaves.at(position)),
           std::min(octaves_of(kLowestCutoff), highest),
           highest};
 }
 
+// Below this, setting a part up costs more than working out the envelope frame by frame.
+constexpr Frame kShortestPart = 64;
+
 struct Straight {
   double start = 1;
   double step = 0;
+  Frame end = kLastFrame;
 };
 
-// The envelope over `frames`, if it is one straight line there.
-std::optional<Straight> straight_part(const Timeline& envelope, FrameRange frames,
-                                      SampleRate rate) {
-  const Stretch stretch = envelope.stretch_at(lookup_time(frames.begin, rate));
-  if (!stretch.is_straight() || stretch.end_frame(frames.begin, rate) < frames.end) return {};
-  if (stretch.is_flat()) return Straight{stretch.output_at(stretch.segment.begin), 0};
-  if (frames.size() == 1) return {};  // A stage shorter than a frame may be too steep for a float.
-  const dsp::Ramp ramp = stretch.levels_from(static_cast<double>(frames.begin), rate).ramp;
-  return Straight{stretch.peak * ramp.start, stretch.peak * ramp.scale};
+// The envelope from `first` on, for as long as it is one straight line.
+std::optional<Straight> straight_from(const Timeline& envelope, Frame first, SampleRate rate) {
+  const Stretch stretch = envelope.stretch_at(lookup_time(first, rate));
+  if (!stretch.is_straight()) return {};
+  const Frame end = stretch.end_frame(first, rate);
+  if (stretch.is_flat()) return Straight{stretch.output_at(stretch.segment.begin), 0, end};
+  if (end == first + 1) return {};  // A stage shorter than a frame may be too steep for a float.
+  const dsp::Ramp ramp = stretch.levels_from(static_cast<double>(first), rate).ramp;
+  return Straight{stretch.peak * ramp.start, stretch.peak * ramp.scale, end};
 }
 
 }  // namespace
@@ -65,7 +69,6 @@ double pan_of(const Score& score, std::size_t note) {
 }
 
 double Voice::Take::gain_at(std::size_t channel, Seconds time) const {
-  if (glide_from == gains) return gains[channel];
   return std::lerp(glide_from[channel], gains[channel], std::min((time - start) / kGlide, 1.0));
 }
 
@@ -92,6 +95,7 @@ void Voice::add_take(const Score& score, std::size_t note, int channels) {
   Take take{
       start,
       {rate_.frame_at(start), frames_.end},
+      0,
       OscillatorBank(score, note),
       gains,
       gains,
@@ -101,6 +105,7 @@ void Voice::add_take(const Score& score, std::size_t note, int channels) {
     Take& before = takes_.back();
     before.frames.end = take.frames.begin;
     take.glide_from = {before.gain_at(0, start), before.gain_at(1, start)};
+    if (take.glide_from != gains) take.glide_end = rate_.frame_at(start + kGlide);
     take.oscillators.continue_from(before.oscillators, rate_.frames_in(start - before.start));
   }
   takes_.push_back(std::move(take));
@@ -112,50 +117,63 @@ void Voice::add_to(const MixBlock& mix) {
   for (auto take = first; take != takes_.end() && take->frames.begin < mix.frames.end; ++take) {
     const auto index = static_cast<std::size_t>(take - takes_.begin());
     const FrameRange frames = take->frames.within(mix.frames);
-    const Frame settled =
-        take->glide_from == take->gains ? frames.begin : rate_.frame_at(take->start + kGlide);
-    for (const FrameRange part :
-         {frames.within({0, settled}), frames.within({settled, kLastFrame})}) {
-      if (!part.empty()) add_part(index, part, mix);
-    }
+    if (!frames.empty()) add_take_to(mix, index, frames);
   }
 }
 
-// Within a part, each channel's gain is a straight line.
-void Voice::add_part(std::size_t take_index, FrameRange frames, const MixBlock& mix) {
-  const Take& take = takes_[take_index];
-  const Seconds time = rate_.time_of(frames.begin);
-  const bool glides =
-      take.glide_from != take.gains && frames.begin < rate_.frame_at(take.start + kGlide);
-  // A straight envelope folds into the gain. The bare envelope keeps double's last digit instead.
-  std::optional<Straight> straight = straight_part(amplitude_, frames, rate_);
-  if (straight && straight->step != 0 && (glides || take.oscillators.is_lone(Wave::dc))) {
-    straight.reset();
-  }
-  if (straight && straight->start == 0 && straight->step == 0 && !needs_order()) return;
-
-  const bool is_fused = straight && !needs_order() && take.oscillators.is_lone(Wave::sine);
-  dsp::Block signal(frames.size());
-  if (!is_fused) fill_oscillators(signal, take_index, frames.begin);
-  if (is_filtered_) apply_filter(signal, take.filter, frames);
-  if (!straight) {
-    dsp::Block levels(frames.size());
-    amplitude_.fill(levels.samples(), frames.begin, rate_);
-    dsp::multiply(signal.samples(), levels.samples());
-  }
-
-  const Straight level = straight.value_or(Straight{});
-  for (std::size_t channel = 0; channel < 2 && mix.channels[channel] != nullptr; ++channel) {
-    const double gain = take.gain_at(channel, time);
-    const double gain_step =
+// The frames from `frames.begin` over which the gain is one straight line. That line includes the
+// envelope where it is straight too. The bare envelope keeps double's last digit instead.
+Voice::Part Voice::first_part(const Take& take, FrameRange frames) const {
+  const bool glides = frames.begin < take.glide_end;
+  if (glides) frames.end = std::min(frames.end, take.glide_end);
+  const std::optional<Straight> line = straight_from(amplitude_, frames.begin, rate_);
+  const bool folds = line && (line->step == 0 || !(glides || take.oscillators.is_lone(Wave::dc))) &&
+                     line->end >= std::min(frames.end, frames.begin + kShortestPart);
+  const Straight level = folds ? *line : Straight{};
+  Part part{
+      frames.within({frames.begin, level.end}), folds, level.start == 0 && level.step == 0, {}};
+  for (std::size_t channel = 0; channel < 2; ++channel) {
+    const double gain =
+        glides ? take.gain_at(channel, rate_.time_of(frames.begin)) : take.gains[channel];
+    const double step =
         glides ? (take.gains[channel] - take.glide_from[channel]) / rate_.frames_in(kGlide) : 0;
-    const dsp::Line line{static_cast<float>(gain * level.start),
-                         static_cast<float>(gain * level.step + gain_step * level.start)};
-    const std::span out(mix.channels[channel] + (frames.begin - mix.frames.begin), frames.size());
-    if (is_fused) {
-      take.oscillators.add_lone_sine(out, steady_clock(take, frames.begin), line);
-    } else {
-      dsp::add_scaled(out, signal.samples(), line);
+    part.gains[channel] = {static_cast<float>(gain * level.start),
+                           static_cast<float>(gain * level.step + step * level.start)};
+  }
+  return part;
+}
+
+void Voice::add_take_to(const MixBlock& mix, std::size_t take_index, FrameRange frames) {
+  const Take& take = takes_[take_index];
+  dsp::Block signal(frames.size());
+  // Other voices make their signal only if a part needs it.
+  bool is_filled = needs_order();
+  if (is_filled) fill_oscillators(signal, take_index, frames.begin);
+  if (is_filtered_) apply_filter(signal, take.filter, frames.begin);
+  for (Frame first = frames.begin; first < frames.end;) {
+    const Part part = first_part(take, {first, frames.end});
+    first = part.frames.end;
+    if (part.is_silent) continue;
+    if (!is_filled && !(part.includes_envelope && take.oscillators.is_lone(Wave::sine))) {
+      fill_oscillators(signal, take_index, frames.begin);
+      is_filled = true;
+    }
+    const std::span<float> samples(signal.data() + (part.frames.begin - frames.begin),
+                                   part.frames.size());
+    if (!part.includes_envelope) {
+      dsp::Block levels(samples.size());
+      amplitude_.fill(levels.samples(), part.frames.begin, rate_);
+      dsp::multiply(samples, levels.samples());
+    }
+    for (std::size_t channel = 0; channel < 2 && mix.channels[channel] != nullptr; ++channel) {
+      const std::span out(mix.channels[channel] + (part.frames.begin - mix.frames.begin),
+                          samples.size());
+      if (is_filled) {
+        dsp::add_scaled(out, samples, part.gains[channel]);
+      } else {
+        take.oscillators.add_lone_sine(out, steady_clock(take, part.frames.begin),
+                                       part.gains[channel]);
+      }
     }
   }
 }
@@ -173,7 +191,6 @@ void Voice::fill_oscillators(dsp::Block& signal, std::size_t take_index, Frame f
   if (const std::optional<double> ratio = clock.advance_steadily(signal.size())) {
     return take.oscillators.fill(signal, {age, now, *ratio});
   }
-  // NOLINTNEXTLINE(*-member-init): filled before it is read.
   std::array<double, dsp::kBlockFrames + 2 * dsp::kSweepMargin> storage;
   const std::span window(storage.data(), signal.size() + 2 * dsp::kSweepMargin);
   clock.advance(window);
@@ -195,18 +212,26 @@ PitchClock& Voice::pitch_clock_of(std::size_t take) {
   return *pitch_clock_;
 }
 
-void Voice::apply_filter(dsp::Block& signal, dsp::FilterSettings settings, FrameRange frames) {
-  if (filter_envelope_) {
-    const std::optional<Straight> straight = straight_part(*filter_envelope_, frames, rate_);
-    if (!straight) {
-      dsp::Block sweep(frames.size());
-      filter_envelope_->fill(sweep.samples(), frames.begin, rate_);
-      return dsp::filter(signal, &sweep, settings, filter_state_);
+void Voice::apply_filter(dsp::Block& signal, const dsp::FilterSettings& settings, Frame first) {
+  for (std::size_t offset = 0; offset < signal.size();) {
+    const Frame frame = first + static_cast<Frame>(offset);
+    const std::size_t left = signal.size() - offset;
+    const Straight level =
+        !filter_envelope_
+            ? Straight{0, 0}
+            : straight_from(*filter_envelope_, frame, rate_).value_or(Straight{0, 0, frame});
+    std::size_t count = std::min(left, static_cast<std::size_t>(level.end - frame));
+    if (count < left) count -= count % dsp::kFilterSection;
+    if (count > 0) {
+      const dsp::Line line{static_cast<float>(level.start), static_cast<float>(level.step)};
+      dsp::filter(signal, {offset, count, line, nullptr}, settings, filter_state_);
+    } else {
+      dsp::Block levels(count = std::min(left, dsp::kFilterSection));
+      filter_envelope_->fill(levels.samples(), frame, rate_);
+      dsp::filter(signal, {offset, count, {0, 0}, &levels}, settings, filter_state_);
     }
-    settings.cutoff.start += static_cast<float>(settings.sweep_octaves * straight->start);
-    settings.cutoff.step = static_cast<float>(settings.sweep_octaves * straight->step);
+    offset += count;
   }
-  dsp::filter(signal, nullptr, settings, filter_state_);
 }
 
 }  // namespace adsr

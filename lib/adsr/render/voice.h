@@ -41,6 +41,7 @@ class Voice {
   struct Take {
     Seconds start;
     FrameRange frames;
+    Frame glide_end;
     OscillatorBank oscillators;
     Gains glide_from;
     Gains gains;
@@ -50,10 +51,18 @@ class Voice {
     [[nodiscard]] double gain_at(std::size_t channel, Seconds time) const;
   };
 
+  struct Part {
+    FrameRange frames;
+    bool includes_envelope;
+    bool is_silent;
+    std::array<dsp::Line, 2> gains;
+  };
+
   void add_take(const Score& score, std::size_t note, int channels);
-  void add_part(std::size_t take, FrameRange frames, const MixBlock& mix);
-  void fill_oscillators(dsp::Block& signal, std::size_t take, Frame first);
-  void apply_filter(dsp::Block& signal, dsp::FilterSettings settings, FrameRange frames);
+  void add_take_to(const MixBlock& mix, std::size_t take_index, FrameRange frames);
+  [[nodiscard]] Part first_part(const Take& take, FrameRange frames) const;
+  void fill_oscillators(dsp::Block& signal, std::size_t take_index, Frame first);
+  void apply_filter(dsp::Block& signal, const dsp::FilterSettings& settings, Frame first);
   PitchClock& pitch_clock_of(std::size_t take);
   [[nodiscard]] double steady_clock(const Take& take, Frame frame) const;
 

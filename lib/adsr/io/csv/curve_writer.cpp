@@ -13,7 +13,7 @@ namespace adsr {
 namespace {
 
 constexpr auto kJobRows = static_cast<Frame>(dsp::kBlockFrames);
-constexpr std::size_t kJobsPerRound = 48;
+constexpr std::size_t kJobsPerRound = 24;
 
 struct Job {
   std::shared_ptr<const Timeline> timeline;

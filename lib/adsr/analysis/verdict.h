@@ -29,7 +29,8 @@ struct Trial {
   Role role = Role::amplitude;
   std::vector<Gate> gates{};  ///< Of a preset, for the command that reproduces the trial.
   std::vector<StageFinding> stages{};
-  std::string blamed{};  ///< The stage in which the first fault lies, if there is one.
+  std::string blamed{};            ///< The stage in which the first fault lies, if there is one.
+  std::size_t stages_checked = 0;  ///< More than are listed, for a long loop.
 
   [[nodiscard]] bool ok() const { return std::ranges::all_of(stages, &StageFinding::ok); }
 };

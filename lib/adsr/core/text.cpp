@@ -99,11 +99,18 @@ std::size_t character_count(std::string_view text) {
   return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, continues_character));
 }
 
-std::string shorten(std::string_view text, std::size_t characters) {
-  if (character_count(text) <= characters) return std::string(text);
+std::size_t column_count(std::string_view text) {
+  const auto begins_wide = [](char byte) { return static_cast<unsigned char>(byte) >= 0xE3; };
+  return character_count(text) + static_cast<std::size_t>(std::ranges::count_if(text, begins_wide));
+}
+
+std::string shorten(std::string_view text, std::size_t columns) {
+  if (column_count(text) <= columns) return std::string(text);
   std::size_t end = 0;
-  for (std::size_t kept = 3; kept < characters; ++kept) {
-    end += std::max<std::size_t>(character_size(text.substr(end)), 1);
+  for (std::size_t next = 0; next < std::min(text.size(), 4 * columns) &&
+                             column_count(text.substr(0, next)) + 3 <= columns;) {
+    end = next;
+    next += std::max<std::size_t>(character_size(text.substr(next)), 1);
   }
   return std::string(text.substr(0, end)) + "...";
 }

@@ -25,8 +25,11 @@ std::size_t character_size(std::string_view text);
 /// Characters in UTF-8 text.
 std::size_t character_count(std::string_view text);
 
-/// The first `characters` of UTF-8 text, ending in "..." where it was cut.
-std::string shorten(std::string_view text, std::size_t characters);
+/// Terminal columns that UTF-8 text takes, at most: East Asian characters and emoji take two.
+std::size_t column_count(std::string_view text);
+
+/// UTF-8 text in at most `columns`, 3 or more, ending in "..." where it was cut.
+std::string shorten(std::string_view text, std::size_t columns);
 
 /// With control characters and invalid UTF-8 as \xNN, so that it is safe on a terminal and in XML.
 std::string printable(std::string_view text);

@@ -29,6 +29,12 @@ std::vector<std::size_t> playing_order(const std::vector<Note>& notes) {
 
 }  // namespace
 
+void check_output_length(Seconds length) {
+  if (length <= limits::kOutput) return;
+  throw InputError(fmt::format("{:.9g} s of output pass the limit of 24 hours ({} s)",
+                               length.count(), limits::kOutput.count()));
+}
+
 Plan::Plan(const Score& score, Seconds cut) : score_(score) {
   for (const Instrument& instrument : score.instruments) {
     auto& tables = fixed_tables_.emplace_back();
@@ -39,10 +45,7 @@ Plan::Plan(const Score& score, Seconds cut) : score_(score) {
     }
   }
   assign_voices(playing_order(score.notes));
-  if (const Seconds length = std::min(end_, cut); length > limits::kOutput) {
-    throw InputError(fmt::format("{:.6g} s of output pass the limit of 24 hours ({} s)",
-                                 length.count(), limits::kOutput.count()));
-  }
+  check_output_length(std::min(end_, cut));
 }
 
 void Plan::assign_voices(std::span<const std::size_t> order) {

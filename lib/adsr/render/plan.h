@@ -11,6 +11,9 @@
 
 namespace adsr {
 
+/// Throws InputError past the limit on output.
+void check_output_length(Seconds length);
+
 /// A score's notes sorted into voices. It keeps a few words for each note, and makes a voice's
 /// envelopes when they are asked for. The score must outlive it.
 class Plan {

@@ -1,0 +1,157 @@
+#include "adsr/analysis/verify/verify.h"
+
+#include <unistd.h>
+
+#include <array>
+#include <filesystem>
+#include <memory>
+#include <set>
+
+#include "adsr/io/file/find_scores.h"
+#include "adsr/io/file/input_file.h"
+#include "adsr/io/file/output_file.h"
+#include "adsr/io/report/markup.h"
+#include "adsr/io/report/verify_report.h"
+#include "adsr/io/score/builtin_presets.h"
+#include "cli/console.h"
+#include "cli/options.h"
+
+namespace adsr::cli {
+namespace {
+
+constexpr std::array<std::string_view, 3> kFormats{"text", "json", "junit"};
+
+struct Request {
+  std::vector<std::string> inputs;
+  std::string output = "-";
+  std::string_view format = "text";
+  std::vector<SampleRate> rates;
+  bool is_strict = false;
+  LoadOptions load;
+  ReportOptions report;
+};
+
+struct Results {
+  std::vector<Verdict> verdicts;
+  std::vector<std::string> files;  // That were read.
+
+  // An input that cannot be checked becomes a verdict, so that it hides no other.
+  void attempt(const std::string& name, const std::function<void()>& check) {
+    const std::size_t before = verdicts.size();
+    try {
+      check();
+    } catch (const InputError& error) {
+      verdicts.resize(before);
+      verdicts.push_back({input_name(name), 0, error.what()});
+    }
+  }
+};
+
+void verify_input(const Input& input, const Request& request, Results& results) {
+  results.files.insert(results.files.end(), input.files.begin(), input.files.end());
+  for (const SampleRate rate : request.rates) {
+    Verdict verdict =
+        naming_errors(input.name, [&] { return verify(input.score, request.load.gates, rate); });
+    verdict.input = input.name;
+    for (std::string& warning : verdict.warnings) warning.insert(0, input.name + ": ");
+    verdict.warnings.insert(verdict.warnings.begin(), input.warnings.begin(), input.warnings.end());
+    results.verdicts.push_back(std::move(verdict));
+  }
+}
+
+Results verify_inputs(Request& request) {
+  if (request.rates.empty())
+    request.rates = {SampleRate(44100), SampleRate(48000), SampleRate(96000)};
+  Results results;
+  if (request.inputs.empty() && !describes_input(request.load)) {
+    for (const BuiltinPreset& preset : builtin_presets()) {
+      verify_input(load_bytes(std::string(preset.json), std::string(preset.name), request.load),
+                   request, results);
+    }
+    return results;
+  }
+  std::vector<std::string> names;
+  for (const std::string& name : inputs_or_default(request.inputs, request.load)) {
+    std::error_code error;
+    results.attempt(name, [&] {
+      const auto found =
+          std::filesystem::is_directory(name, error) ? find_scores(name) : std::vector{name};
+      names.insert(names.end(), found.begin(), found.end());
+    });
+  }
+  refuse_to_overwrite(request.output, names);
+  const ProgressReport progress = progress_line("verifying");
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (progress) progress(static_cast<double>(i) / static_cast<double>(names.size()));
+    results.attempt(names[i],
+                    [&] { verify_input(load_input(names[i], request.load), request, results); });
+  }
+  return results;
+}
+
+int report(Results results, const Request& request) {
+  refuse_to_overwrite(request.output, results.files);
+  const bool is_on_screen =
+      request.format == "text" && request.output == "-" && ::isatty(STDOUT_FILENO) != 0;
+  int status = kDone;
+  std::set<std::string> seen;
+  Warnings warnings;
+  for (Verdict& verdict : results.verdicts) {
+    verdict.fails_on_warnings = request.is_strict;
+    std::ranges::copy_if(
+        verdict.warnings, std::back_inserter(warnings),
+        [&seen](const std::string& warning) { return seen.insert(warning).second; });
+    if (!verdict.error.empty() && !is_on_screen) print_error(verdict.error);
+    if (!verdict.ok())
+      status = std::max<int>(status, verdict.error.empty() ? kCheckFailed : kBadInput);
+  }
+  print_warnings(warnings);
+  write_file(request.output, request.format == "json" ? json_report(results.verdicts)
+                             : request.format == "junit"
+                                 ? junit_report(results.verdicts, request.report)
+                                 : text_report(results.verdicts, request.report));
+  return status;
+}
+
+// Makes the options from index `first` on add themselves to the commands that a report suggests.
+void record_arguments(Command& command, std::size_t first, std::string& arguments) {
+  for (Option& option : std::span(command.options).subspan(first)) {
+    if (option.names == "--gate") continue;  // Each trial gives its own.
+    option.take = [&arguments, original = option](const std::string& value) {
+      original.take(value);
+      arguments.append(" ").append(original.long_name());
+      if (!original.value_name.empty()) arguments.append(" ").append(shell_word(value));
+    };
+  }
+}
+
+}  // namespace
+
+Command verify_command() {
+  const auto request = std::make_shared<Request>();
+  Request& asked = *request;
+  Command command{"verify",
+                  "Check presets, scores or another program's output against the equations",
+                  "adsr verify presets/ --strict --format junit -o report.xml"};
+  command.options = {
+      {"INPUT", "INPUT", "Presets, scores or folders (default: the built-in presets)",
+       append(asked.inputs), true},
+      {"-o,--output", "FILE", "Where to write the report (default: standard output)",
+       store(asked.output)},
+      {"--format", "FORMAT", "text (default), json or junit",
+       [&asked](const std::string& text) {
+         asked.format = kFormats.at(parse_choice(text, kFormats));
+       }},
+      {"-r,--rate", "HZ", "A rate to check; repeatable (default: 44100, 48000, 96000)",
+       [&asked](const std::string& text) { asked.rates.push_back(parse_rate(text)); }, true},
+      {"--strict", "", "Fail on warnings too", set(asked.is_strict)},
+      {"-v,--verbose", "", "Show the table of every case", set(asked.report.is_verbose)}};
+  add_general_options(command);
+  const std::size_t first_shaping = command.options.size();
+  add_input_options(command, asked.load);
+  record_arguments(command, first_shaping, asked.report.arguments);
+  command.run = [request] { return report(verify_inputs(*request), *request); };
+  return command;
+}
+
+}  // namespace adsr::cli

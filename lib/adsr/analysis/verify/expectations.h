@@ -1,0 +1,15 @@
+#pragma once
+
+#include <memory>
+
+#include "adsr/analysis/verdict.h"
+#include "adsr/envelope/stage_table.h"
+
+namespace adsr {
+
+/// Renders the envelope under the expectation's gate, and looks for what it describes.
+ExpectationFinding check_expectation(const Expectation& expectation,
+                                     const std::shared_ptr<const StageTable>& table,
+                                     SampleRate rate);
+
+}  // namespace adsr

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "adsr/analysis/reference.h"
+#include "adsr/analysis/verdict.h"
+#include "adsr/analysis/verify/paged_signal.h"
+#include "adsr/envelope/timeline.h"
+
+namespace adsr {
+
+/// One envelope under gates, both as the renderer plays it and as the equations take it.
+class GatedEnvelope {
+ public:
+  /// `gates` are in order of their starts. Throws InputError past the limit on output.
+  GatedEnvelope(const std::shared_ptr<const StageTable>& table, std::span<const Gate> gates);
+
+  GatedEnvelope(Timeline timeline, std::vector<reference::Note> notes)
+      : timeline_(std::move(timeline)), notes_(std::move(notes)) {}
+
+  [[nodiscard]] Seconds end() const { return timeline_.playback(notes_.size() - 1).end(); }
+
+  /// The rendered samples, for as long as this lives.
+  [[nodiscard]] PagedSignal signal(SampleRate rate) const;
+
+  [[nodiscard]] Trial check(SampleRate rate) const;
+
+ private:
+  Timeline timeline_;
+  std::vector<reference::Note> notes_;
+};
+
+}  // namespace adsr

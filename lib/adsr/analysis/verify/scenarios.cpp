@@ -1,0 +1,36 @@
+#include "adsr/analysis/verify/scenarios.h"
+
+namespace adsr {
+
+std::vector<Scenario> scenarios_for(const Envelope& envelope, SampleRate rate) {
+  // Each scenario renders the whole envelope, so a long list of stages is sampled evenly.
+  constexpr std::size_t kMostStagesTried = 64;
+  const std::vector<Stage>& stages = envelope.stages;
+  const std::size_t stride = (stages.size() + kMostStagesTried - 1) / kMostStagesTried;
+  const Seconds zero{0};
+  const Seconds held = default_gate(envelope);
+  std::vector<Scenario> scenarios{{"held", {{zero, held}}}};
+  Seconds end = zero;
+  Seconds in_last_stage = zero;
+  for (std::size_t i = 0; i < stages.size(); ++i) {
+    end += stages[i].time;
+    if (stages[i].time == zero) continue;
+    in_last_stage = end - stages[i].time / 2;
+    if (i % stride != 0 && i + 1 != stages.size()) continue;
+    scenarios.push_back({"released in " + stages[i].name, {{zero, in_last_stage}}});
+    scenarios.push_back({"released as " + stages[i].name + " ends", {{zero, end}}});
+  }
+  if (envelope.loop)
+    scenarios.push_back({"released in a later pass", {{zero, (2 * end + held) / 3}}});
+  scenarios.push_back({"one frame long", {{zero, rate.time_of(1)}}});
+
+  // The first gate ends before the sustain, which may be 0 and so leave no release to retrigger.
+  const Seconds first_gate =
+      envelope.early_release == EarlyRelease::finish || end == zero ? held : in_last_stage;
+  const Seconds in_release = first_gate + envelope.release_stages.front().time / 4;
+  scenarios.push_back({"retriggered in release", {{zero, first_gate}, {in_release, held}}});
+  scenarios.push_back({"retriggered while held", {{zero, held}, {(end + held) / 2, held}}});
+  return scenarios;
+}
+
+}  // namespace adsr

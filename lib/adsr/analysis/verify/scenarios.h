@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "adsr/score/score.h"
+
+namespace adsr {
+
+struct Scenario {
+  std::string label;
+  std::vector<Gate> gates;
+};
+
+/// Gates that reach every case of an envelope. The first is its default gate.
+std::vector<Scenario> scenarios_for(const Envelope& envelope, SampleRate rate);
+
+}  // namespace adsr

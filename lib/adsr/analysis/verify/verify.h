@@ -1,0 +1,14 @@
+#pragma once
+
+#include <span>
+
+#include "adsr/analysis/verdict.h"
+
+namespace adsr {
+
+/// Renders every envelope of a score under its own notes, or of a preset under `gates`, or without
+/// any under gates that reach every case. Checks the samples against the equations and `expect`.
+/// Throws InputError past the limit on output.
+Verdict verify(const Score& score, std::span<const Gate> gates, SampleRate rate);
+
+}  // namespace adsr

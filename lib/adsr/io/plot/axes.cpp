@@ -1,0 +1,75 @@
+#include "adsr/io/plot/axes.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace adsr {
+namespace {
+
+constexpr double kDecibelRange = 80;
+
+double round_step(double at_least) {
+  const double decade = std::pow(10, std::floor(std::log10(at_least)));
+  for (const double multiple : {1, 2, 5}) {
+    if (multiple * decade >= at_least * (1 - 1e-9)) return multiple * decade;
+  }
+  return 10 * decade;
+}
+
+std::vector<Axes::Tick> ticks_between(double low, double high, double most) {
+  const double step = round_step((high - low) / std::max(most, 1.0));
+  std::vector<Axes::Tick> ticks;
+  for (int i = 0; i <= static_cast<int>(most) + 1; ++i) {
+    const double value = (std::ceil(low / step - 1e-9) + i) * step;
+    if (value > high + step * 1e-9) break;
+    ticks.push_back({(value - low) / (high - low), fmt::format("{:.9g}", value + 0.0)});
+  }
+  return ticks;
+}
+
+}  // namespace
+
+Axes::Axes(const Chart& chart) : in_decibels_(chart.in_decibels) {
+  double first = INFINITY;
+  double last = -INFINITY;
+  for (const Chart::Series& series : chart.series) {
+    for (const std::vector<Chart::Point>& line : series.lines) {
+      for (const Chart::Point& point : line) {
+        first = std::min(first, point.time);
+        last = std::max(last, point.time);
+        lowest_ = std::min(lowest_, point.level);
+        highest_ = std::max(highest_, point.level);
+      }
+    }
+  }
+  if (first > last) first = last = 0;
+  // The axis starts at 0 unless that would leave most of the picture empty.
+  first_time_ = first > 0 && first <= last / 2 ? 0 : first;
+  last_time_ = std::max(last, first_time_ + std::max(1e-6, std::abs(first_time_) * 1e-9));
+  if (highest_ < 1e-12) highest_ = 1;
+  if (in_decibels_) {
+    highest_ = 10 * std::ceil(2 * std::log10(highest_) - 0.01);
+    lowest_ = highest_ - kDecibelRange;
+  } else {
+    const double step = round_step((highest_ - lowest_) / 10);
+    highest_ = step * std::ceil(highest_ / step - 0.02);
+  }
+}
+
+double Axes::y(double level) const {
+  const double value = in_decibels_ ? 20 * std::log10(std::max(level, 1e-30)) : level;
+  return std::clamp((value - lowest_) / (highest_ - lowest_), 0.0, 1.0);
+}
+
+std::vector<Axes::Tick> Axes::time_ticks(double most) const {
+  const double unit = is_short() ? 1000 : 1;
+  return ticks_between(first_time_ * unit, last_time_ * unit, most);
+}
+
+std::vector<Axes::Tick> Axes::level_ticks(double most) const {
+  return ticks_between(lowest_, highest_, most);
+}
+
+}  // namespace adsr

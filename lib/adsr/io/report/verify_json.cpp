@@ -1,0 +1,64 @@
+#include <nlohmann/json.hpp>
+
+#include "adsr/io/report/verify_report.h"
+
+namespace adsr {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json stage_json(const StageFinding& stage, const Trial& trial, double rate) {
+  Json json{{"name", stage.name},
+            {"envelope", name_of(trial.role)},
+            {"case", trial.label},
+            {"start", stage.begin.count()},
+            {"expected", stage.expected.count()},
+            {"measured", nullptr},
+            {"error_frames", nullptr},
+            {"max_level_error", stage.max_level_error},
+            {"ok", stage.ok()}};
+  if (stage.measured) {
+    json["measured"] = stage.measured->count();
+    json["error_frames"] = (*stage.measured - stage.expected).count() * rate;
+  }
+  if (!stage.ok()) json["problem"] = stage.problem;
+  return json;
+}
+
+Json verdict_json(const Verdict& verdict) {
+  Json json{{"input", verdict.input}, {"rate", verdict.rate}, {"ok", verdict.ok()}};
+  if (verdict.rate == std::floor(verdict.rate))
+    json["rate"] = static_cast<std::int64_t>(verdict.rate);
+  if (verdict.rate == 0) json["rate"] = nullptr;
+  if (!verdict.ok()) json[verdict.error.empty() ? "problem" : "error"] = first_problem(verdict);
+  if (const std::optional<Alignment>& alignment = verdict.alignment) {
+    json["against"] = alignment->file;
+    json["signal"] = alignment->signal;
+    json["offset"] = alignment->offset.count();
+    json["gain"] = alignment->gain;
+    json["one_step_up"] = alignment->starts_one_step_up;
+  }
+  json["warnings"] = verdict.warnings;
+  json["stages_checked"] = verdict.stages_checked;
+  json["expect"] = Json::array();
+  for (const ExpectationFinding& finding : verdict.expectations) {
+    json["expect"].push_back(
+        {{"expected", finding.wanted}, {"found", finding.found}, {"ok", finding.ok}});
+  }
+  Json& stages = json["stages"] = Json::array();
+  for (const Trial& trial : verdict.trials) {
+    for (const StageFinding& stage : trial.stages)
+      stages.push_back(stage_json(stage, trial, verdict.rate));
+  }
+  return json;
+}
+
+}  // namespace
+
+std::string json_report(std::span<const Verdict> verdicts) {
+  Json report{{"ok", std::ranges::all_of(verdicts, &Verdict::ok)}, {"results", Json::array()}};
+  for (const Verdict& verdict : verdicts) report["results"].push_back(verdict_json(verdict));
+  return report.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace adsr

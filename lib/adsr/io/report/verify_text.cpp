@@ -1,0 +1,144 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "adsr/core/text.h"
+#include "adsr/io/report/markup.h"
+#include "adsr/io/report/verify_report.h"
+
+namespace adsr {
+namespace {
+
+using Lines = std::vector<std::string>;
+
+std::string reproducing_command(const Verdict& verdict, std::span<const Gate> gates,
+                                const ReportOptions& options) {
+  std::string command =
+      fmt::format("adsr verify {}{}", shell_word(verdict.input == "<stdin>" ? "-" : verdict.input),
+                  options.arguments);
+  if (verdict.alignment) return command + " -v";
+  command += fmt::format(" --rate {}", verdict.rate);
+  for (const Gate& gate : gates)
+    command += fmt::format(" --gate {}:{}", gate.start.count(), gate.duration.count());
+  return command + " -v";
+}
+
+std::string heading_of(const Trial& trial) {
+  return trial.role == Role::amplitude
+             ? trial.label
+             : fmt::format("{} envelope, {}", name_of(trial.role), trial.label);
+}
+
+std::string table_row(const StageFinding& stage, double rate) {
+  const std::string measured =
+      stage.measured ? fmt::format("{:.6f} s", stage.measured->count()) : "unobservable";
+  // Adding 0 turns the -0 of a tiny negative error into 0.
+  const std::string error =
+      stage.measured
+          ? fmt::format(
+                "{:+.2f}",
+                std::round((*stage.measured - stage.expected).count() * rate * 100) / 100 + 0.0)
+          : "-";
+  return fmt::format("    {:<12} {:>11.6f} s {:>13} {:>15} {:>12.1e}  {}", stage.name,
+                     stage.expected.count(), measured, error, stage.max_level_error,
+                     stage.ok() ? "ok" : stage.problem);
+}
+
+void add_table(const Verdict& verdict, const Trial& trial, const ReportOptions& options,
+               Lines& lines) {
+  constexpr std::size_t kMostPassingRows = 40;
+  lines.push_back(fmt::format("  {:g} Hz, {}{}", verdict.rate, heading_of(trial),
+                              trial.blamed.empty() ? "" : ": the fault lies in " + trial.blamed));
+  lines.push_back(fmt::format("    {:<12} {:>13} {:>13} {:>15} {:>12}", "stage", "expected",
+                              "measured", "error (frames)", "level error"));
+  std::size_t passing = 0;
+  for (const StageFinding& stage : trial.stages) {
+    if (stage.ok() && ++passing > kMostPassingRows && !options.is_verbose) continue;
+    lines.push_back(table_row(stage, verdict.rate));
+  }
+  lines.push_back("    reproduce: " + reproducing_command(verdict, trial.gates, options));
+}
+
+std::string alignment_text(const Alignment& alignment) {
+  return fmt::format("against {} ({}): offset {}, gain {:.6g}{}", alignment.file, alignment.signal,
+                     readable(alignment.offset), alignment.gain,
+                     alignment.starts_one_step_up ? ", first sample one step up" : "");
+}
+
+std::string summary_of(std::span<const Verdict> verdicts) {
+  const Verdict& first = verdicts.front();
+  if (!first.error.empty()) return "ERROR " + first.error;
+  std::vector<double> rates;
+  std::size_t stages = 0;
+  std::size_t expectations = 0;
+  for (const Verdict& verdict : verdicts) {
+    if (!verdict.ok()) return fmt::format("FAIL  {}: {}", verdict.input, first_problem(verdict));
+    rates.push_back(verdict.rate);
+    stages += verdict.stages_checked;
+    expectations += verdict.expectations.size();
+  }
+  return fmt::format("ok    {}: {}{} at {:g} Hz{}", first.input, counted(stages, "stage"),
+                     expectations == 0 ? "" : " and " + counted(expectations, "expectation"),
+                     fmt::join(rates, ", "),
+                     first.alignment ? ", " + alignment_text(*first.alignment) : "");
+}
+
+}  // namespace
+
+std::string first_problem(const Verdict& verdict) {
+  if (verdict.ok() || !verdict.error.empty()) return verdict.error;
+  for (const Trial& trial : verdict.trials) {
+    const StageFinding* found = nullptr;
+    for (const StageFinding& stage : trial.stages) {
+      const bool is_better =
+          found == nullptr || (found->name != trial.blamed && stage.name == trial.blamed);
+      if (!stage.ok() && is_better) found = &stage;
+    }
+    if (found != nullptr) return fmt::format("{} ({})", found->problem, heading_of(trial));
+  }
+  for (const ExpectationFinding& finding : verdict.expectations) {
+    if (!finding.ok) return fmt::format("expected {}; found {}", finding.wanted, finding.found);
+  }
+  return "--strict: " + verdict.warnings.front();
+}
+
+Lines detail_lines(const Verdict& verdict, const ReportOptions& options) {
+  constexpr std::size_t kMostTables = 3;
+  Lines lines;
+  if (verdict.alignment && !verdict.ok())
+    lines.push_back("  " + alignment_text(*verdict.alignment));
+  std::size_t failures = 0;
+  for (const Trial& trial : verdict.trials) {
+    if (options.is_verbose || (!trial.ok() && ++failures <= kMostTables))
+      add_table(verdict, trial, options, lines);
+  }
+  if (failures > kMostTables)
+    lines.push_back(fmt::format("  {} more failed; -v lists them", failures - kMostTables));
+  const bool misses_expectation =
+      !std::ranges::all_of(verdict.expectations, &ExpectationFinding::ok);
+  if (misses_expectation && lines.empty() && !verdict.trials.empty())
+    add_table(verdict, verdict.trials.front(), options, lines);
+  for (const ExpectationFinding& finding : verdict.expectations) {
+    if (finding.ok && !options.is_verbose) continue;
+    lines.push_back(fmt::format("  {:g} Hz, {}: {}; found {}", verdict.rate,
+                                finding.ok ? "met" : "NOT MET", finding.wanted, finding.found));
+  }
+  return lines;
+}
+
+std::string text_report(std::span<const Verdict> verdicts, const ReportOptions& options) {
+  std::string text;
+  while (!verdicts.empty()) {
+    const auto next = std::ranges::find_if(
+        verdicts, [&](const Verdict& verdict) { return verdict.input != verdicts.front().input; });
+    const std::span<const Verdict> of_input(verdicts.begin(), next);
+    text += printable(summary_of(of_input)) + '\n';
+    for (const Verdict& verdict : of_input) {
+      for (const std::string& line : detail_lines(verdict, options)) text += printable(line) + '\n';
+    }
+    verdicts = verdicts.subspan(of_input.size());
+  }
+  return text;
+}
+
+}  // namespace adsr

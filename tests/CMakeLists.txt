@@ -18,6 +18,27 @@ target_compile_definitions(adsr_tests PRIVATE ADSR_PROGRAM="$<TARGET_FILE:adsr>"
 # The library does the heavy work, and unoptimised tests build in half the time.
 target_compile_options(adsr_tests PRIVATE -O0)
 target_link_libraries(adsr_tests PRIVATE adsr::adsr fmt::fmt hwy::hwy nlohmann_json::nlohmann_json
-  rapidcheck GTest::gmock_main)
+  rapidcheck GTest::gtest_main)
 add_dependencies(adsr_tests adsr)
 gtest_discover_tests(adsr_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+
+add_executable(adsr_realtime_tests realtime/generator_test.cpp)
+target_compile_options(adsr_realtime_tests PRIVATE -O0)
+target_link_libraries(adsr_realtime_tests PRIVATE adsr::envelope GTest::gtest_main)
+gtest_discover_tests(adsr_realtime_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+
+add_test(NAME presets_verify COMMAND adsr verify --strict ${PROJECT_SOURCE_DIR}/presets)
+
+if(ADSR_SANITIZE AND CMAKE_CXX_COMPILER_ID MATCHES Clang)
+  add_custom_target(fuzzers)
+  file(GLOB fuzzer_sources CONFIGURE_DEPENDS fuzz/*_fuzzer.cpp)
+  foreach(source IN LISTS fuzzer_sources)
+    cmake_path(GET source STEM fuzzer)
+    add_executable(${fuzzer} ${source})
+    target_include_directories(${fuzzer} PRIVATE ${PROJECT_SOURCE_DIR})
+    target_link_libraries(${fuzzer} PRIVATE adsr::adsr fmt::fmt)
+    target_link_options(${fuzzer} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(fuzzers ${fuzzer})
+  endforeach()
+  target_compile_options(adsr_files PRIVATE -fsanitize=fuzzer-no-link)
+endif()

@@ -75,7 +75,7 @@ class Loader {
 
   void take_performance(const Performance& performance) {
     named([&](Warnings& warnings) {
-      input_.score = arrange(transcribe(performance.events, options_.parts, warnings), presets_);
+      input_.score = arrange(transcribe(performance, options_.parts, warnings), presets_);
     });
     input_.score.title = performance.title;
     input_.is_performance = true;

@@ -26,6 +26,8 @@ struct PlayerEvent {
 /// Events in the order in which they take effect.
 struct Performance {
   std::string title;
+  /// Whether volume, pan, bend and program belong to a track, and only the pedal to its channel.
+  bool tracks_sound_apart = false;
   std::vector<PlayerEvent> events;
 };
 

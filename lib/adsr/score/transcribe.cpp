@@ -19,7 +19,8 @@ constexpr int kDrumChannel = 9;
 
 class Transcriber {
  public:
-  explicit Transcriber(const PartSelection& selection) : selection_(selection) {}
+  Transcriber(const PartSelection& selection, bool tracks_sound_apart)
+      : selection_(selection), tracks_sound_apart_(tracks_sound_apart) {}
 
   void take(const PlayerEvent& event) {
     lift_timed_keys(event.time + kCoincident);
@@ -60,9 +61,18 @@ class Transcriber {
         pressed;                               // Equal keys stay in order: first on, first off.
     std::multimap<int, std::size_t> pedalled;  // By key.
     std::map<int, Seconds> last_struck;
+  };
+
+  // Notes that share a volume, pan, bend and program.
+  struct Part {
+    ChannelState state;
     std::vector<std::size_t> notes;
     std::vector<Seconds> changes;
   };
+
+  Part& part_of(const PlayerEvent& event) {
+    return parts_[tracks_sound_apart_ ? static_cast<int>(event.track) : event.channel];
+  }
 
   [[nodiscard]] bool is_selected(const PlayerEvent& event) const {
     const auto keeps = [](const std::vector<int>& kept, int index) {
@@ -87,16 +97,17 @@ class Transcriber {
     channel.pedalled.erase(first, last);
     channel.last_struck[event.number] = event.time;
 
-    const ChannelState::Sound sound = channel.state.sound();
+    Part& part = part_of(event);
+    const ChannelState::Sound sound = part.state.sound();
     const std::size_t index = notes_.size();
     notes_.push_back({{event.time, std::max(event.duration, Seconds(0)),
                        Pitch::from_key(std::clamp(event.number + sound.semitones, Pitch::kLowestKey,
                                                   Pitch::kHighestKey)),
                        event.value, sound.gain, sound.pan},
                       event.number,
-                      channel.state.program(),
+                      part.state.program(),
                       event.channel % 16 == kDrumChannel});
-    channel.notes.push_back(index);
+    part.notes.push_back(index);
     if (event.duration >= Seconds(0)) {
       timed_lifts_.emplace(event.time + event.duration, event.channel, index);
     } else {
@@ -137,9 +148,11 @@ class Transcriber {
 
   void control(const PlayerEvent& event) {
     Channel& channel = channels_[event.channel];
-    const ChannelState::Sound before = channel.state.sound();
+    Part& part = part_of(event);
+    const ChannelState::Sound before = part.state.sound();
+    part.state.apply(event);
+    if (part.state.sound() != before) part.changes.push_back(event.time);
     channel.state.apply(event);
-    if (channel.state.sound() != before) channel.changes.push_back(event.time);
     if (ChannelState::lifts_all_keys(event)) {
       for (const auto& [key, index] : channel.pressed) lift(channel, index, event.time);
       channel.pressed.clear();
@@ -159,11 +172,11 @@ class Transcriber {
 
   [[nodiscard]] std::size_t count_changes_within_notes() const {
     std::size_t count = 0;
-    for (const auto& [number, channel] : channels_) {
-      auto next = channel.notes.begin();
+    for (const auto& [number, part] : parts_) {
+      auto next = part.notes.begin();
       Seconds held_until{0};
-      for (const Seconds time : channel.changes) {
-        for (; next != channel.notes.end() && notes_[*next].note.start <= time; ++next) {
+      for (const Seconds time : part.changes) {
+        for (; next != part.notes.end() && notes_[*next].note.start <= time; ++next) {
           const Note& note = notes_[*next].note;
           if (note.start == time) break;
           held_until = std::max(held_until, note.start + note.duration);
@@ -175,7 +188,9 @@ class Transcriber {
   }
 
   const PartSelection& selection_;
+  bool tracks_sound_apart_;
   std::vector<PlayedNote> notes_;
+  std::map<int, Part> parts_;
   std::map<int, Channel> channels_;
   std::map<std::size_t, std::set<int>> channels_of_track_;
   std::set<std::tuple<Seconds, int, std::size_t>> timed_lifts_;
@@ -199,12 +214,12 @@ class Transcriber {
 
 }  // namespace
 
-std::vector<PlayedNote> transcribe(std::span<const PlayerEvent> events,
-                                   const PartSelection& selection, Warnings& warnings) {
-  Transcriber transcriber(selection);
-  for (const PlayerEvent& event : events) transcriber.take(event);
+std::vector<PlayedNote> transcribe(const Performance& performance, const PartSelection& selection,
+                                   Warnings& warnings) {
+  Transcriber transcriber(selection, performance.tracks_sound_apart);
+  for (const PlayerEvent& event : performance.events) transcriber.take(event);
   std::vector<PlayedNote> notes = transcriber.finish(warnings);
-  if (notes.empty() && !selection.keeps_all()) refuse_empty_selection(events);
+  if (notes.empty() && !selection.keeps_all()) refuse_empty_selection(performance.events);
   return notes;
 }
 

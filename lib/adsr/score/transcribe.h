@@ -28,7 +28,7 @@ struct PartSelection {
 
 /// Pairs note-ons with note-offs, lets the pedal hold them, and gives each note its channel's
 /// volume, pan and bend at its start. Notes come in order of their starts.
-std::vector<PlayedNote> transcribe(std::span<const PlayerEvent> events,
-                                   const PartSelection& selection, Warnings& warnings);
+std::vector<PlayedNote> transcribe(const Performance& performance, const PartSelection& selection,
+                                   Warnings& warnings);
 
 }  // namespace adsr

@@ -147,7 +147,9 @@ class Corner {
     Frame middle = right_frames_.begin;
     for (;;) {
       const Split split = best_split(window, middle);
-      const Frame margin = reach + 2 * (split.frames.end - split.frames.begin);
+      // Slowly, since a shape that is wrong misleads a wide window by a part of its width.
+      const Frame margin = reach + std::max(2 * (split.frames.end - split.frames.begin),
+                                            (window.end - window.begin) / 12);
       const FrameRange closer =
           bounds.within({split.frames.begin - margin, split.frames.end + margin});
       if (closer.size() * 4 > window.size() * 3) return split;

@@ -30,8 +30,12 @@ SoundEncoder& encoder_of(void* pointer) {
 }  // namespace
 
 SoundEncoder::SoundEncoder(const AudioSource& source, AudioFormat format, Encoding encoding,
-                           Store store)
-    : store_(std::move(store)) {
+                           Store store) {
+  // Opening writes the header several times, and an early one may be longer than the last.
+  std::string header;
+  store_ = [&header](std::int64_t position, std::string_view bytes) {
+    header.replace(static_cast<std::size_t>(position), bytes.size(), bytes);
+  };
   SF_VIRTUAL_IO callbacks{[](void* self) -> sf_count_t { return encoder_of(self).size_; },
                           [](sf_count_t offset, int whence, void* self) {
                             return encoder_of(self).seek(offset, whence);
@@ -52,6 +56,11 @@ SoundEncoder::SoundEncoder(const AudioSource& source, AudioFormat format, Encodi
   if (format != AudioFormat::rf64) sf_command(file_, SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
   // FLAC writes no header before its first samples, and there may be none.
   sf_command(file_, SFC_UPDATE_HEADER_NOW, nullptr, 0);
+  flush();
+  size_ = position_;
+  buffer_position_ = 0;
+  buffer_ = header.substr(0, static_cast<std::size_t>(size_));
+  store_ = std::move(store);
 }
 
 SoundEncoder::~SoundEncoder() {

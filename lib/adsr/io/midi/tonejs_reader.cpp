@@ -66,13 +66,11 @@ void read_notes(const Value& track, const PlayerEvent& part, std::vector<PlayerE
   if (notes == nullptr) return;
   const Value* const instrument = track.find("instrument");
   const Value* const number = instrument != nullptr ? instrument->find("number") : nullptr;
-  const std::uint8_t program = number != nullptr ? read_byte(*number) : 0;
+  events.push_back(part);
+  events.back().kind = Kind::program;
+  events.back().number = number != nullptr ? read_byte(*number) : 0;
   notes->for_each([&](const Value& note) {
-    // Tracks on one channel may differ in program, so each note brings its own.
-    PlayerEvent event = event_at(note, Kind::program, part);
-    event.number = program;
-    events.push_back(event);
-    event.kind = Kind::note_on;
+    PlayerEvent event = event_at(note, Kind::note_on, part);
     event.number = read_key(note);
     event.duration = Seconds(read_quantity(required(note, "duration"), quantity::kNoteTime));
     const Value* const velocity = note.find("velocity");
@@ -97,6 +95,7 @@ Performance read_tonejs(const Value& root) {
   check_note_count(tracks, note_count);
 
   Performance performance;
+  performance.tracks_sound_apart = true;  // Some exports put every track on channel 0.
   const Value* const header = root.find("header");
   if (const Value* const name = header != nullptr ? header->find("name") : nullptr)
     performance.title = name->text;

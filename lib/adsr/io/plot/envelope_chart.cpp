@@ -94,8 +94,9 @@ void add_summary(Chart& chart, const Plan& plan, std::span<const Plan::Track> tr
         highest[column_of(point.time)] = std::max(highest[column_of(point.time)], point.level);
       });
       const double end = std::min(rate.time_of(frames.end), track.end).count();
-      for (std::size_t column = column_of(rate.time_of(frames.begin).count() + width / 2);
-           column < kCount && middle_of(column) < end; ++column) {
+      const auto first =
+          static_cast<std::size_t>(std::lround(rate.time_of(frames.begin).count() / width));
+      for (std::size_t column = first; column < kCount && middle_of(column) < end; ++column) {
         const double level = stretch.output_at(Seconds(middle_of(column)));
         highest[column] = std::max(highest[column], level);
         sums[column] += level;

@@ -1,0 +1,138 @@
+#include "adsr/analysis/verify/stage_check.h"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "tests/support/signals.h"
+#include "tests/support/workspace.h"
+
+namespace adsr::test {
+namespace {
+
+using namespace std::chrono_literals;
+using Levels = std::function<double(double)>;
+const SampleRate kRate(48000);
+const Adsr kSettings{
+    .delay = 20ms, .attack = 100ms, .hold = 30ms, .decay = 100ms, .release = 200ms};
+const std::vector<Gate> kHeld{{10ms, 500ms}};
+
+Trial check(const Levels& levels, const std::vector<Gate>& gates = kHeld,
+            const Adsr& settings = kSettings) {
+  PagedSignal signal([&](std::span<float> out, Frame frame) {
+    for (float& sample : out) sample = static_cast<float>(levels(kRate.time_of(frame++).count()));
+  });
+  return check_stages(signal, reference_notes(make_envelope(settings), gates), kRate);
+}
+
+Levels played(const Adsr& settings, const std::vector<Gate>& gates = kHeld) {
+  return reference_levels(make_envelope(settings), gates);
+}
+
+const StageFinding& stage(const Trial& trial, std::string_view name) {
+  return *std::ranges::find(trial.stages, name, &StageFinding::name);
+}
+
+TEST(StageCheck, MeasuresEveryStageOfARightSignal) {
+  const Trial trial = check(played(kSettings));
+  EXPECT_TRUE(trial.ok());
+  EXPECT_EQ(trial.blamed, "");
+  for (const char* name : {"attack", "hold", "decay", "sustain", "release"}) {
+    EXPECT_NEAR(kRate.frames_in(stage(trial, name).measured.value() - stage(trial, name).expected),
+                0, 0.01)
+        << name;
+  }
+}
+
+TEST(StageCheck, CatchesAndMeasuresAStageOfTheWrongLength) {
+  for (const double bend : {0, -3}) {
+    Adsr right = kSettings;
+    right.attack_curve = right.decay_curve = right.release_curve = {bend};
+    for (const auto& [name, time] : {std::pair{"attack", &Adsr::attack},
+                                     {"hold", &Adsr::hold},
+                                     {"decay", &Adsr::decay},
+                                     {"release", &Adsr::release}}) {
+      for (const int frames : {-300, -2, 2, 300}) {
+        Adsr wrong = right;
+        wrong.*time += kRate.time_of(frames);
+        const Trial trial = check(played(wrong), kHeld, right);
+        EXPECT_EQ(trial.blamed, name) << frames;
+        const StageFinding& found = stage(trial, name);
+        EXPECT_NEAR(kRate.frames_in(found.measured.value() - found.expected), frames, 1)
+            << name << bend;
+        EXPECT_TRUE(holds(found.problem, frames > 0 ? "late" : "early"));
+      }
+    }
+  }
+}
+
+TEST(StageCheck, BlamesAWrongSustain) {
+  Adsr wrong = kSettings;
+  wrong.sustain = 0.50001;
+  EXPECT_EQ(check(played(wrong)).blamed, "sustain");
+}
+
+TEST(StageCheck, BlamesAWrongCurve) {
+  for (const auto& [name, curve] : {std::pair{"attack", &Adsr::attack_curve},
+                                    {"decay", &Adsr::decay_curve},
+                                    {"release", &Adsr::release_curve}}) {
+    Adsr wrong = kSettings;
+    wrong.*curve = {0.01};
+    EXPECT_EQ(check(played(wrong)).blamed, name);
+  }
+}
+
+TEST(StageCheck, BlamesAReleaseFromTheSustainLevel) {
+  const std::vector<Gate> early{{0s, 100ms}};
+  const Levels right = played(kSettings, early);
+  EXPECT_EQ(
+      check([&](double time) { return right(time) * (time >= 0.1 ? 0.5 / 0.8 : 1); }, early).blamed,
+      "release");
+}
+
+TEST(StageCheck, BlamesARetriggerFromZero) {
+  const std::vector<Gate> twice{{0s, 300ms}, {400ms, 300ms}};
+  Envelope wrong = make_envelope({});
+  wrong.retrigger = Retrigger::zero;
+  const Trial trial = check(reference_levels(wrong, twice), twice, {});
+  EXPECT_EQ(trial.blamed, "attack");
+  EXPECT_TRUE(trial.stages[3].ok());
+  EXPECT_FALSE(trial.stages[4].ok());
+}
+
+TEST(StageCheck, BlamesANan) {
+  const Levels right = played(kSettings);
+  const Trial trial = check([&](double time) { return time == 0.2 ? NAN : right(time); });
+  EXPECT_EQ(trial.blamed, "decay");
+  EXPECT_EQ(stage(trial, "decay").problem, "decay has a NaN at frame 9600");
+}
+
+TEST(StageCheck, BlamesATailThatNeverEnds) {
+  const Levels right = played(kSettings);
+  const Trial trial =
+      check([&](double time) { return std::max(right(time), time > 0.6 ? 1e-7 : 0); });
+  EXPECT_EQ(trial.blamed, "release");
+  EXPECT_TRUE(holds(stage(trial, "release").problem, "does not end"));
+}
+
+TEST(StageCheck, FailsSilenceAndSoundBeforeTheNote) {
+  const Levels right = played(kSettings);
+  EXPECT_FALSE(check([](double) { return 0; }).ok());
+  EXPECT_EQ(check([&](double time) { return time == 0 ? 0.1 : right(time); }).blamed, "idle");
+}
+
+TEST(StageCheck, ChecksTheLevelsOfAStageThatCannotBeTimed) {
+  for (const Adsr& settings : {Adsr{.sustain = 1}, Adsr{.decay_curve = {.exponential = true}}}) {
+    const Levels right = played(settings);
+    const Trial trial = check(right, kHeld, settings);
+    EXPECT_TRUE(trial.ok());
+    EXPECT_FALSE(stage(trial, "decay").measured);
+    EXPECT_EQ(
+        check([&](double time) { return right(time) - (time == 0.05 ? 2e-6 : 0); }, kHeld, settings)
+            .blamed,
+        "decay");
+  }
+}
+
+}  // namespace
+}  // namespace adsr::test

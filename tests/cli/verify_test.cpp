@@ -1,0 +1,83 @@
+#include <nlohmann/json.hpp>
+
+#include "tests/support/workspace.h"
+
+namespace adsr::test {
+namespace {
+
+using Verify = Workspace;
+
+TEST_F(Verify, ReportsEachStageAsJson) {
+  const auto report = nlohmann::json::parse(succeed("adsr verify organ --format json"));
+  EXPECT_EQ(report["ok"], true);
+  ASSERT_EQ(report["results"].size(), 3U);
+  EXPECT_EQ(report["results"][2]["rate"], 96000);
+  const auto& stages = report["results"][0]["stages"];
+  EXPECT_EQ(stages[0]["name"], "attack");
+  EXPECT_NEAR(stages[0]["measured"].get<double>(), 0.001, 1e-8);
+  EXPECT_TRUE(stages[1]["measured"].is_null() && stages[1]["error_frames"].is_null());
+}
+
+TEST_F(Verify, TriesEveryCaseBothEndsOfRangesAndEveryEnvelope) {
+  const std::string table = succeed("adsr verify wander kick brass -v -r 1000");
+  for (const char* part : {"held, lowest draw", "held, highest draw", "released in decay",
+                           "released as attack ends", "one frame long", "retriggered in release",
+                           "retriggered while held", "pitch envelope", "filter envelope"}) {
+    EXPECT_TRUE(holds(table, part));
+  }
+}
+
+TEST_F(Verify, EachKindOfExpectationCanFail) {
+  for (const auto& [met, missed] : std::vector<std::pair<std::string, std::string>>{
+           {R"({"at": 0.01001, "level": [0.99995, 0.99995]})",
+            R"({"at": 0.01001, "level": [0.99996, 1]})"},
+           {R"({"stage": "decay", "time": [0.04, 0.04], "gate": 0.05})",
+            R"({"stage": "decay", "time": [0.1, 0.1], "gate": 0.05})"},
+           {R"({"stage": "Release", "time": [0.3, 0.3]})",
+            R"({"stage": "relase", "time": [0, 9]})"},
+           {R"({"max_step": 0.0023})", R"({"max_step": 0.0022})"}}) {
+    write("met.json", R"({"expect": [)" + met + "]}");
+    write("missed.json", R"({"expect": [)" + missed + "]}");
+    succeed("adsr verify met.json");
+    const Outcome outcome = run("adsr verify missed.json");
+    EXPECT_EQ(outcome.status, 1) << missed;
+    EXPECT_TRUE(holds(outcome.out, "NOT MET"));
+  }
+}
+
+TEST_F(Verify, TheSuggestedCommandReproducesTheTable) {
+  write("it's.json", "{}");
+  const std::string first =
+      succeed("adsr verify it*.json --attack 20ms -v -r 8000 | head -n 8 | tail -n 5");
+  EXPECT_EQ(succeed(first.substr(first.find("reproduce: ") + 11,
+                                 first.size() - first.find("reproduce: ") - 12) +
+                    " | head -n 8 | tail -n 5"),
+            first);
+}
+
+TEST_F(Verify, StrictFailsOnWarnings) {
+  expect_refusal("adsr verify --attack 1e-5 -r 8000", "clamped", 0);
+  expect_refusal("adsr verify --attack 1e-5 -r 8000 --strict", "clamped", 1);
+  expect_refusal("adsr verify --attack 1e-5 -r 8000 --no-clamp --strict",
+                 "shorter than a frame at 8000 Hz", 1);
+}
+
+TEST_F(Verify, AnUnreadableFileHidesNoOther) {
+  write("p/a.json", "{");
+  write("p/deep/b.json",
+        R"([{"start": 1, "duration": 0.2, "instrument": "kick"}, {"start": 0, "duration": 0.1}])");
+  write("p/<c&>\x1b.json", R"({"expect": [{"max_step": 0}]})");
+  write("p/notes.txt", "not a preset");
+  const Outcome text = run("adsr verify p -r 8000");
+  EXPECT_EQ(text.status, 2);
+  for (const char* part :
+       {"ERROR p/a.json:1:2", "ok    p/deep/b.json: 10 stages", "FAIL  p/<c&>\\x1b.json"})
+    EXPECT_TRUE(holds(text.out, part));
+  const std::string junit = run("adsr verify p -r 8000 --format junit").out;
+  EXPECT_TRUE(holds(junit, R"(tests="3" failures="1" errors="1")"));
+  EXPECT_TRUE(holds(junit, R"(classname="p/&lt;c&amp;&gt;\x1b.json")"));
+  expect_refusal("mkdir empty; adsr verify empty", "nothing to check");
+}
+
+}  // namespace
+}  // namespace adsr::test

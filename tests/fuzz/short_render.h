@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cmath>
+#include <cstdlib>
+#include <string>
+
+#include "adsr/io/load.h"
+#include "adsr/io/plot/envelope_chart.h"
+#include "adsr/render/render.h"
+
+namespace adsr::test {
+
+/// Loads the bytes, and renders and plots a little of them. Only InputError may come of it, and
+/// every sample must be finite.
+inline void load_and_render(std::string bytes) {
+  try {
+    Input input = load_bytes(std::move(bytes), "fuzz", {});
+    input.score.rate = SampleRate(std::min(input.score.rate.per_second(), 2000));
+    render(input.score, {{}, Seconds(2.5)}, input.warnings)
+        .play([](std::span<const float> samples) {
+          for (const float sample : samples) {
+            if (!std::isfinite(sample)) std::abort();
+          }
+        });
+    input.score.rate = SampleRate(1);
+    if (render(input.score, {}, input.warnings).frames > 300) return;
+    const Chart chart = chart_envelopes({&input, 1}, Role::amplitude);
+    if (draw_svg(chart).empty() || draw_text(chart, 40, false).empty()) std::abort();
+  } catch (const InputError&) {
+    return;
+  }
+}
+
+}  // namespace adsr::test

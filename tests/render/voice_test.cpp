@@ -1,0 +1,165 @@
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <numbers>
+
+#include "adsr/core/random.h"
+#include "adsr/io/piece.h"
+#include "adsr/render/voice.h"
+#include "tests/support/signals.h"
+
+namespace adsr::test {
+namespace {
+
+using namespace std::chrono_literals;
+constexpr double kTurn = 2 * std::numbers::pi;
+const std::string kFlat = R"("attack": 0, "sustain": 1, "release": 0, "clamp": false)";
+
+std::string score(const std::string& instrument, const std::string& notes) {
+  return fmt::format(R"({{"instruments": {{"a": {{{}}}}}, "notes": [{}]}})", instrument, notes);
+}
+
+TEST(Voice, ASineIsItsEnvelopeTimesTheWave) {
+  on_every_target([] {
+    for (const std::string envelope : {R"("hold": 0.01)", R"("curve": -3, "power": 2)"}) {
+      const Samples samples = rendered(
+          score(envelope,
+                R"({"start": 0.01234, "duration": 0.4, "frequency": 9876.5, "velocity": 0.9})"));
+      const auto level =
+          reference_levels(envelope_from("{" + envelope + "}"), {{{0.01234s, 0.4s}}});
+      EXPECT_LT(largest_error(samples, 48000,
+                              [&](double time) {
+                                return 0.9 * level(time) *
+                                       std::sin(kTurn * 9876.5 * (time - 0.01234));
+                              }),
+                1e-6);
+    }
+  });
+}
+
+TEST(Voice, ASineIsExactAnHourIntoANote) {
+  const Input input =
+      load(score(kFlat, R"({"start": 0.5, "duration": 3700, "frequency": 19999.9})"));
+  const Plan plan(input.score);
+  Samples samples(dsp::kBlockFrames);
+  const Frame first = Frame{3601} * 48000;
+  Voice(plan, plan.voices()[0], 1).add_to({{first, first + std::ssize(samples)}, {samples.data()}});
+  const auto expected = [](double frame) {
+    return std::sin(kTurn *
+                    static_cast<double>(std::fmod(
+                        (frame - 24000) * static_cast<long double>(19999.9) / 48000, 1.0L)));
+  };
+  EXPECT_LT(largest_error(samples, 1, expected, first), 1e-6);
+}
+
+TEST(Voice, TheBareEnvelopeIsWhatIsVerified) {
+  EXPECT_EQ(rendered(score(R"("wave": "dc")", R"({"start": 0, "duration": 0.3})")),
+            envelope_samples(make_envelope({}), {{{0s, 0.3s}}}, 48000));
+}
+
+TEST(Voice, PanHasEqualPowerAndDecidesTheChannels) {
+  const std::string dc = kFlat + R"(, "wave": "dc", "gain": 0.5)";
+  EXPECT_EQ(rendered(score(dc, R"({"start": 0, "duration": 0.01, "gain": 0.5})"), 100),
+            (Samples{0.25}));
+  const std::string panned =
+      score(dc + R"(, "pan": -1)",
+            R"({"start": 0, "duration": 0.01}, {"start": 0.01, "duration": 0.01, "pan": 0})");
+  const auto centre = static_cast<float>(std::sqrt(0.125));
+  EXPECT_EQ(rendered(panned, 100), (Samples{0.5, 0, centre, centre}));
+  Piece::parse(panned, {.rate = SampleRate(100), .channels = 1})
+      .render([](std::span<const float> samples) {
+        EXPECT_EQ(Samples(samples.begin(), samples.end()), (Samples{0.5, 0.5}));
+      });
+}
+
+TEST(Voice, AMonoNoteKeepsThePhaseAndGlidesTheGain) {
+  for (const std::string sweep : {"", R"(, "pitch": {"semitones": 0, "envelope": {}})"}) {
+    const Samples samples =
+        rendered(score(kFlat + R"(, "mono": true)" + sweep,
+                       R"({"start": 0.10001, "duration": 0.1, "frequency": 333, "velocity": 0.2},
+                                              {"start": 0, "duration": 9, "frequency": 101},
+                                              {"start": 0.3, "duration": 0.1, "frequency": 101})"));
+    EXPECT_EQ(samples.size(), 19200U);
+    EXPECT_LT(largest_error(samples, 48000,
+                            [](double time) {
+                              const double since = time - 0.10001;
+                              if (since < 0 || time >= 0.3)
+                                return std::sin(kTurn * 101 * (since < 0 ? time : time - 0.3));
+                              return since >= 0.1
+                                         ? 0
+                                         : (1 - 0.8 * std::min(since / 0.005, 1.0)) *
+                                               std::sin(kTurn * (101 * 0.10001 + 333 * since));
+                            }),
+              2e-6);
+  }
+}
+
+TEST(Voice, RangesFollowVelocityKeyAndOneSharedDraw) {
+  const std::string flat = kFlat + R"(, "wave": "dc", )";
+  EXPECT_FLOAT_EQ(rendered(score(flat + R"("gain": {"velocity": [1, 3]})",
+                                 R"({"start": 0, "duration": 1, "velocity": 0.25})"),
+                           1)[0],
+                  0.375);
+  EXPECT_FLOAT_EQ(rendered(score(flat + R"("gain": {"key": [0, 127]})",
+                                 R"({"start": 0, "duration": 1, "frequency": 880})"),
+                           1)[0],
+                  81);
+  const std::string notes = R"({"start": 0, "duration": 1}, {"start": 1, "duration": 1})";
+  const Samples draws = rendered(score(flat + R"("gain": {"random": [0, 1]})", notes), 1);
+  const Samples squares =
+      rendered(score(flat + R"("gain": {"random": [0, 1]}, "peak": {"random": [0, 1]})", notes), 1);
+  EXPECT_NE(draws[0], draws[1]);
+  EXPECT_FLOAT_EQ(squares[1], draws[1] * draws[1]);
+}
+
+TEST(Voice, NoiseDependsOnTheSeedAndTheNoteOnly) {
+  const std::string noise = kFlat + R"(, "wave": "noise")";
+  const Samples early = rendered(
+      score(noise, R"({"start": 0, "duration": 0.25}, {"start": 0.25, "duration": 0.25})"));
+  const Samples late = rendered(score(noise, R"({"start": 1, "duration": 0.25})"));
+  EXPECT_TRUE(std::equal(late.begin() + 48000, late.end(), early.begin()));
+  EXPECT_NE(early[0], early[12000]);
+  EXPECT_NE(
+      early[0],
+      rendered(score(noise, R"({"start": 0, "duration": 0.25})").insert(1, R"("seed": 1,)"))[0]);
+}
+
+TEST(Voice, NotesAboveHalfTheRateAreSilentWithOneWarning) {
+  const std::string high = score(
+      R"("wave": "saw")",
+      R"({"start": 0, "duration": 0.1, "frequency": 30000}, {"start": 0, "duration": 0.1, "pitch": 150})");
+  EXPECT_EQ(largest_error(rendered(high), 1, [](double) { return 0; }), 0);
+  EXPECT_EQ(Piece::parse(high).warnings().size(), 1U);
+}
+
+std::string many_notes(std::size_t first, std::size_t count,
+                       const std::vector<std::string>& instruments) {
+  std::string notes;
+  for (std::size_t i = first; i < first + count; ++i) {
+    const auto draw = [i](std::uint64_t kind) { return unit_interval(random_bits(kind, i)); };
+    notes += fmt::format(
+        R"({{"start": {}, "duration": {}, "pitch": {}, "pan": 0.5, "instrument": "{}"}},)",
+        3 * draw(1), 0.2 * draw(2), 30 + 60 * draw(3), instruments[i % instruments.size()]);
+  }
+  return fmt::format("[{}]", notes);
+}
+
+TEST(Mixer, TheBytesDoNotDependOnTheThreads) {
+  const std::string notes =
+      many_notes(0, 300, {"default", "piano", "kick", "parabolic", "tremolo"});
+  EXPECT_TRUE(rendered(notes, 48000, 1) == rendered(notes, 48000, 8));
+}
+
+TEST(Mixer, AMixIsTheSumOfItsParts) {
+  const std::vector<std::string> instruments{"default", "pluck", "kick"};
+  Samples rest = rendered(many_notes(0, 3000, instruments), 8000);  // Enough to cut a chunk short.
+  for (std::size_t first = 0; first < 3000; first += 500) {
+    const Samples part = rendered(many_notes(first, 500, instruments), 8000);
+    for (std::size_t i = 0; i < part.size(); ++i) rest.at(i) -= part[i];
+  }
+  EXPECT_LT(largest_error(rest, 1, [](double) { return 0; }), 1e-3);
+}
+
+}  // namespace
+}  // namespace adsr::test

@@ -16,6 +16,7 @@ struct Option {
   std::string help;
   std::function<void(const std::string&)> take;  ///< May throw InputError.
   bool repeats = false;
+  std::vector<std::string_view> choices{};  ///< Where the value is one of a few names.
   std::string group = "Options";
 
   [[nodiscard]] bool is_positional() const { return !names.starts_with('-'); }

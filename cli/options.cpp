@@ -108,9 +108,20 @@ Option rate_option(LoadOptions& load) {
           [&load](const std::string& text) { load.rate = parse_rate(text); }};
 }
 
+Option choice_option(std::string names, std::string value_name, std::string help,
+                     std::span<const std::string_view> choices,
+                     const std::function<void(std::size_t)>& take) {
+  return {std::move(names),
+          std::move(value_name),
+          std::move(help),
+          [choices, take](const std::string& text) { take(parse_choice(text, choices)); },
+          false,
+          {choices.begin(), choices.end()}};
+}
+
 Option role_option(Role& role) {
-  return {"--envelope", "WHICH", "amplitude (default), filter or pitch",
-          [&role](const std::string& text) { role = kRoles.at(parse_choice(text, kRoleNames)); }};
+  return choice_option("--envelope", "WHICH", "amplitude (default), filter or pitch", kRoleNames,
+                       [&role](std::size_t index) { role = kRoles.at(index); });
 }
 
 void add_part_options(Command& command, PartSelection& parts) {
@@ -148,14 +159,13 @@ void add_audio_options(Command& command, AudioOptions& audio) {
       throw InputError("give --gain or --normalize, not both");
   };
   command.add("The audio file",
-              {{"--format", "FORMAT", "wav, rf64, flac, aiff or csv (default: by extension)",
-                [&audio](const std::string& text) {
-                  audio.format = static_cast<AudioFormat>(parse_choice(text, kFormatNames));
-                }},
-               {"--encoding", "ENCODING", "pcm16, pcm24 (default) or float32",
-                [&audio](const std::string& text) {
-                  audio.encoding = static_cast<Encoding>(parse_choice(text, kEncodingNames));
-                }},
+              {choice_option(
+                   "--format", "FORMAT", "wav, rf64, flac, aiff or csv (default: by extension)",
+                   kFormatNames,
+                   [&audio](std::size_t index) { audio.format = static_cast<AudioFormat>(index); }),
+               choice_option(
+                   "--encoding", "ENCODING", "pcm16, pcm24 (default) or float32", kEncodingNames,
+                   [&audio](std::size_t index) { audio.encoding = static_cast<Encoding>(index); }),
                {"--gain", "GAIN", "Multiply the output, such as by 0.5 or -6dB",
                 [&audio, refuse_both](const std::string& text) {
                   audio.gain = parse_quantity(text, quantity::kGain);

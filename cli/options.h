@@ -23,6 +23,11 @@ std::function<void(const std::string&)> store(std::string& text);
 std::function<void(const std::string&)> append(std::vector<std::string>& texts);
 std::function<void(const std::string&)> set(bool& flag);
 
+/// An option whose value is one of `choices`; `take` gets its index.
+Option choice_option(std::string names, std::string value_name, std::string help,
+                     std::span<const std::string_view> choices,
+                     const std::function<void(std::size_t)>& take);
+
 // Options that several commands share. What they refer to must outlive the command.
 Option rate_option(LoadOptions& load);
 Option role_option(Role& role);

@@ -42,3 +42,22 @@ if(ADSR_SANITIZE AND CMAKE_CXX_COMPILER_ID MATCHES Clang)
   endforeach()
   target_compile_options(adsr_files PRIVATE -fsanitize=fuzzer-no-link)
 endif()
+
+# Debian's own Python comes first, since it is the one that sees Debian's packages.
+find_program(ADSR_PYTHON python3 HINTS /usr/bin)
+execute_process(COMMAND ${ADSR_PYTHON} -c "import jsonschema" RESULT_VARIABLE lacks_python ERROR_QUIET)
+if(lacks_python)
+  message(WARNING "adsr: no tests of the manual and the schemas, since python3-jsonschema is missing")
+else()
+  foreach(module test_manual test_schemas test_other_programs)
+    add_test(NAME ${module} COMMAND ${ADSR_PYTHON} -B -m unittest ${module}
+      WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/docs)
+    set_tests_properties(${module} PROPERTIES ENVIRONMENT ADSR=$<TARGET_FILE:adsr>)
+  endforeach()
+endif()
+
+find_package(benchmark CONFIG QUIET)
+if(benchmark_FOUND)
+  add_executable(adsr_kernel_benchmarks bench/kernels.cpp)
+  target_link_libraries(adsr_kernel_benchmarks PRIVATE adsr::envelope benchmark::benchmark)
+endif()

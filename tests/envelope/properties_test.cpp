@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
@@ -80,6 +81,17 @@ int any_rate() {
   return *rc::gen::element(100, 997, 8000, 44100, 48000);
 }
 
+std::string describe(const Envelope& envelope, std::span<const Gate> gates, SampleRate rate) {
+  std::string text = fmt::format("{} Hz, power {}\n", rate.per_second(), envelope.power);
+  reference::trace(reference_notes(envelope, gates), [&](const reference::Piece& piece) {
+    text += fmt::format("{} at frame {}: shape {} from {} to {}, bend {}{}\n", piece.name,
+                        piece.begin * rate.per_second(), static_cast<int>(piece.law.shape),
+                        piece.law.from, piece.law.to, piece.law.bend,
+                        piece.factor ? ", multiplied" : "");
+  });
+  return text;
+}
+
 TEST(Properties, EveryFrameHasTheReferencesLevelAndLabel) {
   on_every_target([] {
     EXPECT_TRUE(check([] {
@@ -112,9 +124,12 @@ TEST(Properties, EveryFrameHasTheReferencesLevelAndLabel) {
 
 TEST(Properties, VerifyingPassesWhatIsRendered) {
   EXPECT_TRUE(check([] {
-    const GatedEnvelope played(std::make_shared<StageTable>(any_envelope()), any_gates());
-    for (const StageFinding& stage : played.check(SampleRate(any_rate())).stages)
-      RC_ASSERT(stage.problem == "");
+    const auto table = std::make_shared<StageTable>(any_envelope());
+    const std::vector<Gate> gates = any_gates();
+    const SampleRate rate(any_rate());
+    RC_LOG() << describe(table->envelope(), gates, rate);
+    for (const StageFinding& stage : GatedEnvelope(table, gates).check(rate).stages)
+      RC_ASSERT(stage.problem == std::string());
   }));
 }
 

@@ -157,7 +157,7 @@ std::string suggest(std::string_view text, std::span<const std::string_view> nam
     return fmt::format("did you mean {}?", in_quotes(nearest));
   }
   return fmt::format("the nearest is {}, of: {}", in_quotes(nearest),
-                     shorten(fmt::format("{}", fmt::join(names, ", ")), 240));
+                     shorten(fmt::format("{}", fmt::join(names, ", ")), 320));
 }
 
 std::optional<double> parse_number(std::string_view text) {

@@ -29,10 +29,8 @@ using Steps = std::array<Floats, kMostSteps>;
 
 HWY_INLINE void transpose([[maybe_unused]] Tile& tile) {
 #if HWY_TARGET != HWY_SCALAR
-  HWY_UNROLL(4)
   for (std::size_t round = 1; round < kLanes; round *= 2) {
     const Tile before = tile;
-    HWY_UNROLL(8)
     for (std::size_t i = 0; i < kLanes / 2; ++i) {
       tile[i] = hn::ConcatEven(FloatTag(), before[2 * i + 1], before[2 * i]);
       tile[i + kLanes / 2] = hn::ConcatOdd(FloatTag(), before[2 * i + 1], before[2 * i]);
@@ -45,12 +43,10 @@ HWY_INLINE void transpose([[maybe_unused]] Tile& tile) {
 HWY_INLINE void to_lanes(Steps& out, const float* frames, std::size_t steps) {
   for (std::size_t first = 0; first < steps; first += kLanes) {
     Tile tile;
-    HWY_UNROLL(16)
     for (std::size_t i = 0; i < kLanes; ++i) {
       tile[i] = hn::Load(FloatTag(), frames + i * steps + first);
     }
     transpose(tile);
-    HWY_UNROLL(16)
     for (std::size_t i = 0; i < kLanes; ++i) out[first + i] = tile[i];
   }
 }
@@ -187,7 +183,6 @@ HWY_INLINE void write_output(float* frames, std::size_t steps, const Responses& 
                              const LaneState& first_state) {
   for (std::size_t first = 0; first < steps; first += kLanes) {
     Tile tile;
-    HWY_UNROLL(16)
     for (std::size_t i = 0; i < kLanes; ++i) {
       const std::size_t step = first + i;
       const Floats partial =
@@ -195,7 +190,6 @@ HWY_INLINE void write_output(float* frames, std::size_t steps, const Responses& 
       tile[i] = hn::Mul(hn::MulAdd(responses.to_low[step], first_state.low, partial), splat(0.5F));
     }
     transpose(tile);
-    HWY_UNROLL(16)
     for (std::size_t i = 0; i < kLanes; ++i) {
       hn::Store(tile[i], FloatTag(), frames + i * steps + first);
     }

@@ -175,7 +175,9 @@ class Corner {
 
   // Idle is exactly 0, so the end shows even where the last step is no more than the floor.
   std::optional<Boundary> measure_end() {
-    if (left_.output_at(static_cast<double>(left_frames_.end - 1) / rate_) < 1e-30) return {};
+    // A level this small may have been rounded to 0, in the arithmetic or as a float.
+    const double last = static_cast<double>(left_frames_.end - 1) / rate_;
+    if (left_.raw_at(last) < 1e-10 || left_.output_at(last) < 1e-30) return {};
     Frame silent = right_frames_.begin;
     while (silent < right_frames_.end && signal_.at(silent) != 0) ++silent;
     while (silent > left_frames_.begin && signal_.at(silent - 1) == 0) --silent;
@@ -211,7 +213,27 @@ FrameRange frames_of(const Piece& piece, double rate) {
 
 std::optional<Boundary> measure_boundary(PagedSignal& signal, const Piece& left, const Piece& right,
                                          double rate) {
-  return Corner(signal, left, right, rate).measure();
+  const double expected = right.begin * rate;
+  // A jump is found at the first frame after it, so up to a frame late but never early.
+  const auto is_accurate = [expected](const Boundary& found, bool may_be_late) {
+    const double error = found.position - expected;
+    return std::abs(error) <= std::max(0.01, found.blur / 2) ||
+           (may_be_late && found.blur == 0 && error > 0 && error < 0.99);
+  };
+  const std::optional<Boundary> found = Corner(signal, left, right, rate).measure();
+  if (!found || is_accurate(*found, false)) return found;
+
+  // Before blaming the signal, see whether a correct one would do better. A stage of a few frames
+  // or a tail near the floor may fit more than one way.
+  const Frame change = reference::first_frame(right.begin, rate);
+  PagedSignal correct([&](std::span<float> out, Frame frame) {
+    for (float& sample : out) {
+      const Piece& piece = frame < change ? left : right;
+      sample = static_cast<float>(piece.output_at(static_cast<double>(frame++) / rate));
+    }
+  });
+  const std::optional<Boundary> ideal = Corner(correct, left, right, rate).measure();
+  return ideal && is_accurate(*ideal, true) ? found : std::nullopt;
 }
 
 }  // namespace adsr

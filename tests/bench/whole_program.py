@@ -1,0 +1,155 @@
+"""Benchmarks of adsr as a whole process. Exits with 1 if a target is missed."""
+
+import json
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy
+
+Json = dict[str, object]
+
+AMPLITUDE = {"attack": 0.01, "decay": 0.1, "sustain": 0.7, "release": 0.3}
+SWEEP = {"attack": 0.01, "decay": 0.3, "sustain": 0.2, "release": 0.3}
+INSTRUMENTS: dict[str, Json] = {
+    "sine": {"envelope": AMPLITUDE, "gain": 0.02},
+    "saw": {"envelope": AMPLITUDE, "gain": 0.02, "wave": "saw"},
+    "filter": {"envelope": AMPLITUDE, "gain": 0.02, "wave": "saw",
+               "filter": {"cutoff": 500, "q": 2, "octaves": 4, "envelope": SWEEP}},
+}
+CSOUND_VOICES = {
+    "sine": "awave oscili 1, mtof:i(p4)",
+    "saw": "awave vco2 1, mtof:i(p4)",
+    "filter": "kopen linsegr 0, 0.01, 1, 0.3, 0.2, 0.3, 0\n"
+              "awave zdf_2pole vco2:a(1, mtof:i(p4)), 500 * powoftwo(4 * kopen), 2",
+}
+
+
+@dataclass(frozen=True)
+class Note:
+    start: float
+    duration: float
+    pitch: int = 57
+    velocity: float = 1
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    mebibytes: float
+
+
+def crowd(count: int) -> list[Note]:
+    """Random notes, 20,000 in each 300 s, so that about 67 sound at once."""
+    draw = random.Random(1)
+    starts = sorted(round(draw.random() * count * 0.015, 4) for _ in range(count))
+    return [Note(start, draw.randrange(1000, 13000) / 1e4, draw.randrange(36, 97),
+                 draw.randrange(300, 1000) / 1e3) for start in starts]
+
+
+class Bench:
+    def __init__(self, build: Path, folder: Path) -> None:
+        self.build = build
+        self.folder = folder
+        self.missed = False
+
+    def report(self, text: str, is_met: bool = True) -> None:
+        print(text + ("" if is_met else "  <-- target missed"), flush=True)
+        self.missed |= not is_met
+
+    def cost(self, command: list[str], runs: int) -> Cost:
+        """The median time and the last peak of memory."""
+        times = []
+        for _ in range(runs):
+            for old in self.folder.glob("out.*"):
+                old.unlink()
+            begin = time.perf_counter()
+            subprocess.run(["/usr/bin/time", "-f%M", "-omemory", *command], cwd=self.folder,
+                           check=True, capture_output=True)
+            times.append(time.perf_counter() - begin)
+        return Cost(statistics.median(times), int((self.folder / "memory").read_text()) / 1024)
+
+    def render(self, instrument: Json, notes: list[Note], *options: str, runs: int = 3) -> Cost:
+        score = {"instruments": {"voice": instrument}, "notes": [vars(note) for note in notes]}
+        (self.folder / "in.json").write_text(json.dumps(score))
+        return self.cost([str(self.build / "adsr"), "render", "in.json", "--encoding", "float32",
+                          *(options or ("-o", "/dev/null"))], runs)
+
+    def csound(self) -> None:
+        notes = crowd(20000)
+        (self.folder / "in.sco").write_text("".join(
+            f"i 1 {note.start} {note.duration} {note.pitch} {note.velocity}\n" for note in notes))
+        for name, instrument in INSTRUMENTS.items():
+            (self.folder / "in.orc").write_text(
+                f"sr = 48000\nksmps = 128\n0dbfs = 1\ninstr 1\n{CSOUND_VOICES[name]}\n"
+                "out awave * linsegr:a(0, 0.01, 1, 0.1, 0.7, 0.3, 0) * (0.02 * p5)\nendin\n")
+            peer = self.cost(["csound", "--sample-accurate", "--nodisplays", "-m0", "--wave",
+                              "--format=float", "--output=out.wav", "in.orc", "in.sco"], 1)
+            one = self.render(instrument, notes, "-o", "out.wav", "-j", "1", runs=5)
+            ours = self.render(instrument, notes, "-o", "out.wav", runs=5)
+            ratio = peer.seconds / ours.seconds
+            self.report(f"{name}: Csound {peer.seconds:.2f} s, adsr {ours.seconds:.3f} s "
+                        f"({ratio:.0f}x) in {ours.mebibytes:.0f} MiB, on one thread "
+                        f"{one.seconds:.3f} s ({peer.seconds / one.seconds:.0f}x)",
+                        ratio >= 10 and ours.mebibytes < 64)
+
+    def csv(self) -> None:
+        ours = self.cost([str(self.build / "adsr"), "curve", "--attack", "10", "--decay", "10",
+                          "--release", "10", "-o", "out.csv"], 5)
+        table = numpy.loadtxt(self.folder / "out.csv", delimiter=",", skiprows=1,
+                              dtype="i8,f8,i4,i4,U8,f4")
+        begin = time.perf_counter()
+        numpy.savetxt(self.folder / "out.txt", table, fmt="%d,%.17g,%d,%d,%s,%.9g")
+        ratio = (time.perf_counter() - begin) / ours.seconds
+        self.report(f"curve: {len(table) / ours.seconds / 1e6:.1f} million rows a second, "
+                    f"{ratio:.0f}x numpy.savetxt", ratio >= 10)
+
+    def shapes(self) -> None:
+        loop: Json = {"stages": [{"to": 1, "time": 5e-5}, {"to": 0, "time": 5e-5}], "loop": 0}
+        chord = [Note(0, 2, 36 + index % 61) for index in range(10000)]
+        for name, instrument, notes in [
+            ("20,000 filtered notes", INSTRUMENTS["filter"], crowd(20000)),
+            ("a filtered chord of 10,000", INSTRUMENTS["filter"], chord),
+            ("a filtered note of 6 minutes", INSTRUMENTS["filter"], [Note(0, 360)]),
+            ("a filtered note of an hour", INSTRUMENTS["filter"], [Note(0, 3600)]),
+            ("a loop of 0.1 ms for an hour", loop, [Note(0, 3600)]),
+        ]:
+            cost = self.render(instrument, notes)
+            frames = 48000 * sum(note.duration + 0.3 for note in notes)
+            self.report(f"{name}: {cost.seconds:.2f} s, {cost.seconds / frames * 1e9:.2f} ns a "
+                        f"frame of a voice, {cost.mebibytes:.0f} MiB", cost.mebibytes < 64)
+
+    def scaling(self) -> None:
+        before = float("inf")
+        for count in (20_000, 200_000, 2_000_000):
+            cost = self.render(INSTRUMENTS["sine"], crowd(count))
+            self.report(f"{count:,} sine notes: {cost.seconds:.2f} s, {cost.mebibytes:.0f} MiB",
+                        cost.seconds <= 12 * before)
+            before = cost.seconds
+
+    def kernels(self) -> None:
+        subprocess.run([self.build / "tests/adsr_kernel_benchmarks"], check=True)
+
+
+def main() -> int:
+    # Output goes to memory where it can, so that a disk is not what is timed.
+    with tempfile.TemporaryDirectory(dir="/dev/shm" if Path("/dev/shm").is_dir() else None) as path:
+        bench = Bench(Path(sys.argv[1]).resolve(), Path(path))
+        parts: dict[str, Callable[[], None]] = {
+            "csound": bench.csound, "csv": bench.csv, "shapes": bench.shapes,
+            "scaling": bench.scaling, "kernels": bench.kernels}
+        if not set(sys.argv[2:]) <= set(parts):
+            sys.exit(f"the parts are: {', '.join(parts)}")
+        for name in sys.argv[2:] or parts:
+            parts[name]()
+        return int(bench.missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,87 @@
+"""The manual's commands run, its JSON loads, and its copies of files are true."""
+
+import importlib.util
+import json
+import re
+import shutil
+import sys
+
+from harness import PROGRAM, ROOT, InScratchFolder
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ONE_NOTE_MIDI = b"MThd\0\0\0\6\0\0\0\1\0\x60MTrk\0\0\0\7\0\x90\x3c\x7f\x60\x3c\0"
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+class Manual(InScratchFolder):
+    def setUp(self):
+        super().setUp()
+        for name in ("docs", "presets"):
+            shutil.copytree(ROOT / name, self.folder / name)
+        (self.folder / "build").symlink_to(PROGRAM.parent)
+        (self.folder / "song.mid").write_bytes(ONE_NOTE_MIDI)
+        self.succeed("adsr render default -o take.wav")
+
+    def test_commands_run(self):
+        commands = [line for page in PAGES for block in blocks(page, "sh")
+                    for line in block.replace("\\\n", "").splitlines()
+                    if re.match(r"(build/)?adsr ", line)]
+        self.assertGreater(len(commands), 15)
+        for command in commands:
+            with self.subTest(command):
+                self.succeed(command)
+
+    def test_each_help_ends_with_an_example_that_runs_and_lists_documented_options(self):
+        manual = "".join(page.read_text() for page in PAGES)
+        commands = re.findall(r"^  ([a-z]+)  ", self.succeed("adsr --help"), re.M)
+        self.assertEqual(len(commands), 8)
+        for command in ["", *commands]:
+            with self.subTest(command):
+                text = self.succeed(f"adsr {command} --help")
+                self.assertTrue(text.splitlines()[-1].startswith(f"  adsr {command}"))
+                self.succeed(text.splitlines()[-1])
+                for option in re.findall(r"^  (?:-\w,)?(--[a-z-]+)", text, re.M):
+                    self.assertTrue(option in manual, option)
+
+    def test_json_verifies(self):
+        documents = [block for page in PAGES for block in blocks(page, "json")]
+        self.assertGreater(len(documents), 3)
+        for text in documents:
+            document = json.loads(text)
+            if not {"results", "signal"} & set(document):  # Those are reports.
+                self.succeed("adsr verify - --strict --rate 8000", text)
+
+    def test_code_is_what_the_examples_hold(self):
+        sources = [path.read_text() for path in (ROOT / "docs/examples/library").iterdir()]
+        for language in ("cpp", "cmake"):
+            for block in blocks(ROOT / "docs/library.md", language):
+                self.assertTrue(any(block in source for source in sources), block)
+
+    def test_links_lead_somewhere(self):
+        for page in PAGES:
+            for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text()):
+                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+
+    def test_the_gallery_is_current(self):
+        self.succeed(f"ADSR='{PROGRAM}' '{ROOT}/scripts/gallery' \"$PWD/drawn\"")
+        self.succeed("diff drawn/presets.md docs/presets.md")
+        for picture in (self.folder / "drawn/pictures").iterdir():
+            self.assertTrue((ROOT / "docs/pictures" / picture.name).exists(), picture.name)
+
+    def try_recipe(self, language, interpreter):
+        self.succeed("adsr curve pad --gate 0:2 --rate 1000 -o pad.csv")
+        self.succeed(interpreter, blocks(ROOT / "docs/commands.md", language)[0])
+        self.assertGreater((self.folder / "pad.svg").stat().st_size, 5000)
+
+    def test_the_gnuplot_recipe(self):
+        if not shutil.which("gnuplot"):
+            self.skipTest("needs gnuplot")
+        self.try_recipe("gnuplot", "gnuplot")
+
+    def test_the_pandas_recipe(self):
+        if not all(map(importlib.util.find_spec, ("pandas", "matplotlib"))):
+            self.skipTest("needs pandas and matplotlib")
+        self.try_recipe("python", sys.executable)

@@ -1,0 +1,44 @@
+"""Other programs read what adsr writes, from files and from pipes."""
+
+import shutil
+import sys
+from xml.etree import ElementTree
+
+from harness import InScratchFolder
+
+RENDER = "adsr render pad --gate 0:1 --channels 2"
+FRAMES = "96000"
+KINDS = [("wav", "pcm16"), ("wav", "pcm24"), ("wav", "float32"), ("flac", "pcm24"),
+         ("aiff", "pcm16")]
+
+
+class OtherPrograms(InScratchFolder):
+    def expect(self, tool, reader, expected, kinds=KINDS):
+        if not shutil.which(tool):
+            self.skipTest(f"needs {tool}")
+        for form, encoding in kinds:
+            render = f"{RENDER} --format {form} --encoding {encoding}"
+            for command in (f"{render} -o a; {reader.format('a', form)}",
+                            f"{render} -o - | {{ {reader.format('-', form)}; cat >/dev/null; }}"):
+                self.assertEqual(self.succeed(command).strip(), expected, command)
+
+    def test_sox(self):
+        self.expect("sox", "sox -t {1} {0} -t s16 - | wc -c", str(4 * int(FRAMES)))
+
+    def test_ffprobe(self):
+        self.expect("ffprobe", "ffprobe -v error -of csv=p=0 -show_entries frame=nb_samples {0}"
+                    " | awk '{{ sum += $1 }} END {{ print sum }}'", FRAMES)
+
+    def test_pythons_wave(self):
+        script = ("import sys, wave; name = sys.argv[1]; "
+                  "file = wave.open(sys.stdin.buffer if name == '-' else name, 'rb'); "
+                  "print(len(file.readframes(file.getnframes())) // 2 // file.getsampwidth())")
+        self.expect(sys.executable, f'{sys.executable} -c "{script}" {{0}}', FRAMES, KINDS[:2])
+
+    def test_an_xml_parser(self):
+        preset = ('{"name": "<\\u0001&\\uffff", "expect": [{"max_step": 0}],'
+                  ' "stages": [{"name": "]]>\\"", "to": 1, "time": 1}]}')
+        report = ElementTree.fromstring(self.shell("adsr verify - --format junit", preset).stdout)
+        self.assertEqual(len(report.findall("testsuite/testcase/failure")), 3)
+        picture = ElementTree.fromstring(self.succeed("adsr plot - -o -", preset))
+        self.assertIn(']]>"', [element.text for element in picture])

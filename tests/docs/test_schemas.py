@@ -1,0 +1,119 @@
+"""The JSON Schemas and the reader accept the same keys, names and bounds."""
+
+import copy
+import json
+import re
+
+import jsonschema
+from harness import ROOT, InScratchFolder
+
+SCHEMAS = {path.name: json.loads(path.read_text()) for path in (ROOT / "docs/schemas").iterdir()}
+STAGE = {"to": 1, "time": 1}
+NOTE = {"start": 0, "duration": 1}
+# A document for each kind of object, and the path to that object.
+OBJECTS = [
+    ("preset", {"wave": "pulse"}, []),
+    ("preset", {"envelope": {}}, ["envelope"]),
+    ("preset", {"curve": {}}, ["curve"]),
+    ("preset", {"stages": [STAGE]}, ["stages", 0]),
+    ("preset", {"oscillators": [{}]}, ["oscillators", 0]),
+    ("preset", {"filter": {"cutoff": 100}}, ["filter"]),
+    ("preset", {"pitch": {"semitones": 1, "envelope": {}}}, ["pitch"]),
+    ("preset", {"expect": [{"max_step": 1}]}, ["expect", 0]),
+    ("score", {"notes": [], "tempo": 60}, []),
+    ("score", {"notes": [NOTE]}, ["notes", 0]),
+]
+
+
+def validator(kind):
+    schema = SCHEMAS[f"{kind}.schema.json"]
+    resolver = jsonschema.RefResolver(f"{kind}.schema.json", schema, SCHEMAS)
+    return jsonschema.Draft7Validator(schema, resolver=resolver)
+
+
+def forms(schema, name):
+    """Each schema that `schema` refers to or offers, with the name of its file."""
+    yield schema, name
+    if "$ref" in schema:
+        file, _, pointer = schema["$ref"].partition("#")
+        target = SCHEMAS[file or name]
+        for key in pointer.split("/")[1:]:
+            target = target[key]
+        yield from forms(target, file or name)
+    for choice in schema.get("anyOf", []) + schema.get("allOf", []):
+        yield from forms(choice, name)
+
+
+def properties_at(kind, path):
+    name = f"{kind}.schema.json"
+    found = list(forms(SCHEMAS[name], name))
+    for step in path:
+        inner = [(form.get("properties", {}).get(step) if isinstance(step, str)
+                  else form.get("items"), file) for form, file in found]
+        found = [form for schema, file in inner if schema for form in forms(schema, file)]
+    return next({key: list(forms(value, file)) for key, value in form["properties"].items()}
+                for form, file in found if "properties" in form)
+
+
+def changed(document, path, key, value):
+    target = document = copy.deepcopy(document)
+    for step in path:
+        target = target[step]
+    target[key] = value
+    return document
+
+
+class Schemas(InScratchFolder):
+    def read(self, document):
+        return self.shell("adsr render - --length 0 -o /dev/null", json.dumps(document))
+
+    def assert_agree(self, kind, document):
+        done = self.read(document)
+        self.assertEqual(validator(kind).is_valid(document), done.returncode == 0,
+                         f"{document}\n{done.stderr}")
+
+    def test_the_projects_files_are_valid(self):
+        for schema in SCHEMAS.values():
+            jsonschema.Draft7Validator.check_schema(schema)
+        for path in (ROOT / "presets").iterdir():
+            validator("preset").validate(json.loads(path.read_text()))
+        validator("score").validate(json.loads((ROOT / "docs/examples/lanterns.json").read_text()))
+
+    def test_both_know_the_same_keys(self):
+        for kind, document, path in OBJECTS:
+            unknown = changed(document, path, "zzzzzzzzzz", 1)
+            known = re.search(r"of: (.*)", self.read(unknown).stderr)[1].split(", ")
+            self.assertEqual(set(known), set(properties_at(kind, path)), path)
+            self.assert_agree(kind, unknown)
+            self.assert_agree(kind, changed(document, path, "_note", 1))
+
+    def test_both_know_the_same_names_and_bounds(self):
+        for kind, document, path in OBJECTS:
+            for key, choices in properties_at(kind, path).items():
+                values = []
+                for form, _ in choices:
+                    values += form.get("enum", []) + ["zzzzzzzzzz"] * ("enum" in form)
+                    for bound, outward in (("minimum", -1), ("maximum", 1)):
+                        if bound in form and key != "loop":  # Its bound depends on the stages.
+                            values += [form[bound], form[bound] + outward]
+                for value in values:
+                    self.assert_agree(kind, changed(document, path, key, value))
+
+    def test_both_know_the_same_combinations(self):
+        for preset in [
+            {"attack": "10ms", "sustain": "-6 dB", "gain": {"velocity": [0, "-3dB"]}},
+            {"attack": {"key": [1]}}, {"attack": {"key": [1, 2], "random": [1, 2]}},
+            {"attack": "soon"}, {"attack": 1, "envelope": {}}, {"attack": 1, "stages": [STAGE]},
+            {"wave": "saw", "oscillators": [{}]}, {"stages": []}, {"stages": [{"to": 1}]},
+            {"stages": [{"to": 1, "tau": 1, "curve": 1}]}, {"stages": [STAGE], "loop": 0},
+            {"filter": {}}, {"preset": "pad", "filter": {}}, {"preset": "pad", "filter": None},
+            {"expect": [{"at": 1}]}, {"expect": [{"at": 1, "level": [0, 1], "gate": 2}]},
+        ]:
+            self.assert_agree("preset", preset)
+        for score in [
+            [NOTE], [{"start": 0}], [{**NOTE, "pitch": "F#3"}], [{**NOTE, "pitch": "H3"}],
+            [{**NOTE, "pitch": 60, "frequency": 440}], {"instruments": {"a": "pad"}, "notes": []},
+            {"velocity_scale": 127, "notes": [{**NOTE, "velocity": 100}]},
+            {"time_unit": "beats", "notes": []},
+        ]:
+            self.assert_agree("score", score)

@@ -1,11 +1,11 @@
 // A build tool: writes the manual page and the shell completions from the commands' own options.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <string>
 
 #include "adsr/core/text.h"
-#include "adsr/io/audio/format.h"
 #include "adsr/io/file/output_file.h"
 #include "adsr/io/score/builtin_presets.h"
 #include "cli/command.h"

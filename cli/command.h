@@ -52,8 +52,8 @@ Command import_command();
 Command presets_command();
 
 inline std::vector<Command> all_commands() {
-  return {render_command(), curve_command(),  plot_command(),   verify_command(),
-          apply_command(),  import_command(), presets_command()};
+  return {render_command(),  curve_command(), plot_command(),   verify_command(),
+          analyze_command(), apply_command(), import_command(), presets_command()};
 }
 
 }  // namespace adsr::cli

@@ -1,5 +1,6 @@
 #include "adsr/analysis/verify/verify.h"
 
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <array>
@@ -13,6 +14,7 @@
 #include "adsr/io/report/markup.h"
 #include "adsr/io/report/verify_report.h"
 #include "adsr/io/score/builtin_presets.h"
+#include "cli/against.h"
 #include "cli/console.h"
 #include "cli/options.h"
 
@@ -29,6 +31,7 @@ struct Request {
   bool is_strict = false;
   LoadOptions load;
   ReportOptions report;
+  AgainstRequest against;
 };
 
 struct Results {
@@ -59,7 +62,36 @@ void verify_input(const Input& input, const Request& request, Results& results) 
   }
 }
 
+Results verify_against_file(Request& request) {
+  const std::vector<std::string> names = inputs_or_default(request.inputs, request.load);
+  if (names.size() > 1) throw InputError("adsr verify: --against takes one INPUT");
+  if (names.front() == "-" && request.against.file == "-") {
+    throw InputError("adsr verify: only one of INPUT and --against can be standard input");
+  }
+  for (const SampleRate rate : request.rates) {
+    request.report.arguments += fmt::format(" --rate {}", rate.per_second());
+  }
+  for (const Gate& gate : request.load.gates) {
+    request.report.arguments +=
+        fmt::format(" --gate {}:{}", gate.start.count(), gate.duration.count());
+  }
+  Results results{{}, {request.against.file}};
+  refuse_to_overwrite(request.output, names);
+  results.attempt(names.front(), [&] {
+    const Input input = load_input(names.front(), request.load);
+    results.files.insert(results.files.end(), input.files.begin(), input.files.end());
+    request.against.options.finds_gates = input.score.is_preset && request.load.gates.empty();
+    results.verdicts.push_back(
+        verify_signal(input, request.against, request.rates, request.output));
+  });
+  return results;
+}
+
 Results verify_inputs(Request& request) {
+  if (!request.against.file.empty()) return verify_against_file(request);
+  if (!request.against.first_option.empty()) {
+    throw InputError(fmt::format("adsr verify: {} needs --against", request.against.first_option));
+  }
   if (request.rates.empty())
     request.rates = {SampleRate(44100), SampleRate(48000), SampleRate(96000)};
   Results results;
@@ -116,6 +148,7 @@ int report(Results results, const Request& request) {
 // Makes the options from index `first` on add themselves to the commands that a report suggests.
 void record_arguments(Command& command, std::size_t first, std::string& arguments) {
   for (Option& option : std::span(command.options).subspan(first)) {
+    if (option.names == "--plot") continue;
     if (option.names == "--gate") continue;  // Each trial gives its own.
     option.take = [&arguments, original = option](const std::string& value) {
       original.take(value);
@@ -148,6 +181,7 @@ Command verify_command() {
       {"-v,--verbose", "", "Show the table of every case", set(asked.report.is_verbose)}};
   add_general_options(command);
   const std::size_t first_shaping = command.options.size();
+  add_against_options(command, asked.against);
   add_input_options(command, asked.load);
   record_arguments(command, first_shaping, asked.report.arguments);
   command.run = [request] { return report(verify_inputs(*request), *request); };

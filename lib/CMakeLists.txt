@@ -28,6 +28,7 @@ endif()
 find_package(TBB CONFIG REQUIRED)
 find_package(nlohmann_json 3.10 REQUIRED)
 find_package(Eigen3 3.4 CONFIG REQUIRED)
+find_path(ADSR_KISSFFT_DIR kissfft/kissfft.hh REQUIRED)  # Its C++ form is this one header.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(adsr_sndfile REQUIRED IMPORTED_TARGET GLOBAL sndfile)
 
@@ -46,5 +47,6 @@ file(GLOB_RECURSE file_sources CONFIGURE_DEPENDS
   adsr/score/*.cpp adsr/render/*.cpp adsr/analysis/*.cpp adsr/io/*.cpp)
 adsr_library(adsr_files adsr adsr/core/parallel.cpp ${file_sources})
 target_include_directories(adsr_files PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_include_directories(adsr_files SYSTEM PRIVATE ${ADSR_KISSFFT_DIR})
 target_link_libraries(adsr_files PUBLIC adsr_envelope PRIVATE TBB::tbb PkgConfig::adsr_sndfile
   $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:Eigen3::Eigen>)

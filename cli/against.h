@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "adsr/analysis/against/against.h"
+#include "adsr/io/load.h"
+#include "cli/signal_options.h"
+
+namespace adsr::cli {
+
+/// The options of `verify` that are about another program's signal.
+struct AgainstRequest {
+  std::string file;  ///< Empty for a plain `verify`.
+  std::string plot;
+  SignalRequest signal;
+  AgainstOptions options;
+  std::string first_option;  ///< Of those that mean nothing without --against.
+};
+
+/// The request must outlive the command.
+void add_against_options(Command& command, AgainstRequest& request);
+
+/// Checks the signal against the input, and draws the plot if one is asked for. `report` is where
+/// the report will go, and `rates` are those of --rate.
+Verdict verify_signal(const Input& input, AgainstRequest request, std::span<const SampleRate> rates,
+                      const std::string& report);
+
+}  // namespace adsr::cli

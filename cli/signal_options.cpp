@@ -1,0 +1,42 @@
+#include "cli/signal_options.h"
+
+#include <filesystem>
+
+#include "adsr/core/text.h"
+#include "adsr/io/file/output_file.h"
+#include "cli/options.h"
+
+namespace adsr::cli {
+
+std::vector<Option> signal_options(SignalRequest& request) {
+  return {{"--signal", "KIND", "control (the envelope itself) or audio (default: by its looks)",
+           [&request](const std::string& text) {
+             request.kind = static_cast<SignalKind>(parse_choice(text, kSignalKindNames));
+           }},
+          {"--channel,--column", "WHICH", "A CSV column's name, or a column or channel from 1",
+           [&request](const std::string& text) { store(request.file.column.emplace())(text); }},
+          {"--time-unit", "UNIT", "Of a CSV file's times: s, ms, us, ns or frames",
+           [&request](const std::string& text) {
+             request.file.time_unit = static_cast<TimeUnit>(parse_choice(text, kTimeUnitNames));
+           }}};
+}
+
+void check_plot_name(const std::string& plot, const std::string& other_output,
+                     std::span<const std::string> inputs) {
+  namespace fs = std::filesystem;
+  if (plot.empty()) return;
+  refuse_to_overwrite(plot, inputs);
+  const auto place = [](const std::string& path) {
+    std::error_code error;
+    const fs::path found = fs::weakly_canonical(fs::absolute(path, error), error);
+    return error ? fs::path(path) : found;
+  };
+  if (place(plot) == place(other_output)) {
+    throw InputError(plot + ": --plot and -o cannot both write to it");
+  }
+  const std::string extension = lower(fs::path(plot).extension().string());
+  if (extension.empty() || extension == ".svg") return;
+  throw InputError(plot + ": --plot draws SVG, so give a name that ends in .svg");
+}
+
+}  // namespace adsr::cli

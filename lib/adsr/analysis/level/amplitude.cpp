@@ -1,0 +1,114 @@
+#include "adsr/analysis/level/amplitude.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "adsr/core/units.h"
+
+namespace adsr::level {
+namespace {
+
+// The deviation of the samples under a triangle; the first and last samples go on for ever.
+double deviation_around(std::span<const float> samples, double middle, double reach) {
+  const auto first = static_cast<Frame>(std::ceil(middle - reach));
+  const auto last = static_cast<Frame>(std::floor(middle + reach));
+  const auto at = [samples](Frame frame) -> double {
+    return samples[static_cast<std::size_t>(std::clamp<Frame>(frame, 0, std::ssize(samples) - 1))];
+  };
+  double total = 0;
+  double sum = 0;
+  double squares = 0;
+  for (Frame frame = first; frame <= last; ++frame) {
+    const double weight = reach - std::abs(static_cast<double>(frame) - middle);
+    const double sample = at(frame);
+    total += weight;
+    sum += weight * sample;
+    squares += weight * sample * sample;
+  }
+  // Taking the mean out removes a recording's offset.
+  return std::sqrt(std::max(squares / total - (sum / total) * (sum / total), 0.0));
+}
+
+// Whether the sound has died by the last sample, so that silence may be assumed after it.
+bool ends_in_silence(std::span<const float> samples, double reach) {
+  const auto count = std::min(samples.size(), static_cast<std::size_t>(2 * reach));
+  const auto [low, high] = std::ranges::minmax(samples.last(count));
+  const double allowed = 0.025 * std::max(-low, high);
+  return count >= 2 && std::abs(samples.back()) <= allowed &&
+         std::abs(samples[samples.size() - 2]) <= 2 * allowed;
+}
+
+}  // namespace
+
+double window_for(std::optional<double> period, double rate) {
+  constexpr double kFewestFrames = 32;
+  constexpr double kNoiseWindow = 0.005;
+  if (!period) return std::max(kNoiseWindow, kFewestFrames / rate);
+  return *period * std::ceil(kFewestFrames / *period) / rate;
+}
+
+Trace follow_amplitude(const Signal& signal, double begin, double end, double window) {
+  const auto frames = static_cast<double>(signal.samples.size());
+  const double reach = std::min(window * signal.rate, std::max(frames, 2.0));
+  const double earliest = -1.5 * reach;
+  const double latest =
+      frames - 1 + (ends_in_silence(signal.samples, reach) ? 1.5 * reach : -reach);
+  const double first = std::clamp((begin - signal.origin) * signal.rate, earliest, latest);
+  const double last = std::clamp((end - signal.origin) * signal.rate, first, latest);
+  Trace trace{
+      .levels = std::vector<float>(static_cast<std::size_t>(2 * (last - first) / reach) + 1),
+      .begin = signal.origin + first / signal.rate,
+      .step = reach / 2 / signal.rate,
+      .window = reach / signal.rate};
+  for (std::size_t i = 0; i < trace.size(); ++i) {
+    const double middle = first + static_cast<double>(i) * reach / 2;
+    trace.levels[i] = static_cast<float>(deviation_around(signal.samples, middle, reach));
+  }
+  return trace;
+}
+
+Carrier describe_carrier(const Signal& signal, const Trace& trace, std::optional<double> period) {
+  constexpr double kEnoughSamples = 4096;
+  const double loud = 0.5 * trace.highest();
+  double count = 0;
+  double squares = 0;
+  double fourths = 0;
+  double slopes = 0;
+  double highest = 0;
+  // The first loud points are passed over where there are more, since an attack may be a click.
+  for (std::size_t i = trace.size() - 1; i-- > 0;) {
+    if (std::min(trace.levels[i], trace.levels[i + 1]) <= loud) continue;
+    if (count > std::max(kEnoughSamples, 16 * trace.window * signal.rate)) break;
+    const double begin = (trace.time(i) - signal.origin) * signal.rate;
+    const double length = trace.step * signal.rate;
+    const double end = std::min(begin + length, static_cast<double>(signal.samples.size()));
+    for (auto frame = static_cast<std::size_t>(std::max(std::ceil(begin), 1.0));
+         static_cast<double>(frame) < end; ++frame) {
+      const double level = std::lerp<double, double, double>(
+          trace.levels[i], trace.levels[i + 1], (static_cast<double>(frame) - begin) / length);
+      const double value = signal.samples[frame] / level;
+      const double slope = value - signal.samples[frame - 1] / level;
+      count += 1;
+      squares += value * value;
+      fourths += value * value * value * value;
+      slopes += slope * slope;
+      highest = std::max(highest, std::abs(value));
+    }
+  }
+  Carrier carrier{.crest = std::numbers::sqrt2};
+  if (period) carrier.hertz = signal.rate / *period;
+  if (squares <= 0) return carrier;
+  // The plain waves are known by their kurtosis, since ringing and noise raise their highest
+  // sample.
+  const double kurtosis = fourths * count / (squares * squares);
+  if (!period) return {{}, Wave::noise, kurtosis < 2.1 ? std::numbers::sqrt3 : highest};
+  if (kurtosis < 1.25) return {carrier.hertz, Wave::square, 1};
+  if (std::abs(kurtosis - 1.5) < 0.06) return {carrier.hertz, Wave::sine, std::numbers::sqrt2};
+  if (std::abs(kurtosis - 1.83) > 0.15) return {carrier.hertz, {}, highest};
+  const double sine_slope = 2 * std::numbers::pi / *period;
+  const bool is_smooth = slopes / squares < 2 * sine_slope * sine_slope;
+  return {carrier.hertz, is_smooth ? Wave::triangle : Wave::saw, std::numbers::sqrt3};
+}
+
+}  // namespace adsr::level

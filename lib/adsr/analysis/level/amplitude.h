@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+
+#include "adsr/analysis/level/trace.h"
+#include "adsr/analysis/signal.h"
+#include "adsr/score/instrument.h"
+
+namespace adsr::level {
+
+/// The time to average over for a period in frames, or for a noise: whole periods, 32 frames or
+/// more.
+double window_for(std::optional<double> period, double rate);
+
+/// The RMS amplitude from `begin` to `end`, at one point or more. A triangle that spans two windows
+/// has a double zero at each harmonic, so it leaves no ripple even on a ramp, and it has no lag.
+Trace follow_amplitude(const Signal& signal, double begin, double end, double window);
+
+/// What an envelope was put on.
+struct Carrier {
+  std::optional<double> hertz{};  ///< None for a noise or a control signal.
+  std::optional<Wave> wave{};     ///< None if it is like none of ours.
+  double crest = 1;               ///< Its peak, over the level of its trace.
+};
+
+/// Looks at the loud part of `trace`, which followed a tone of `period` frames.
+Carrier describe_carrier(const Signal& signal, const Trace& trace, std::optional<double> period);
+
+}  // namespace adsr::level

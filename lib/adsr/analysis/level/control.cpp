@@ -1,0 +1,118 @@
+#include "adsr/analysis/level/control.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <vector>
+
+#include "adsr/analysis/level/trace.h"
+
+namespace adsr::level {
+namespace {
+
+double mean(std::span<const float> values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+// 1 if the samples lie above `rest`, -1 if below, 0 if on both sides. Fourth powers let a short
+// note outweigh a long noise.
+int side_of(std::span<const float> samples, double rest) {
+  constexpr double kOneSided = 2e-3;
+  double above = 0;
+  double below = 0;
+  for (const float sample : samples) {
+    const double signed_square = (sample - rest) * std::abs(sample - rest);
+    above += std::max(signed_square, 0.0) * signed_square;
+    below += std::min(signed_square, 0.0) * signed_square;
+  }
+  return below <= kOneSided * above ? 1 : above <= kOneSided * below ? -1 : 0;
+}
+
+// The side of 0, or else of a calm end of the signal, that the samples keep to.
+int polarity_of(std::span<const float> samples) {
+  if (const int side = side_of(samples, 0); side != 0) return side;
+  const auto [low, high] = std::ranges::minmax(samples);
+  const std::size_t count = std::min(samples.size(), samples.size() / 100 + 3);
+  for (const std::span<const float> end : {samples.first(count), samples.last(count)}) {
+    const auto [end_low, end_high] = std::ranges::minmax(end);
+    if (end_high - end_low > 0.2 * (high - low)) continue;
+    if (const int side = side_of(samples, mean(end)); side != 0) return side;
+  }
+  return 0;
+}
+
+// Whether it goes up and down more often than notes do, as a narrow pulse or an offset tone does.
+bool oscillates(const Signal& signal) {
+  constexpr std::size_t kFewestSwings = 30;
+  constexpr double kLongestSwing = 0.04;
+  const auto [low, high] = std::ranges::minmax(signal.samples);
+  // The band is wider than noise can cross, and high, since a tone's middle may be anywhere below.
+  const double margin = std::min(12 * white_noise(signal.samples) / (high - low), 0.6);
+  const double upper = low + std::max(0.75, 0.2 + margin) * (high - low);
+  const double lower = upper - std::max(0.3, margin) * (high - low);
+  std::vector<double> swings;
+  std::size_t last_rise = 0;
+  bool is_high = false;
+  for (std::size_t i = 0; i < signal.samples.size(); ++i) {
+    if (is_high ? signal.samples[i] >= lower : signal.samples[i] <= upper) continue;
+    is_high = !is_high;
+    if (!is_high) continue;
+    swings.push_back(static_cast<double>(i - last_rise) / signal.rate);
+    last_rise = i;
+  }
+  return swings.size() >= kFewestSwings && quantile(swings, 0.5) < kLongestSwing;
+}
+
+// The samples from `first` on that stay within `band` of `extreme`, if they are enough to be a
+// rest.
+template <class Iterator>
+std::optional<Rest> stretch_near(Iterator first, Iterator last, double extreme, double band) {
+  const auto end =
+      std::find_if(first, last, [=](float sample) { return std::abs(sample - extreme) > band; });
+  if (end - first < 4) return std::nullopt;
+  // Its later half may be the foot of a slow stage.
+  const std::vector<float> calm(first, first + (end - first) / 2);
+  const double level = mean(calm);
+  double squares = 0;
+  for (const float sample : calm) squares += (sample - level) * (sample - level);
+  return Rest{level, 1, std::sqrt(squares / static_cast<double>(calm.size()))};
+}
+
+}  // namespace
+
+SignalKind tell_kind(const Signal& signal) {
+  const bool is_control = polarity_of(signal.samples) != 0 && !oscillates(signal);
+  return is_control ? SignalKind::control : SignalKind::audio;
+}
+
+Rest find_rest(std::span<const float> samples) {
+  const auto [low, high] = std::ranges::minmax(samples);
+  const double range = static_cast<double>(high) - low;
+  double noise = white_noise(samples);
+  // What is left of a clean curve's differences is rounding, or the curve itself.
+  if (noise < 1e-6 * range || ((low == 0 || high == 0) && noise < 1e-3 * range)) noise = 0;
+  if (low == 0 || high == 0) return {0, low == 0 ? 1.0 : -1.0, noise};
+
+  double polarity = polarity_of(samples) < 0 ? -1 : 1;
+  const double band = std::min(10 * noise, range / 2) + 1e-6 * range;
+  // A signal that begins and ends at its far extreme, as one from -5 V up to -1 V, rests there.
+  const double far = polarity > 0 ? high : low;
+  if (std::abs(samples.front() - far) <= band && std::abs(samples.back() - far) <= band) {
+    polarity = -polarity;
+  }
+  const double extreme = polarity > 0 ? low : high;
+  const bool is_off_zero = extreme * polarity > 0.05 * range;
+  std::optional<Rest> rest;
+  // The wider band is for hum, and for noise of less than one step of a converter.
+  for (const double width : {band, std::max(band, 0.03 * range)}) {
+    if (width > band && extreme * polarity > 0 && !is_off_zero) break;
+    if (!rest) rest = stretch_near(samples.begin(), samples.end(), extreme, width);
+    if (!rest && !is_off_zero)
+      rest = stretch_near(samples.rbegin(), samples.rend(), extreme, width);
+  }
+  if (!rest) return {extreme * polarity > -band ? 0 : extreme, polarity, noise};
+  return {rest->level, polarity, std::max(noise, rest->noise)};
+}
+
+}  // namespace adsr::level

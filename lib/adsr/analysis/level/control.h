@@ -1,0 +1,21 @@
+#pragma once
+
+#include <span>
+
+#include "adsr/analysis/signal.h"
+
+namespace adsr::level {
+
+/// Audio swings to both sides of its rest; a control signal stays on one. It must not be constant.
+SignalKind tell_kind(const Signal& signal);
+
+/// Where a control signal lies while its envelope is idle.
+struct Rest {
+  double level = 0;
+  double polarity = 1;  ///< -1 if the envelope goes down from there.
+  double noise = 0;     ///< The standard deviation.
+};
+
+Rest find_rest(std::span<const float> samples);
+
+}  // namespace adsr::level

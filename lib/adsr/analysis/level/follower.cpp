@@ -1,0 +1,130 @@
+#include "adsr/analysis/level/follower.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "adsr/analysis/level/period.h"
+#include "adsr/core/error.h"
+#include "adsr/core/text.h"
+
+namespace adsr::level {
+namespace {
+
+constexpr double kForever = std::numeric_limits<double>::infinity();
+
+// The mean of levels that neither rise nor fall.
+std::optional<double> steady_level(std::span<const float> levels) {
+  const std::size_t half = levels.size() / 2;
+  const auto sum = [](std::span<const float> part) {
+    return std::accumulate(part.begin(), part.end(), 0.0);
+  };
+  const double early = sum(levels.first(half));
+  const double late = sum(levels.last(half));
+  if (std::max(early, late) > 1.25 * std::min(early, late)) return std::nullopt;
+  return (early + late) / static_cast<double>(2 * half);
+}
+
+// The steady, low level at the start of the trace, or else at its end.
+double find_hiss(const Trace& trace) {
+  constexpr std::size_t kEdge = 5;  // Points that reach outside the signal.
+  if (trace.size() < 8 * kEdge) return 0;
+  const auto inner = std::span(trace.levels).subspan(kEdge, trace.size() - 2 * kEdge);
+  const double highest = trace.highest();
+  // The first sound may come after digital silence.
+  const auto sound = std::ranges::find_if(inner, [](float level) { return level > 0; });
+  const auto skipped = sound == inner.begin() ? 0 : sound - inner.begin() + Frame{kEdge};
+  const auto lead = inner.subspan(std::min(static_cast<std::size_t>(skipped), inner.size() - 6));
+  const double first = steady_level(lead.first(6)).value_or(kForever);
+  if (first > 0 && first < 0.25 * highest) return first;
+  const double last = steady_level(inner.last(12)).value_or(kForever);
+  return skipped == 0 && last < 0.05 * highest ? last : 0;
+}
+
+// The index at which half of the energy has passed.
+std::size_t middle_of_energy(std::span<const float> levels) {
+  double left = std::inner_product(levels.begin(), levels.end(), levels.begin(), 0.0) / 2;
+  std::size_t index = 0;
+  for (; index + 1 < levels.size(); ++index) {
+    left -= static_cast<double>(levels[index]) * levels[index];
+    if (left <= 0) break;
+  }
+  return index;
+}
+
+}  // namespace
+
+Follower::Follower(const Signal& signal, std::optional<SignalKind> kind) : signal_(signal) {
+  constexpr std::size_t kFewestSamples = 4;
+  if (signal.samples.size() < kFewestSamples) {
+    throw InputError(fmt::format("too short to show an envelope: it has {}",
+                                 counted(signal.samples.size(), "sample")));
+  }
+  const auto [low, high] = std::ranges::minmax(signal.samples);
+  if (low == high) throw InputError(fmt::format("the signal is silent: every sample is {}", low));
+  kind_ = kind ? *kind : tell_kind(signal);
+  if (kind_ == SignalKind::audio) {
+    follow_tones();
+    return;
+  }
+  rest_ = find_rest(signal.samples);
+  overview_ = {signal.samples, signal.origin, 1 / signal.rate};
+  if (rest_.level == 0 && rest_.polarity > 0) return;
+  for (float& level : overview_.levels) {
+    level = static_cast<float>((level - rest_.level) * rest_.polarity);
+  }
+}
+
+void Follower::follow_tones() {
+  constexpr double kProbeEvery = 0.25;
+  const std::span<const float> samples = signal_.samples;
+  const auto [low, high] = std::ranges::minmax(samples);
+  const auto block = static_cast<std::size_t>(std::clamp(kProbeEvery * signal_.rate, 4096.0, 1e6));
+  std::vector<double> periods;
+  for (std::size_t first = 0; first < samples.size(); first += block) {
+    const auto part = samples.subspan(first, std::min(block, samples.size() - first));
+    const auto [part_low, part_high] = std::ranges::minmax(part);
+    if (part_high - part_low < 0.05 * (high - low)) continue;
+    const auto period = find_period(samples, first + middle_of_energy(part), signal_.rate);
+    if (period) periods.push_back(*period);
+  }
+  double window = 3 * window_for({}, signal_.rate);
+  if (!periods.empty()) {
+    const auto [shortest, longest] = std::ranges::minmax(periods);
+    longest_period_ = longest;
+    // Other pitches do not fit the window, and a longer one keeps their ripple small.
+    window = window_for(longest, signal_.rate) * (longest < 1.03 * shortest ? 1 : 2);
+  }
+  overview_ = follow_amplitude(signal_, -kForever, kForever, window);
+  hiss_ = find_hiss(overview_);
+}
+
+Excerpt Follower::excerpt(double begin, double end) const {
+  const std::size_t first = std::min(overview_.index_at(begin), overview_.size() - 1);
+  const std::size_t last = std::max(overview_.index_at(end), first + 1);
+  const auto levels = std::span(overview_.levels).subspan(first, last - first);
+  if (kind_ == SignalKind::control) {
+    return {{{levels.begin(), levels.end()}, overview_.time(first), overview_.step},
+            {.wave = Wave::dc}};
+  }
+  const auto frame_at = [this](double time) {
+    const auto frames = static_cast<double>(signal_.samples.size());
+    return static_cast<std::size_t>(
+        std::clamp((time - signal_.origin) * signal_.rate, 0.0, frames));
+  };
+  const std::size_t from = frame_at(begin);
+  const std::size_t to = std::max(frame_at(end), from);
+  const std::size_t middle = frame_at(overview_.time(first + middle_of_energy(levels)));
+  const std::optional<double> period =
+      find_period(std::span(signal_.samples).subspan(from, to - from),
+                  std::max(middle, from) - from, signal_.rate);
+  const double window = window_for(period, signal_.rate);
+  Excerpt found{follow_amplitude(signal_, begin, end, window), {}};
+  found.carrier = describe_carrier(signal_, found.trace, period);
+  return found;
+}
+
+}  // namespace adsr::level

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+
+#include "adsr/analysis/level/amplitude.h"
+#include "adsr/analysis/level/control.h"
+#include "adsr/analysis/level/trace.h"
+#include "adsr/analysis/signal.h"
+
+namespace adsr::level {
+
+/// A part of a signal as a level over time.
+struct Excerpt {
+  Trace trace;
+  Carrier carrier;
+};
+
+/// Gives the level of any part of a signal, whatever its kind. The signal must outlive it.
+class Follower {
+ public:
+  /// Tells the kind unless it is given. Throws InputError if the signal is silent or too short.
+  Follower(const Signal& signal, std::optional<SignalKind> kind);
+
+  [[nodiscard]] const Signal& signal() const { return signal_; }
+  [[nodiscard]] SignalKind kind() const { return kind_; }
+  [[nodiscard]] const Rest& rest() const { return rest_; }
+  [[nodiscard]] bool is_pitched() const { return longest_period_.has_value(); }
+
+  /// All of it, smooth enough for the lowest tone in it.
+  [[nodiscard]] const Trace& overview() const { return overview_; }
+
+  /// The level of a tone's trace between notes, or 0.
+  [[nodiscard]] double hiss() const { return hiss_; }
+
+  /// One point or more, over the periods of the tone that sounds between the two instants.
+  [[nodiscard]] Excerpt excerpt(double begin, double end) const;
+
+ private:
+  void follow_tones();
+
+  const Signal& signal_;
+  SignalKind kind_ = SignalKind::control;
+  Rest rest_;
+  std::optional<double> longest_period_;
+  Trace overview_;
+  double hiss_ = 0;
+};
+
+}  // namespace adsr::level

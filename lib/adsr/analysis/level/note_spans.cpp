@@ -1,0 +1,117 @@
+#include "adsr/analysis/level/note_spans.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "adsr/core/error.h"
+
+namespace adsr::level {
+namespace {
+
+// The heights that tell a note from noise, ripple and beating.
+struct Thresholds {
+  double quiet;        // No note sounds at or under this level.
+  double wobble;       // How far noise moves the level.
+  double least_rise;   // Of any note.
+  double least_share;  // Of a retrigger's rise, in its own peak; half of it, in the peak before.
+};
+
+Thresholds thresholds_for(const Follower& follower, double highest) {
+  if (follower.kind() == SignalKind::control) {
+    const double noise = follower.rest().noise;
+    const double least = std::max(12 * noise, (noise > 0 ? 0.02 : 0.001) * highest);
+    return {4 * noise + 1e-5 * highest, 6 * noise, std::min(least, 0.8 * highest), 0.04};
+  }
+  const double hiss = follower.hiss();
+  return {std::max(1.5 * hiss, 0.001 * highest), 0.4 * hiss, std::max(2 * hiss, 0.004 * highest),
+          follower.is_pitched() ? 0.15 : 0.4};
+}
+
+struct Hill {
+  std::size_t valley;  // The lowest point since the hill before.
+  std::size_t top;
+};
+
+std::vector<Hill> find_hills(std::span<const float> levels, const Thresholds& limits) {
+  std::vector<Hill> hills;
+  const auto stands_out = [&](double high, double low) {
+    if (high - low <= limits.least_rise) return false;
+    if (low <= limits.quiet) return true;
+    return high - low > limits.least_share * std::max(high, 0.5 * levels[hills.back().top]);
+  };
+  // A signal may begin in the middle of a note.
+  bool is_rising = levels[0] > limits.quiet + limits.least_rise;
+  if (is_rising) hills.push_back({0, 0});
+  std::size_t valley = 0;
+  for (std::size_t i = 1; i < levels.size(); ++i) {
+    if (is_rising) {
+      std::size_t& top = hills.back().top;
+      if (levels[i] > levels[top]) top = i;
+      is_rising = !stands_out(levels[top], levels[i]);
+      valley = i;
+    } else if (levels[i] < levels[valley]) {
+      valley = i;
+    } else if (hills.empty() ? levels[i] - levels[valley] > limits.least_rise
+                             : stands_out(levels[i], levels[valley])) {
+      hills.push_back({valley, i});
+      is_rising = true;
+    }
+  }
+  return hills;
+}
+
+bool is_only_noise(const Follower& follower) {
+  if (follower.kind() == SignalKind::control || follower.is_pitched()) return false;
+  constexpr std::ptrdiff_t kEdge = 5;
+  const std::vector<float>& levels = follower.overview().levels;
+  if (std::ssize(levels) < 4 * kEdge) return false;
+  const auto [low, high] = std::minmax_element(levels.begin() + kEdge, levels.end() - kEdge);
+  return *high < 2 * *low && follower.overview().highest() < 2 * *low;
+}
+
+}  // namespace
+
+std::vector<NoteSpan> find_notes(const Follower& follower) {
+  constexpr double kForever = std::numeric_limits<double>::infinity();
+  const Trace& trace = follower.overview();
+  const std::span<const float> levels = trace.levels;
+  const double highest = trace.highest();
+  const Thresholds limits = thresholds_for(follower, highest);
+  const std::vector<Hill> hills = find_hills(levels, limits);
+  if (hills.empty() || highest <= 6 * follower.rest().noise || is_only_noise(follower)) {
+    throw InputError("the signal is silent but for steady noise: no note stands out of it");
+  }
+  std::vector<NoteSpan> spans;
+  std::size_t top_before = 0;
+  for (const Hill& hill : hills) {
+    const double lowest = levels[hill.valley];
+    const bool is_retriggered = !spans.empty() && lowest > limits.quiet;
+    const double ripple = trace.is_tone() ? 0.01 * lowest : 0;
+    const double foot =
+        is_retriggered ? lowest + limits.wobble + ripple : std::max(lowest, limits.quiet);
+    std::size_t onset = hill.top;
+    while (onset > hill.valley && levels[onset] > foot) --onset;
+    NoteSpan span{-kForever, trace.time(onset), kForever, is_retriggered};
+    if (is_retriggered) {
+      // Both notes leave out the points that the other has a share in.
+      std::size_t entry = top_before;
+      while (levels[entry] > foot) ++entry;
+      const double unsure = std::min(trace.time(onset) - trace.time(entry),
+                                     (trace.time(hill.top) - trace.time(onset)) / 4);
+      spans.back().end = span.onset - trace.window - unsure - trace.step / 2;
+      span.begin = std::min(span.onset + trace.window + trace.step / 2, trace.time(hill.top));
+    } else if (!spans.empty()) {
+      std::size_t entry = top_before;
+      while (levels[entry] > foot) ++entry;
+      // A long tail needs more of the gap than an attack does.
+      const double lead = std::min((trace.time(onset) - trace.time(entry)) / 2,
+                                   trace.time(hill.top) - span.onset + 8 * trace.resolution());
+      spans.back().end = span.begin = span.onset - lead;
+    }
+    spans.push_back(span);
+    top_before = hill.top;
+  }
+  return spans;
+}
+
+}  // namespace adsr::level

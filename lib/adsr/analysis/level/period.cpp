@@ -1,0 +1,102 @@
+#include "adsr/analysis/level/period.h"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <kissfft/kissfft.hh>
+#include <map>
+#include <numeric>
+#include <vector>
+
+namespace adsr::level {
+namespace {
+
+struct Peak {
+  double lag = 0;
+  double height = 0;
+};
+
+// The correlation of the chunk with itself at lags up to half its length, from -1 to 1.
+std::vector<double> correlate(std::span<const float> chunk, std::size_t transform_size) {
+  thread_local std::map<std::size_t, kissfft<double>> transforms;
+  const auto& transform =
+      transforms.try_emplace(transform_size, transform_size, false).first->second;
+  const std::size_t size = chunk.size();
+  const double mean = std::accumulate(chunk.begin(), chunk.end(), 0.0) / static_cast<double>(size);
+  std::vector<std::complex<double>> values(transform_size);
+  std::vector<std::complex<double>> spectrum(transform_size);
+  std::vector<double> energy(size + 1);
+  for (std::size_t i = 0; i < size; ++i) {
+    values[i] = chunk[i] - mean;
+    energy[i + 1] = energy[i] + values[i].real() * values[i].real();
+  }
+  transform.transform(values.data(), spectrum.data());
+  for (auto& bin : spectrum) bin = bin.real() * bin.real() + bin.imag() * bin.imag();
+  // A power spectrum is even, so the forward transform inverts it too.
+  transform.transform(spectrum.data(), values.data());
+  std::vector<double> correlation(size / 2 + 1);
+  for (std::size_t lag = 0; lag < correlation.size(); ++lag) {
+    const double scale = std::sqrt(energy[size - lag] * (energy[size] - energy[lag]));
+    if (scale <= 1e-3 * energy[size]) break;
+    correlation[lag] = values[lag].real() / static_cast<double>(transform_size) / scale;
+  }
+  return correlation;
+}
+
+// The top of each positive lobe but the one at lag 0, placed between lags by a parabola.
+std::vector<Peak> find_peaks(std::span<const double> correlation) {
+  std::vector<Peak> peaks;
+  bool begins_lobe = false;
+  for (std::size_t lag = 1; lag + 1 < correlation.size(); ++lag) {
+    const double before = correlation[lag - 1];
+    const double at = correlation[lag];
+    const double after = correlation[lag + 1];
+    if (at <= 0) begins_lobe = true;
+    if (at <= 0 || at <= before || at < after || (peaks.empty() && !begins_lobe)) continue;
+    const double shift = (after - before) / (2 * (2 * at - before - after));
+    const Peak peak{static_cast<double>(lag) + shift, at + (after - before) * shift / 4};
+    if (begins_lobe) peaks.push_back(peak);
+    if (peak.height > peaks.back().height) peaks.back() = peak;
+    begins_lobe = false;
+  }
+  return peaks;
+}
+
+// The first peak that is nearly the highest, made more exact by its multiples.
+Peak fundamental(const std::vector<Peak>& peaks) {
+  if (peaks.empty()) return {};
+  const double enough = 0.9 * std::ranges::max(peaks, {}, &Peak::height).height;
+  Peak found;
+  for (const Peak& peak : peaks) {
+    if (peak.height < enough) continue;
+    if (found.lag == 0) found = peak;
+    const double multiple = std::round(peak.lag / found.lag);
+    if (std::abs(peak.lag / found.lag - multiple) < 0.15) found.lag = peak.lag / multiple;
+  }
+  return found;
+}
+
+}  // namespace
+
+std::optional<double> find_period(std::span<const float> samples, std::size_t middle, double rate) {
+  constexpr double kCertain = 0.95;
+  constexpr double kPitched = 0.7;
+  constexpr double kLongestChunk = 0.08;
+  constexpr std::size_t kMostFrames = 1 << 16;
+  Peak best;
+  // Most tones show in a short chunk, which is cheap.
+  for (std::size_t size = 1024; size <= kMostFrames; size *= 4) {
+    const std::size_t count = std::min(size, samples.size());
+    const std::size_t first =
+        std::min(middle - std::min(middle, count / 2), samples.size() - count);
+    const Peak peak = fundamental(find_peaks(correlate(samples.subspan(first, count), 2 * size)));
+    if (peak.height > best.height || peak.height > kPitched) best = peak;
+    if (best.height > kCertain || count < size ||
+        static_cast<double>(size) > kLongestChunk * rate) {
+      break;
+    }
+  }
+  return best.height > kPitched ? std::optional(best.lag) : std::nullopt;
+}
+
+}  // namespace adsr::level

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+
+namespace adsr::level {
+
+/// The period in frames of the tone around the sample at `middle`, from about 20 Hz up; none if
+/// nothing repeats there.
+std::optional<double> find_period(std::span<const float> samples, std::size_t middle, double rate);
+
+}  // namespace adsr::level

@@ -1,0 +1,137 @@
+#include "adsr/analysis/level/trace.h"
+
+#include <algorithm>
+#include <cmath>
+#include <queue>
+
+namespace adsr::level {
+namespace {
+
+Cell average(const Trace& trace, std::size_t first, std::size_t end) {
+  const bool is_tone = trace.is_tone();
+  double sum = 0;
+  for (std::size_t i = first; i < end; ++i) {
+    const double level = trace.levels[i];
+    sum += is_tone ? level * level : level;
+  }
+  const auto count = static_cast<double>(end - first);
+  return {(trace.time(first) + trace.time(end - 1)) / 2,
+          is_tone ? std::sqrt(sum / count) : sum / count, count, count};
+}
+
+// A side of the polyline, with the point that is farthest from it.
+struct Side {
+  std::size_t first;
+  std::size_t last;
+  std::size_t farthest;
+  double distance;
+
+  bool operator<(const Side& other) const { return distance < other.distance; }
+};
+
+Side make_side(std::span<const float> levels, std::size_t first, std::size_t last) {
+  Side side{first, last, first, 0};
+  if (last <= first + 1) return side;
+  const double from = levels[first];
+  const double slope = (levels[last] - from) / static_cast<double>(last - first);
+  const auto search = [&](std::size_t begin, std::size_t end, std::size_t stride) {
+    for (std::size_t i = begin; i < end; i += stride) {
+      const double distance = std::abs(levels[i] - from - slope * static_cast<double>(i - first));
+      if (distance > side.distance) side = {first, last, i, distance};
+    }
+  };
+  // Coarsely, then point by point at the best place and at both ends, where short stages hide.
+  const auto stride =
+      static_cast<std::size_t>(std::sqrt(static_cast<double>(last - first)) / 4) + 1;
+  search(first, last, stride);
+  for (const std::size_t place : {std::size_t{side.farthest}, first, last}) {
+    search(std::max(place, first + stride) - stride, std::min(place + stride, last), 1);
+  }
+  return side;
+}
+
+}  // namespace
+
+std::size_t Trace::index_at(double instant) const {
+  const double index = std::ceil((instant - begin) / step - 1e-6);
+  return index > 0 ? static_cast<std::size_t>(std::min(index, static_cast<double>(size()))) : 0;
+}
+
+double Trace::highest() const {
+  return std::ranges::max(levels);
+}
+
+std::vector<Cell> even_cells(const Trace& trace, std::span<const std::size_t> marks,
+                             std::size_t per_gap) {
+  std::vector<Cell> cells;
+  for (std::size_t i = 0; i + 1 < marks.size(); ++i) {
+    const std::size_t gap = marks[i + 1] - marks[i];
+    const std::size_t count = std::min(per_gap, gap);
+    for (std::size_t k = 0; k < count; ++k) {
+      cells.push_back(average(trace, marks[i] + gap * k / count, marks[i] + gap * (k + 1) / count));
+    }
+  }
+  cells.push_back(average(trace, marks.back(), marks.back() + 1));
+  return cells;
+}
+
+std::vector<Cell> graded_cells(const Trace& trace, std::span<const double> instants) {
+  constexpr std::size_t kFewestPerGap = 12;
+  std::vector<Cell> cells;
+  std::size_t first = 0;
+  for (std::size_t i = 0; i <= instants.size(); ++i) {
+    const std::size_t end = i < instants.size() ? trace.index_at(instants[i]) : trace.size();
+    for (std::size_t at = first; at < end;) {
+      const std::size_t size = std::max<std::size_t>(
+          std::min({(at - first) * 2 / 3, (end - at) * 2 / 5, (end - first) / kFewestPerGap}), 1);
+      cells.push_back(average(trace, at, at + size));
+      at += size;
+    }
+    first = std::max(first, end);
+  }
+  return cells;
+}
+
+std::vector<std::size_t> find_corners(const Trace& trace, std::size_t most) {
+  const double negligible = 1e-5 * trace.highest();
+  std::vector<std::size_t> corners{0};
+  if (trace.size() == 1) return corners;
+  corners.push_back(trace.size() - 1);
+  std::priority_queue<Side> sides;
+  sides.push(make_side(trace.levels, 0, trace.size() - 1));
+  const auto add = [&](std::size_t index) {
+    if (std::ranges::find(corners, index) == corners.end()) corners.push_back(index);
+  };
+  while (corners.size() < most && sides.top().distance > std::max(negligible, 0.0)) {
+    const Side side = sides.top();
+    sides.pop();
+    add(side.farthest);
+    sides.push(make_side(trace.levels, side.first, side.farthest));
+    sides.push(make_side(trace.levels, side.farthest, side.last));
+  }
+  std::ranges::sort(corners);
+  return corners;
+}
+
+double white_noise(std::span<const float> values, std::size_t stride) {
+  constexpr std::size_t kMostLooks = 1024;
+  constexpr double kMedianPerDeviation = 0.6745 * 4.472;  // Of a third difference.
+  if (values.size() < 16 * stride) return 0;
+  std::vector<double> differences;
+  const std::size_t skip = values.size() / kMostLooks + 1;
+  for (std::size_t i = 0; i + 3 * stride < values.size(); i += skip) {
+    const double outer = static_cast<double>(values[i + 3 * stride]) - values[i];
+    const double inner = static_cast<double>(values[i + 2 * stride]) - values[i + stride];
+    differences.push_back(std::abs(outer - 3 * inner));
+  }
+  return quantile(std::move(differences), 0.5) / kMedianPerDeviation;
+}
+
+double quantile(std::vector<double> values, double share) {
+  const auto place =
+      values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size() - 1));
+  std::nth_element(values.begin(), place, values.end());
+  return *place;
+}
+
+}  // namespace adsr::level

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace adsr::level {
+
+/// A level at even steps of time: a control signal's samples, or a tone's RMS amplitude.
+struct Trace {
+  std::vector<float> levels;
+  double begin = 0;
+  double step = 0;
+  double window = 0;  ///< Half the width of the triangle that a tone's power was averaged under.
+
+  [[nodiscard]] bool is_tone() const { return window > 0; }
+  [[nodiscard]] std::size_t size() const { return levels.size(); }
+  [[nodiscard]] double time(std::size_t index) const {
+    return begin + static_cast<double>(index) * step;
+  }
+  [[nodiscard]] double end() const { return time(size() - 1); }
+
+  /// The shortest time that it can show.
+  [[nodiscard]] double resolution() const { return is_tone() ? window : step; }
+
+  /// The first index at or after an instant, from 0 to size().
+  [[nodiscard]] std::size_t index_at(double instant) const;
+
+  [[nodiscard]] double highest() const;
+};
+
+/// The average of neighbouring points, so that fitting takes the same time for any length of note.
+struct Cell {
+  double time;   ///< Of its middle.
+  double level;  ///< The mean; for a tone, the RMS.
+  double count;
+  double weight;
+};
+
+/// `per_gap` cells between each two marks, which are rising indices from 0 to the last.
+std::vector<Cell> even_cells(const Trace& trace, std::span<const std::size_t> marks,
+                             std::size_t per_gap);
+
+/// Cells that shrink to single points at each of the rising instants.
+std::vector<Cell> graded_cells(const Trace& trace, std::span<const double> instants);
+
+/// Up to `most` rising indices, with the first and the last, whose polyline follows the trace.
+std::vector<std::size_t> find_corners(const Trace& trace, std::size_t most);
+
+/// The standard deviation of the white noise on a smooth curve.
+double white_noise(std::span<const float> values, std::size_t stride = 1);
+
+/// The value that `share` of the values lie under. There must be some.
+double quantile(std::vector<double> values, double share);
+
+}  // namespace adsr::level

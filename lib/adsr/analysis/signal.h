@@ -1,0 +1,32 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+namespace adsr {
+
+/// A signal past this many samples, over all its channels, is refused.
+inline constexpr std::size_t kMostSignalSamples = std::size_t{1} << 29;
+
+/// One channel that another program made. Times here and in what measures it are in seconds.
+struct Signal {
+  std::vector<float> samples;  ///< Finite.
+  double rate = 0;             ///< Frames per second; an oscilloscope's need not be whole.
+  double origin = 0;           ///< The time of the first sample.
+};
+
+enum class SignalKind : std::uint8_t {
+  control,  ///< The envelope itself.
+  audio,    ///< A tone or a noise whose amplitude is the envelope.
+};
+
+inline constexpr std::array<std::string_view, 2> kSignalKindNames{"control", "audio"};
+
+inline std::string_view name_of(SignalKind kind) {
+  return kSignalKindNames[static_cast<std::size_t>(kind)];
+}
+
+}  // namespace adsr

@@ -1,0 +1,121 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "adsr/envelope/constants.h"
+#include "adsr/io/json/literal.h"
+#include "adsr/io/report/analysis_report.h"
+
+namespace adsr {
+namespace {
+
+using json::string_literal;
+
+constexpr std::array<std::string_view, 7> kWaveNames{"sine",  "triangle", "saw", "square",
+                                                     "pulse", "noise",    "dc"};
+
+std::string curve_of(std::string_view stage, const Curve& curve) {
+  if (curve.exponential) return fmt::format(R"("{}": "exponential")", stage);
+  if (curve.bend == 0) return fmt::format(R"("{}": "linear")", stage);
+  return fmt::format(R"("{}": {:.5g})", stage, curve.bend);
+}
+
+// The members of an envelope in the ADSR form. A stage that is not in the signal has none.
+std::vector<std::string> envelope_of(const NoteFinding& note) {
+  const Adsr& adsr = note.settings;
+  std::vector<std::string> members;
+  std::vector<std::string> curves;
+  bool needs_no_clamp = false;
+  const auto add_stage = [&](std::string_view stage, Seconds time, const Curve& curve) {
+    members.push_back(
+        fmt::format(R"("{}": {:.7g})", stage, std::min(time, kLongestUnclamped).count()));
+    curves.push_back(curve_of(stage, curve));
+    needs_no_clamp |= time < kShortestClamped * (1 - 1e-7) || time > kLongestClamped * (1 + 1e-7);
+  };
+  add_stage("attack", adsr.attack, adsr.attack_curve);
+  members.push_back(fmt::format(R"("hold": {:.7g})", adsr.hold.count()));
+  if (note.has_decay) add_stage("decay", adsr.decay, adsr.decay_curve);
+  members.push_back(fmt::format(R"("sustain": {:.6g})", adsr.sustain));
+  if (note.has_release) add_stage("release", adsr.release, adsr.release_curve);
+  const auto is_linear = [](const std::string& curve) { return curve.ends_with(R"("linear")"); };
+  members.push_back(std::ranges::all_of(curves, is_linear)
+                        ? R"("curve": "linear")"
+                        : fmt::format(R"("curve": {{{}}})", fmt::join(curves, ", ")));
+  members.push_back(fmt::format(R"("peak": {:.6g})", std::min(note.peak, 1.0)));
+  if (note.retrigger == Retrigger::zero) members.emplace_back(R"("retrigger": "zero")");
+  if (needs_no_clamp) members.emplace_back(R"("clamp": false)");
+  return members;
+}
+
+template <class Texts>
+std::string list_of(const Texts& texts) {
+  std::vector<std::string> literals(texts.size());
+  std::ranges::transform(texts, literals.begin(), string_literal);
+  return fmt::format("[{}]", fmt::join(literals, ", "));
+}
+
+std::string note_as_json(const NoteFinding& note) {
+  const std::optional<double> hertz = note.carrier.hertz;
+  return fmt::format(R"(    {{
+      "start": {:.10g},
+      "gate": {:.10g},
+      "peak": {:.6g},
+      "frequency": {},
+      "retriggered": {},
+      "envelope": {{{}}},
+      "rms_error": {:.3g},
+      "max_error": {:.3g},
+      "poor_fit": {},
+      "unobserved": {},
+      "remarks": {}
+    }})",
+                     note.start.count(), note.gate.count(), note.peak,
+                     hertz ? fmt::format("{:.5g}", *hertz) : "null", note.retrigger.has_value(),
+                     fmt::join(envelope_of(note), ", "), note.rms_error, note.worst_error,
+                     note.is_poor_fit, list_of(note.unobserved), list_of(note.remarks));
+}
+
+}  // namespace
+
+std::string analysis_as_json(const Analysis& analysis, std::string_view name) {
+  std::vector<std::string> notes(analysis.notes.size());
+  std::ranges::transform(analysis.notes, notes.begin(), note_as_json);
+  return fmt::format(R"({{
+  "input": {},
+  "signal": "{}",
+  "rate": {:.10g},
+  "rest_level": {:.6g},
+  "inverted": {},
+  "notes": [
+{}
+  ]
+}}
+)",
+                     string_literal(name), name_of(analysis.kind), analysis.rate,
+                     analysis.rest_level, analysis.is_inverted, fmt::join(notes, ",\n"));
+}
+
+std::string note_as_preset(const NoteFinding& note, std::string_view name) {
+  std::string description =
+      fmt::format("Measured from {}; play it with --gate 0:{:.7g}", name, note.gate.count());
+  if (note.carrier.hertz) description += fmt::format(" --pitch {:.5g}Hz", *note.carrier.hertz);
+  if (!note.unobserved.empty()) {
+    description += fmt::format(". Unobserved: {}", fmt::join(note.unobserved, ", "));
+  }
+  const Wave wave = note.carrier.wave.value_or(Wave::sine);
+  return fmt::format(R"({{
+  "version": 1,
+  "description": {},
+  "envelope": {{
+    {}
+  }},
+  "wave": "{}"
+}}
+)",
+                     string_literal(description), fmt::join(envelope_of(note), ",\n    "),
+                     kWaveNames[static_cast<std::size_t>(wave)]);
+}
+
+}  // namespace adsr

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "adsr/analysis/fit/analyze.h"
+#include "adsr/io/plot/chart.h"
+
+namespace adsr {
+
+// `name` is that of the file that was analysed.
+std::string analysis_as_text(const Analysis& analysis, std::string_view name);
+std::string analysis_as_json(const Analysis& analysis, std::string_view name);
+
+/// A preset that plays the note again, under the gate that its description gives.
+std::string note_as_preset(const NoteFinding& note, std::string_view name);
+
+/// The measured and the fitted level.
+Chart analysis_as_chart(const Analysis& analysis, std::string_view name);
+
+}  // namespace adsr

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+namespace adsr::csv {
+
+/// How a file writes its fields and numbers.
+struct Dialect {
+  char separator = ',';  ///< A space stands for any run of blanks, and a line end for none.
+  char decimal_mark = '.';
+
+  /// Replaces `fields` with those of a line, without their quotes.
+  void split(std::string_view line, std::vector<std::string_view>& fields) const;
+
+  /// The number in a field, which may be NaN or infinite, and may have groups of thousands, a label
+  /// such as "t=", or a unit. Volts and seconds lose their prefix.
+  [[nodiscard]] std::optional<double> number(std::string_view field) const;
+};
+
+/// Whether a field is a number with a unit of time.
+bool has_time_unit(std::string_view field);
+
+/// Tells the dialect from rows of numbers, in order, and the line above the first, which may be
+/// empty. Throws InputError if a comma could be either a separator or a decimal mark.
+Dialect tell_dialect(std::span<const std::string_view> rows, std::string_view header);
+
+}  // namespace adsr::csv

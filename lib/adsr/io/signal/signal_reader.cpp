@@ -1,0 +1,107 @@
+#include "adsr/io/signal/signal_reader.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "adsr/core/text.h"
+#include "adsr/io/audio/audio_reader.h"
+#include "adsr/io/file/decode_text.h"
+#include "adsr/io/file/input_file.h"
+#include "adsr/io/load.h"
+#include "adsr/io/signal/channels.h"
+#include "adsr/io/signal/csv_columns.h"
+#include "adsr/io/signal/csv_table.h"
+#include "adsr/io/signal/time_axis.h"
+
+namespace adsr {
+namespace {
+
+Channels read_channels(AudioReader& audio) {
+  constexpr std::size_t kBlockFrames = 4096;
+  const auto count = static_cast<std::size_t>(audio.channels());
+  const auto frames = static_cast<std::size_t>(audio.frames());
+  Channels channels(count);
+  std::vector<float> block;
+  // It grows with what is read, since a header may promise more than the file has.
+  for (std::size_t done = 0; done < frames; done += kBlockFrames) {
+    const std::size_t size = std::min(kBlockFrames, frames - done);
+    block.resize(size * count);
+    audio.read(block);
+    for (std::size_t c = 0; c < count; ++c) {
+      if (done == 0) channels[c].reserve(std::min(frames, (std::size_t{1} << 26) / count));
+      channels[c].resize(done + size);
+      for (std::size_t i = 0; i < size; ++i) channels[c][done + i] = block[i * count + c];
+    }
+  }
+  return channels;
+}
+
+Signal read_audio(AudioReader& audio, const std::string& name, const SignalOptions& options,
+                  Warnings& warnings) {
+  const auto refuse = [&name](const std::string& cause) { throw InputError(name + ": " + cause); };
+  const double rate = audio.rate().per_second();
+  if (options.rate && *options.rate != rate) {
+    refuse(fmt::format("its rate is {}, but --rate says {}", rate, *options.rate));
+  }
+  if (options.time_unit) refuse("--time-unit is for CSV, and this is an audio file");
+  if (static_cast<double>(audio.frames()) * audio.channels() > kMostSignalSamples) {
+    refuse(fmt::format("{} frames of {} pass the limit of {} samples", audio.frames(),
+                       counted(static_cast<std::size_t>(audio.channels()), "channel"),
+                       kMostSignalSamples));
+  }
+  const double chosen = options.column ? parse_number(*options.column).value_or(0) : 1;
+  if (chosen < 1 || chosen > audio.channels() || chosen != std::floor(chosen)) {
+    refuse(fmt::format("it has no channel {}; --column takes a number from 1 to {}",
+                       in_quotes(options.column.value_or("")), audio.channels()));
+  }
+  Channels channels = read_channels(audio);
+  if (options.column) return {std::move(channels[static_cast<std::size_t>(chosen) - 1]), rate};
+  return {combine_channels(std::move(channels), name, warnings), rate};
+}
+
+Signal read_table(std::string_view text, const std::string& name, const SignalOptions& options,
+                  Warnings& warnings) {
+  const csv::Table table(text);
+  const csv::Selection selection = select_columns(table, options.column);
+  Warnings remarks;
+  csv::Rows rows = table.read(selection.axis, selection.levels, remarks);
+  Signal signal{combine_channels(std::move(rows.levels), name, warnings)};
+  place_in_time(signal, rows.times, {selection.unit, selection.is_named_time, table.stated_rate()},
+                options, remarks);
+  for (const std::string& remark : remarks) warnings.push_back(fmt::format("{}: {}", name, remark));
+  return signal;
+}
+
+}  // namespace
+
+Signal read_signal(const std::string& path, const SignalOptions& options, Warnings& warnings) {
+  const std::string name = input_name(path);
+  const Descriptor file = open_seekable_input(path);
+  std::array<char, 2> head{};
+  // libsndfile takes the byte-order mark of UTF-16 for the header of an MPEG frame.
+  const bool is_wide_text =
+      ::pread(file.get(), head.data(), head.size(), 0) == 2 && head == std::array{'\xFF', '\xFE'};
+  if (!is_wide_text && regular_size(file).value_or(1) > 0) {
+    if (std::optional<AudioReader> audio = AudioReader::open(file, name)) {
+      return read_audio(*audio, name, options, warnings);
+    }
+  }
+  ::lseek(file.get(), 0, SEEK_SET);
+  return read_csv_signal(read_all(file, name), name, options, warnings);
+}
+
+Signal read_csv_signal(std::string bytes, const std::string& name, const SignalOptions& options,
+                       Warnings& warnings) {
+  std::string text;
+  try {
+    text = decode_text(std::move(bytes), name);
+  } catch (const InputError& error) {
+    throw InputError(std::string(error.what()) + ", nor is it audio of a known format");
+  }
+  return naming_errors(name, [&] { return read_table(text, name, options, warnings); });
+}
+
+}  // namespace adsr

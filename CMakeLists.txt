@@ -28,6 +28,10 @@ if(ADSR_SANITIZE)
   add_link_options(${sanitizers})
 endif()
 
+# Precompiled, since most of a small file's build time goes into these.
+set(common_headers <algorithm> <chrono> <cmath> <filesystem> <functional> <map> <memory> <optional>
+  <span> <string> <vector> <fmt/format.h>)
+
 add_subdirectory(lib)
 if(ADSR_BUILD_FILES AND ADSR_BUILD_CLI)
   add_subdirectory(cli)

@@ -46,6 +46,7 @@ file(CONFIGURE OUTPUT generated/builtin_presets.inc CONTENT "@preset_entries@" @
 file(GLOB_RECURSE file_sources CONFIGURE_DEPENDS
   adsr/score/*.cpp adsr/render/*.cpp adsr/analysis/*.cpp adsr/io/*.cpp)
 adsr_library(adsr_files adsr adsr/core/parallel.cpp ${file_sources})
+target_precompile_headers(adsr_files PRIVATE ${common_headers})
 target_include_directories(adsr_files PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_include_directories(adsr_files SYSTEM PRIVATE ${ADSR_KISSFFT_DIR})
 target_link_libraries(adsr_files PUBLIC adsr_envelope PRIVATE TBB::tbb PkgConfig::adsr_sndfile

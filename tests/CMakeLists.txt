@@ -12,6 +12,7 @@ include(GoogleTest)
 file(GLOB test_sources CONFIGURE_DEPENDS support/*.cpp core/*.cpp dsp/*.cpp envelope/*.cpp
   score/*.cpp render/*.cpp analysis/*.cpp io/*.cpp cli/*.cpp)
 add_executable(adsr_tests ${test_sources})
+target_precompile_headers(adsr_tests PRIVATE ${common_headers} <gtest/gtest.h>)
 target_include_directories(adsr_tests PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(adsr_tests PRIVATE ADSR_PROGRAM="$<TARGET_FILE:adsr>"
   ADSR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

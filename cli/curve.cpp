@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include <memory>
 
 #include "adsr/io/csv/curve_writer.h"
@@ -17,10 +19,11 @@ struct Request {
 int run(Request& request) {
   const std::string name = inputs_or_default(request.inputs, request.load).front();
   const Input input = load_for_output(name, request.load, request.output);
+  const bool is_on_screen = request.output == "-" && ::isatty(STDOUT_FILENO) != 0;
   naming_errors(input.name, [&] {
     const Plan plan(input.score);
     write_curve(plan, request.role, request.output,
-                request.output == "-" ? ProgressReport() : progress_line(request.output));
+                is_on_screen ? ProgressReport() : progress_line(input.name));
   });
   return kDone;
 }

@@ -59,6 +59,12 @@ TEST_F(Render, ALoudIntegerFileIsTurnedDownClippedOrNormalized) {
             "");
 }
 
+TEST_F(Render, AFullScaleSineIsNotTurnedDown) {
+  for (const char* pitch : {"60", "69", "71.3", "1000Hz"}) {
+    EXPECT_NEAR(peak(fmt::format("--sustain 1 --gate 0:20 --pitch {}", pitch)), 1, 1e-5) << pitch;
+  }
+}
+
 TEST_F(Render, DitherIsOneStepAndFollowsTheSeed) {
   EXPECT_EQ(peak("default --gain 0 --dither --encoding pcm16"), 1.0F / 32768);
   succeed("adsr render default --gain 0 --dither --encoding pcm16 -o - | cmp - peak.wav");

@@ -70,6 +70,7 @@ TEST(Score, ErrorsGiveThePlaceAndTheCause) {
       {"", "the file is empty"},
       {"7", "expected a score or a preset, not 7"},
       {"{\"attack\": 1\n \"decay\": 1}", "in.json:2:2: not valid JSON"},
+      {R"({"attack": NaN})", R"(1:12: not valid JSON: unexpected "NaN")"},
       {"{'attack': 1}", "1:2: single quotes"},
       {R"({"attack": 1e999})", "1:12: the number is too large"},
       {std::string("{}\0{}", 5), "byte 2: a NUL"},

@@ -109,7 +109,7 @@ class Mixer {
     std::ranges::for_each(before.ordered_voices, keep);
     for (std::size_t added = 0; next_voice_ < plan_.voices().size(); ++added, ++next_voice_) {
       const Plan::Voice& planned = plan_.voices()[next_voice_];
-      const Frame first = plan_.score().rate.frame_at(planned.begin);
+      const Frame first = std::max(plan_.score().rate.frame_at(planned.begin), chunk.frames.begin);
       if (added == kMostNewVoices) chunk.frames.end = std::min(chunk.frames.end, first + 1);
       if (first >= chunk.frames.end) break;
       keep(std::make_shared<Voice>(plan_, planned, channels_));

@@ -16,6 +16,8 @@ namespace adsr {
 namespace {
 
 constexpr double kTurnedDownDb = -1;
+// A sine of amplitude 1 may pass 1 by its own rounding, which is no reason to turn it down.
+constexpr double kFullScale = 1 + 2e-6;
 constexpr float kLargestFloat = std::numeric_limits<float>::max();
 
 double from_db(double decibels) {
@@ -118,7 +120,7 @@ void write_audio(const AudioSource& source, const std::string& path, const Audio
   // Most files fit, so one that can be started again is written on the way to finding its peak.
   bool is_written = !options.normalize_db && (!turns_down || file.can_seek());
   if (is_written) {
-    encode_audio(player.scaled(gain, limit, turns_down ? 1 : kNoBound), how, file);
+    encode_audio(player.scaled(gain, limit, turns_down ? kFullScale : kNoBound), how, file);
   } else {
     player.measure();
   }
@@ -129,14 +131,14 @@ void write_audio(const AudioSource& source, const std::string& path, const Audio
 
   const double peak = options.normalize_db && player.peak() > 0 ? from_db(*options.normalize_db)
                                                                 : player.peak() * gain;
-  if (peak > 1 && turns_down) {
+  if (peak > kFullScale && turns_down) {
     gain *= from_db(kTurnedDownDb) / peak;
     warnings.push_back(fmt::format(
         "{}: the peak of {:+.2f} dBFS would clip, so it is turned down by a gain of {:.2f} dB "
         "({:.4g}); --clip saturates instead",
         file.name(), to_db(peak), kTurnedDownDb - to_db(peak), from_db(kTurnedDownDb) / peak));
     if (std::exchange(is_written, false)) file.restart();
-  } else if (peak > 1 && options.clip) {
+  } else if (peak > kFullScale && options.clip) {
     warnings.push_back(
         fmt::format("{}: the peak of {:+.2f} dBFS is clipped", file.name(), to_db(peak)));
   }

@@ -41,6 +41,11 @@ std::string syntax_cause(std::string_view message, std::string_view rest) {
     return R"(typographic quotes or dashes; JSON needs plain ones ("))";
   if (rest.starts_with('\'')) return R"(single quotes; JSON needs double ones ("))";
   if (message.find("number overflow") != std::string_view::npos) return "the number is too large";
+  if (message.find("invalid literal") != std::string_view::npos) {
+    return "not valid JSON: unexpected " +
+           in_quotes(rest.substr(0, rest.find_first_of(",:]} \t\r\n", 1))) +
+           "; text and keys need double quotes, and a number begins with a digit";
+  }
   const std::size_t begin = message.find(" - ");
   message.remove_prefix(begin == std::string_view::npos ? 0 : begin + 3);
   return "not valid JSON: " + std::string(message.substr(0, message.find("; last read")));

@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
 project(adsr VERSION 1.0.0 LANGUAGES CXX
-  DESCRIPTION "Exact envelopes and enveloped oscillators, and checks of other synths'")
+  DESCRIPTION "Exact envelopes and enveloped oscillators, and checks of other synths")
 
 option(ADSR_BUILD_CLI "Build the adsr program" ${PROJECT_IS_TOP_LEVEL})
 option(ADSR_BUILD_FILES "Build adsr::adsr, and not only the real-time adsr::envelope" ON)

@@ -54,7 +54,7 @@ Command apply_command() {
   Command command{"apply", "Multiply a recording by an envelope",
                   "adsr apply take.wav pad --gate 0.5:2 -o shaped.wav"};
   command.options = {
-      {"AUDIO", "FILE", "The recording; its length, rate and channels stay, as do floats",
+      {"AUDIO", "FILE", "The recording; the output has its length, rate and channels",
        store(request->recording)},
       {"INPUT", "INPUT", "A preset file, a built-in preset, or a score", append(request->inputs)},
       {"-o,--output", "FILE", "The file to write, or - for standard output",

@@ -22,6 +22,10 @@ void add_option(CLI::App& app, const Option& option) {
   } else {
     const auto take_all = [&option](const CLI::results_t& values) {
       try {
+        if (values.size() > 1 && !option.repeats) {
+          throw InputError(option.is_positional() ? "this command takes only one"
+                                                  : "is given more than once");
+        }
         for (const std::string& value : values) option.take(value);
       } catch (const InputError& error) {
         throw InputError(fmt::format("{}: {}", option.long_name(), error.what()));
@@ -30,7 +34,7 @@ void add_option(CLI::App& app, const Option& option) {
     };
     added = app.add_option(option.names, take_all, option.help);
     if (!option.is_positional()) added->type_name(option.value_name);
-    if (option.repeats) added->take_all();
+    added->take_all();
     if (option.repeats && option.is_positional()) added->expected(1, -1)->allow_extra_args();
   }
   added->group(option.group);
@@ -39,6 +43,11 @@ void add_option(CLI::App& app, const Option& option) {
 // CLI11 only lists what it did not expect, so look for what was meant.
 std::string explain_extras(const CLI::App& app, const std::vector<Command>& commands) {
   const std::string extra = app.remaining(true).at(0);
+  if (extra == "help") return "for help, use adsr --help or adsr COMMAND --help";
+  if (extra.starts_with('-') && !app.remaining().empty()) {
+    return fmt::format("{} is not an option here; give a command first, and then its options",
+                       in_quotes(extra));
+  }
   std::vector<std::string_view> names;
   for (const Command& command : commands) {
     if (app.get_subcommands().empty()) names.emplace_back(command.name);
@@ -56,8 +65,9 @@ std::string explain_extras(const CLI::App& app, const std::vector<Command>& comm
 }
 
 int run(int argc, char** argv) {
-  CLI::App app("Renders exact envelopes and enveloped oscillators, and checks other synths'.",
-               "adsr");
+  CLI::App app(
+      "Renders exact envelopes and enveloped oscillators, and checks those of other synths.",
+      "adsr");
   app.set_version_flag("--version", "adsr " ADSR_VERSION, "Print the version and exit");
   app.footer(
       "Each command has its own --help.\n\nExample:\n  adsr render pad --gate 0:2 -o pad.wav");

@@ -8,6 +8,7 @@
 #include <memory>
 #include <set>
 
+#include "adsr/core/text.h"
 #include "adsr/io/file/find_scores.h"
 #include "adsr/io/file/input_file.h"
 #include "adsr/io/file/output_file.h"
@@ -26,7 +27,7 @@ constexpr std::array<std::string_view, 3> kFormats{"text", "json", "junit"};
 struct Request {
   std::vector<std::string> inputs;
   std::string output = "-";
-  std::string_view format = "text";
+  std::string_view format;  // Empty for the one that the output's extension suggests.
   std::vector<SampleRate> rates;
   bool is_strict = false;
   LoadOptions load;
@@ -52,9 +53,11 @@ struct Results {
 
 void verify_input(const Input& input, const Request& request, Results& results) {
   results.files.insert(results.files.end(), input.files.begin(), input.files.end());
+  const LoadOptions& load = request.load;
+  const FixedRanges fixed{load.velocity.has_value(), load.pitch.has_value(), load.seed.has_value()};
   for (const SampleRate rate : request.rates) {
     Verdict verdict =
-        naming_errors(input.name, [&] { return verify(input.score, request.load.gates, rate); });
+        naming_errors(input.name, [&] { return verify(input.score, load.gates, rate, fixed); });
     verdict.input = input.name;
     for (std::string& warning : verdict.warnings) warning.insert(0, input.name + ": ");
     verdict.warnings.insert(verdict.warnings.begin(), input.warnings.begin(), input.warnings.end());
@@ -121,10 +124,19 @@ Results verify_inputs(Request& request) {
   return results;
 }
 
+std::string report_text(std::span<const Verdict> verdicts, const Request& request) {
+  const std::string extension =
+      request.format.empty() ? lower(std::filesystem::path(request.output).extension().string())
+                             : "";
+  if (request.format == "json" || extension == ".json") return json_report(verdicts);
+  if (request.format == "junit" || extension == ".xml")
+    return junit_report(verdicts, request.report);
+  return text_report(verdicts, request.report);
+}
+
 int report(Results results, const Request& request) {
   refuse_to_overwrite(request.output, results.files);
-  const bool is_on_screen =
-      request.format == "text" && request.output == "-" && ::isatty(STDOUT_FILENO) != 0;
+  const bool is_on_screen = request.output == "-" && ::isatty(STDOUT_FILENO) != 0;
   int status = kDone;
   std::set<std::string> seen;
   Warnings warnings;
@@ -138,10 +150,7 @@ int report(Results results, const Request& request) {
       status = std::max<int>(status, verdict.error.empty() ? kCheckFailed : kBadInput);
   }
   print_warnings(warnings);
-  write_file(request.output, request.format == "json" ? json_report(results.verdicts)
-                             : request.format == "junit"
-                                 ? junit_report(results.verdicts, request.report)
-                                 : text_report(results.verdicts, request.report));
+  write_file(request.output, report_text(results.verdicts, request));
   return status;
 }
 
@@ -171,10 +180,8 @@ Command verify_command() {
        append(asked.inputs), true},
       {"-o,--output", "FILE", "Where to write the report (default: standard output)",
        store(asked.output)},
-      {"--format", "FORMAT", "text (default), json or junit",
-       [&asked](const std::string& text) {
-         asked.format = kFormats.at(parse_choice(text, kFormats));
-       }},
+      choice_option("--format", "FORMAT", "text, json or junit (default: by extension, or text)",
+                    kFormats, [&asked](std::size_t index) { asked.format = kFormats.at(index); }),
       {"-r,--rate", "HZ", "A rate to check; repeatable (default: 44100, 48000, 96000)",
        [&asked](const std::string& text) { asked.rates.push_back(parse_rate(text)); }, true},
       {"--strict", "", "Fail on warnings too", set(asked.is_strict)},

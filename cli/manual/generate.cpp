@@ -44,7 +44,7 @@ bool takes_path(const Option& option) {
 std::string manual_page(const std::vector<Command>& commands) {
   std::string page = fmt::format(R"(.TH ADSR 1 "" "adsr {}" "User Commands"
 .SH NAME
-adsr \- render exact envelopes and enveloped oscillators, and check other synths'
+adsr \- render exact envelopes and enveloped oscillators, and check those of other synths
 .SH SYNOPSIS
 .B adsr
 .I COMMAND

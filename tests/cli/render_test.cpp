@@ -121,6 +121,8 @@ TEST_F(Render, BadUsageGetsOneClearMessage) {
            {"pad --length 86401", "limit of 24 hours"},
            {"smooth-ar --attack 1", "no place for --attack"},
            {"smooth-ar --release 1", "no place for --release"},
+           {"--attack 1 --attack 2", "--attack: is given more than once"},
+           {"pad --gain -6", "-6dB"},
            {"pad --track 1", "MIDI"},
            {"pad --preset piano", "is for a score"},
            {"pad pluck", "--out-dir"},
@@ -172,7 +174,25 @@ TEST_F(Curve, ShowsFilterAndPitchEnvelopes) {
   expect_refusal("adsr curve default --envelope pitch", "nothing here has a pitch envelope");
 }
 
+TEST_F(Curve, FinishingHoldsTheGateForEveryEnvelope) {
+  write(
+      "a.json",
+      R"({"attack": 0.2, "decay": 0.2, "early_release": "finish", "filter": {"cutoff": 100, "envelope": {}}})");
+  EXPECT_TRUE(holds(succeed("adsr curve a.json --gate 0:0.1 -r 10 --envelope filter"),
+                    "3,0.3,0,1,sustain,0.5\n4,0.4,0,0,release,0.5\n"));
+  succeed(R"(echo '[{"start": 1, "duration": 0.1}]' | adsr verify - --preset a.json -r 8000)");
+}
+
 using Apply = Workspace;
+
+TEST_F(Apply, AScoresNotesCountWithVelocityAndGain) {
+  write("dc.json", R"({"wave": "dc", "sustain": 1})");
+  write("s.json",
+        R"([{"start": 0, "duration": 1, "velocity": 0.5, "gain": 0.5, "instrument": "organ"}])");
+  succeed(
+      "adsr render dc.json --encoding float32 -o in.wav && adsr apply in.wav s.json -o out.wav");
+  EXPECT_EQ(read_sound("out.wav").samples.at(10000), 0.25);
+}
 
 TEST_F(Apply, MultipliesEveryChannelAndKeepsTheLength) {
   write("noise.json", R"({"wave": "noise", "pan": 0.3, "sustain": 1})");

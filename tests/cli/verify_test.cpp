@@ -55,6 +55,25 @@ TEST_F(Verify, TheSuggestedCommandReproducesTheTable) {
             first);
 }
 
+TEST_F(Verify, AGivenVelocityFixesItsRanges) {
+  write(
+      "a.json",
+      R"({"sustain": {"velocity": [0, 1]}, "expect": [{"at": 0.5, "level": [0.4, 0.6], "gate": 0.75}]})");
+  succeed("adsr verify a.json -r 8000 --velocity 0.5");
+  const Outcome both_ends = run("adsr verify a.json -r 8000");
+  EXPECT_EQ(both_ends.status, 1);
+  EXPECT_TRUE(holds(both_ends.out, "--gate 0:0.75"));
+}
+
+TEST_F(Verify, TheReportsExtensionChoosesItsFormat) {
+  succeed(
+      "adsr verify organ -r 8000 -o a.xml && adsr verify organ -r 8000 -o a.json && adsr verify "
+      "organ -r 8000 --format text -o b.json");
+  EXPECT_TRUE(read("a.xml").starts_with("<?xml"));
+  EXPECT_TRUE(read("a.json").starts_with("{"));
+  EXPECT_TRUE(read("b.json").starts_with("ok"));
+}
+
 TEST_F(Verify, StrictFailsOnWarnings) {
   expect_refusal("adsr verify --attack 1e-5 -r 8000", "clamped", 0);
   expect_refusal("adsr verify --attack 1e-5 -r 8000 --strict", "clamped", 1);

@@ -95,6 +95,10 @@ TEST(Score, ErrorsGiveThePlaceAndTheCause) {
       {R"([{"start": 0, "duration": 1, "pitch": "H4"}])", "a name such as C4"},
       {R"([{"start": 0, "duration": 1, "instrument": "pino"}])", R"(did you mean "piano"?)"},
       {R"({"attack": 1, "stages": [{"to": 1, "time": 1}]})", "attack: belongs to the ADSR form"},
+      {R"({"preset": "tremolo", "curve": -4})", "each has its own curve"},
+      {R"({"preset": "smooth-ar", "curve": {"release": -4}})", "each has its own curve"},
+      {R"([{"start": 0, "duration": 1, "attack": 1}])", R"(belongs inside the note's "envelope")"},
+      {"RIFF....WAVE", "this is audio"},
       {R"({"loop": 0})", R"(needs "stages")"},
       {R"({"stages": [{"to": 1, "time": 1}], "loop": 1})", "past the last stage"},
       {R"({"stages": [{"to": 1, "time": 1}], "release_stages": [{"to": 0.1, "time": 1}]})",
@@ -135,6 +139,14 @@ TEST(Score, ALongListIsReadWholeAndItsFirstErrorFound) {
 
 TEST(Score, WarnsOfWhatHasNoEffectOrIsClamped) {
   EXPECT_TRUE(load(R"({"attack": 0})").warnings.empty());
+  EXPECT_TRUE(holds(
+      load(R"([{"start": 0, "duration": 1, "instrument": "tremolo", "envelope": {"attack": 1}}])")
+          .warnings.at(0),
+      "replace the instrument's stages"));
+  EXPECT_TRUE(
+      holds(load(R"({"instruments": {"a": {}, "b": {}}, "notes": [{"start": 0, "duration": 1}]})")
+                .warnings.at(0),
+            "no note names one"));
   EXPECT_TRUE(holds(load(R"({"attack": 20})").warnings.at(0),
                     R"(attack 20 s is clamped to 10 s; set "clamp": false)"));
   EXPECT_TRUE(
@@ -167,6 +179,7 @@ TEST_F(Presets, InheritKeyByKeyFromFilesAndBuiltIns) {
 }
 
 TEST_F(Presets, TheTwoFormsReplaceEachOther) {
+  EXPECT_FALSE(envelope_from(R"({"preset": "tremolo", "loop": null})").loop);
   EXPECT_EQ(envelope_from(R"({"preset": "tremolo", "attack": 1})").stages.size(), 2U);
   EXPECT_FALSE(envelope_from(R"({"preset": "tremolo", "attack": 1})").loop);
   EXPECT_EQ(

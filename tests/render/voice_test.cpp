@@ -76,7 +76,7 @@ TEST(Voice, PanHasEqualPowerAndDecidesTheChannels) {
 TEST(Voice, AMonoNoteKeepsThePhaseAndGlidesTheGain) {
   for (const std::string sweep : {"", R"(, "pitch": {"semitones": 0, "envelope": {}})"}) {
     const Samples samples =
-        rendered(score(kFlat + R"(, "mono": true)" + sweep,
+        rendered(score(fmt::format(R"({}, "mono": true{})", kFlat, sweep),
                        R"({"start": 0.10001, "duration": 0.1, "frequency": 333, "velocity": 0.2},
                                               {"start": 0, "duration": 9, "frequency": 101},
                                               {"start": 0.3, "duration": 0.1, "frequency": 101})"));

@@ -40,6 +40,7 @@ struct ExpectationFinding {
   std::string wanted;
   std::string found;
   bool ok = true;
+  std::optional<Trial> trial{};  ///< Of one that is not met: the stages under its gate.
 };
 
 /// How another program's signal was laid over the equations.

@@ -93,7 +93,8 @@ HWY_INLINE void add_residual(float* samples, const ResidualTable& table, std::ui
   const std::uint32_t lead = ~static_cast<std::uint32_t>(time);
   const std::size_t overhang = first_tap % kLanes;
   const float* const row = table.row(lead / kRowUnit) - overhang;
-  const Floats later = splat(static_cast<float>(lead % kRowUnit) * (height / kRowUnit));
+  const Floats later =
+      splat(static_cast<float>(lead % kRowUnit) * (height / static_cast<float>(kRowUnit)));
   const Floats earlier = hn::Sub(splat(height), later);
   float* const out = samples - 2 * kEdgeReach + (first_tap - overhang);
   HWY_UNROLL(4)

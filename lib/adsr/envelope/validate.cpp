@@ -34,7 +34,8 @@ void validate_stages(const std::vector<Stage>& stages, std::string_view key) {
 
 void validate_loop(const std::vector<Stage>& stages, std::size_t loop) {
   if (loop >= stages.size()) {
-    throw InputError(fmt::format("loop {} is past the last stage, {}", loop, stages.size() - 1));
+    throw InputError(fmt::format("the loop begins at index {}, past the last stage, {}", loop,
+                                 stages.size() - 1));
   }
   Seconds pass{0};
   for (std::size_t i = loop; i < stages.size(); ++i) pass += stages[i].time;

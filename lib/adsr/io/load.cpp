@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <filesystem>
 
 #include "adsr/core/text.h"
@@ -33,6 +34,12 @@ const BuiltinPreset* builtin_for(const std::string& input) {
   return builtin;
 }
 
+bool is_audio(std::string_view bytes) {
+  constexpr std::array<std::string_view, 6> kTags{"RIFF", "RF64", "FORM", "fLaC", "OggS", "ID3"};
+  return std::ranges::any_of(kTags,
+                             [bytes](std::string_view tag) { return bytes.starts_with(tag); });
+}
+
 class Loader {
  public:
   Loader(const std::string& name, const LoadOptions& options) : options_(options) {
@@ -42,6 +49,8 @@ class Loader {
   Input load(std::string bytes) {
     if (is_midi(bytes)) {
       take_performance(read_midi(bytes, input_.name));
+    } else if (is_audio(bytes)) {
+      throw InputError(input_.name + ": this is audio, and a score or a preset is needed here");
     } else {
       read_json(json::Text(input_.name, decode_text(std::move(bytes), input_.name)));
     }

@@ -105,10 +105,19 @@ std::vector<Plan::Track> Plan::tracks(Role role) const {
   return found;
 }
 
+Gate Plan::shared_gate(const Voice& voice, std::size_t place, const Timeline& amplitude) const {
+  const Note& note = score_.notes[voice.notes[place]];
+  const Seconds held = amplitude.playback(place).gate_end() - note.start;
+  return {note.start, held > note.duration + kCoincident ? held : note.duration};
+}
+
 void Plan::add_gates(Timeline& timeline, const Voice& voice, Role role) const {
-  for (const std::size_t index : voice.notes) {
-    const Note& note = score_.notes[index];
-    timeline.add_gate(table(index, role), note.start, note.duration);
+  const bool is_amplitude = role == Role::amplitude;
+  const Timeline amplitude = is_amplitude ? Timeline() : this->timeline(voice, Role::amplitude);
+  for (std::size_t place = 0; place < voice.notes.size(); ++place) {
+    const Note& note = score_.notes[voice.notes[place]];
+    timeline.add_gate(table(voice.notes[place], role), note.start,
+                      is_amplitude ? note.duration : shared_gate(voice, place, amplitude).duration);
   }
 }
 

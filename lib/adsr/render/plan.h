@@ -54,6 +54,11 @@ class Plan {
   /// Those with an envelope in that role, by id. Throws InputError if there are notes but none has.
   [[nodiscard]] std::vector<Track> tracks(Role role) const;
 
+  /// The gate of the voice's note at `place`, given the voice's amplitude timeline. Where that
+  /// envelope finishes its stages first, the gate stays high for the other envelopes too.
+  [[nodiscard]] Gate shared_gate(const Voice& voice, std::size_t place,
+                                 const Timeline& amplitude) const;
+
   /// For a role that the voice's instrument has. A filter or pitch envelope may outlast the voice.
   [[nodiscard]] Timeline timeline(const Voice& voice, Role role) const;
 

@@ -66,7 +66,7 @@ AudioSource render_envelope(Score score, Frame frames) {
     instrument.pitch.reset();
     instrument.gain = 1;
   }
-  for (Note& note : score.notes) note.gain = 1;
+
   const Seconds cut = score.rate.time_of(frames);
   return source_of(std::make_shared<const PlannedScore>(std::move(score), cut), 1, frames);
 }

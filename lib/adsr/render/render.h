@@ -16,7 +16,8 @@ struct RenderSettings {
 /// The sound of a score. Throws InputError past the limit on output.
 AudioSource render(Score score, const RenderSettings& settings, Warnings& warnings);
 
-/// The sum of a score's amplitude envelopes, each times its velocity, on one channel.
+/// The sum of a score's amplitude envelopes, each times its note's velocity and gain, on one
+/// channel.
 AudioSource render_envelope(Score score, Frame frames);
 
 }  // namespace adsr

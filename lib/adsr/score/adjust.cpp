@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "adsr/core/text.h"
 
 namespace adsr {
@@ -34,6 +36,7 @@ void checked(const Owner& owner, Warnings& warnings, const Check& check) {
 void check_note_envelopes(Score& score, bool no_clamp, Warnings& warnings) {
   constexpr std::size_t kMostShown = 5;
   std::size_t count = 0;
+  bool has_lost_stages = false;
   for (std::size_t index = 0; index < score.notes.size(); ++index) {
     Note& note = score.notes[index];
     if (!note.envelope) continue;
@@ -44,12 +47,17 @@ void check_note_envelopes(Score& score, bool no_clamp, Warnings& warnings) {
     }
     checked([index] { return fmt::format("notes[{}].envelope: ", index); }, warnings,
             [&] {
-              const EnvelopeSpec spec =
-                  overlay(score.instruments[note.instrument].envelope, *note.envelope);
+              const EnvelopeSpec& base = score.instruments[note.instrument].envelope;
+              const EnvelopeSpec spec = overlay(base, *note.envelope);
               validate(spec);
               Warnings found = clamp_warnings(note.envelope->clamp ? spec : *note.envelope,
                                               spec.clamp.value_or(true));
               if (!found.empty() && ++count > kMostShown) found.clear();
+              if (base.stages && !spec.stages && !std::exchange(has_lost_stages, true)) {
+                found.emplace_back(
+                    "keys of the ADSR form replace the instrument's stages, here and in any note "
+                    "like it");
+              }
               return found;
             });
   }

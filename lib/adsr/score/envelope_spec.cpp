@@ -70,6 +70,7 @@ EnvelopeSpec overlay(EnvelopeSpec base, const EnvelopeSpec& changes) {
     base.stages = base.release_stages = nullptr;
     base.loop.reset();
   }
+  if (changes.drops_loop) base.loop.reset();
   if (changes.release_stages) {
     base.release.reset();
     base.release_curve.reset();

@@ -34,6 +34,7 @@ struct EnvelopeSpec {
   std::optional<CurveSpec> attack_curve, decay_curve;
   StageSpecs stages;
   std::optional<std::size_t> loop;
+  bool drops_loop = false;  ///< An inherited one.
 
   std::optional<Parameter> release;
   std::optional<CurveSpec> release_curve;
@@ -44,9 +45,13 @@ struct EnvelopeSpec {
   std::optional<Retrigger> retrigger;
   std::optional<EarlyRelease> early_release;
 
+  [[nodiscard]] bool has_adsr_numbers() const {
+    return delay || attack || hold || decay || sustain;
+  }
+
   /// Whether it has a key that the breakpoint form has no place for.
   [[nodiscard]] bool has_adsr_keys() const {
-    return delay || attack || hold || decay || sustain || attack_curve || decay_curve;
+    return has_adsr_numbers() || attack_curve || decay_curve;
   }
 };
 

@@ -33,7 +33,8 @@ Seconds default_gate(const Envelope& envelope) {
   return gate;
 }
 
-void play_as_preset(Score& score, Instrument instrument, std::span<const Gate> gates, Note note) {
+void play_as_preset(Score& score, Instrument instrument, std::span<const Gate> gates,
+                    const Note& note) {
   instrument.mono = true;
   score.is_preset = true;
   score.title = instrument.name;

@@ -64,6 +64,7 @@ Envelope note_envelope(const Score& score, std::size_t note, Role role);
 Seconds default_gate(const Envelope& envelope);
 
 /// Makes the score one instrument that plays `note` under each gate, or under its default gate.
-void play_as_preset(Score& score, Instrument instrument, std::span<const Gate> gates, Note note);
+void play_as_preset(Score& score, Instrument instrument, std::span<const Gate> gates,
+                    const Note& note);
 
 }  // namespace adsr

@@ -76,6 +76,11 @@ ExpectationFinding check_expectation(const Expectation& expectation,
                                                             : check_step;
   ExpectationFinding finding = check(expectation, played, rate);
   if (expectation.gate) finding.wanted += ", under a gate of " + readable(*expectation.gate);
+  if (!finding.ok) {
+    finding.trial = played.check(rate);
+    finding.trial->label = "under the gate of that expectation";
+    finding.trial->gates = {gate};
+  }
   return finding;
 }
 

@@ -21,16 +21,24 @@ struct Variant {
   std::shared_ptr<const StageTable> table;
 };
 
-std::vector<Variant> variants_of(const EnvelopeSpec& spec) {
+std::vector<Variant> variants_of(const EnvelopeSpec& spec, const Score& score, FixedRanges fixed) {
+  const RangePosition given = score.is_preset ? range_position(score, 0) : RangePosition{};
   const std::vector<RangePosition> ends = range_ends(spec);
   const RangePosition& first = ends.front();
   const RangePosition& last = ends.back();
   std::vector<Variant> variants;
-  for (const RangePosition& end : ends) {
+  for (RangePosition end : ends) {
+    if (fixed.velocity) end.velocity = given.velocity;
+    if (fixed.key) end.key = given.key;
+    if (fixed.random) end.random = given.random;
     std::string label;
-    if (first.velocity != last.velocity) label += fmt::format(", velocity {}", end.velocity);
-    if (first.key != last.key) label += fmt::format(", key {}", 127 * end.key);
-    if (first.random != last.random) label += end.random == 0 ? ", lowest draw" : ", highest draw";
+    if (first.velocity != last.velocity) label += fmt::format(", velocity {:g}", end.velocity);
+    if (first.key != last.key) label += fmt::format(", key {:g}", 127 * end.key);
+    if (first.random != last.random)
+      label += fixed.random      ? ", the seed's draw"
+               : end.random == 0 ? ", lowest draw"
+                                 : ", highest draw";
+    if (std::ranges::count(variants, label, &Variant::label) > 0) continue;
     variants.push_back({label, std::make_shared<StageTable>(resolve(spec, end))});
   }
   return variants;
@@ -38,7 +46,8 @@ std::vector<Variant> variants_of(const EnvelopeSpec& spec) {
 
 class Verifier {
  public:
-  Verifier(const Score& score, SampleRate rate) : score_(score), rate_(rate) {
+  Verifier(const Score& score, SampleRate rate, FixedRanges fixed)
+      : score_(score), rate_(rate), fixed_(score.is_preset ? fixed : FixedRanges{}) {
     verdict_.rate = rate.per_second();
   }
 
@@ -60,7 +69,7 @@ class Verifier {
     if (spec == nullptr) return;
     Scenario given{"the given gates", {gates.begin(), gates.end()}};
     std::ranges::stable_sort(given.gates, {}, &Gate::start);
-    for (const Variant& variant : variants_of(*spec)) {
+    for (const Variant& variant : variants_of(*spec, score_, fixed_)) {
       const Envelope& envelope = variant.table->envelope();
       warn_of_short_stages(envelope, role);
       const auto scenarios = gates.empty() ? scenarios_for(envelope, rate_) : std::vector{given};
@@ -87,9 +96,13 @@ class Verifier {
       const Plan::Voice& voice = plan.voices()[index];
       if (!has_role(plan.instrument(voice))) return Trial{};
       std::vector<reference::Note> notes;
+      const Timeline amplitude = plan.timeline(voice, Role::amplitude);
       for (const std::size_t note : voice.notes) {
+        const Gate gate = role == Role::amplitude
+                              ? Gate{score_.notes[note].start, score_.notes[note].duration}
+                              : plan.shared_gate(voice, notes.size(), amplitude);
         notes.push_back({std::make_shared<Envelope>(note_envelope(score_, note, role)),
-                         score_.notes[note].start.count(), score_.notes[note].duration.count()});
+                         gate.start.count(), gate.duration.count()});
       }
       const GatedEnvelope played(plan.timeline(voice, role), std::move(notes));
       check_output_length(played.end());
@@ -123,10 +136,13 @@ class Verifier {
     if (instrument.expect.empty()) return;
     const std::string owner =
         score_.is_preset ? "" : fmt::format(", of instrument {}", in_quotes(instrument.name));
-    for (const Variant& variant : variants_of(instrument.envelope)) {
+    for (const Variant& variant : variants_of(instrument.envelope, score_, fixed_)) {
       for (const Expectation& expectation : instrument.expect) {
         verdict_.expectations.push_back(check_expectation(expectation, variant.table, rate_));
-        verdict_.expectations.back().wanted += variant.label + owner;
+        ExpectationFinding& finding = verdict_.expectations.back();
+        finding.wanted += variant.label + owner;
+        if (finding.trial && !score_.is_preset)
+          finding.trial->gates.clear();  // A score takes none.
       }
     }
   }
@@ -149,6 +165,7 @@ class Verifier {
 
   const Score& score_;
   SampleRate rate_;
+  FixedRanges fixed_;
   Verdict verdict_;
   std::size_t failures_ = 0;
   std::set<std::pair<Role, std::string>> warned_;
@@ -156,8 +173,9 @@ class Verifier {
 
 }  // namespace
 
-Verdict verify(const Score& score, std::span<const Gate> gates, SampleRate rate) {
-  return Verifier(score, rate).run(gates);
+Verdict verify(const Score& score, std::span<const Gate> gates, SampleRate rate,
+               FixedRanges fixed) {
+  return Verifier(score, rate, fixed).run(gates);
 }
 
 }  // namespace adsr

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace adsr {
 namespace {
@@ -32,8 +33,8 @@ std::vector<Axes::Tick> ticks_between(double low, double high, double most) {
 }  // namespace
 
 Axes::Axes(const Chart& chart) : in_decibels_(chart.in_decibels) {
-  double first = INFINITY;
-  double last = -INFINITY;
+  double first = std::numeric_limits<double>::max();
+  double last = -first;
   for (const Chart::Series& series : chart.series) {
     for (const std::vector<Chart::Point>& line : series.lines) {
       for (const Chart::Point& point : line) {

@@ -206,7 +206,8 @@ class SvgWriter {
       }
       *lane = gates.back().end;
       const double top = bottom() + 8 + kLaneHeight * static_cast<double>(lane - lane_ends.begin());
-      const double gap = axes_.seconds() / 1000 * static_cast<double>(1 + chart_.series.size() / 8);
+      const double gap =
+          axes_.seconds() / 1000 * (1 + static_cast<double>(chart_.series.size()) / 8);
       for (std::size_t first = 0, last = 0; first < gates.size(); first = ++last) {
         while (last + 1 < gates.size() && gates[last + 1].begin - gates[last].end < gap) ++last;
         box(x(gates[first].begin), x(gates[last].end), top, kLaneHeight - 2, colour(index), 0.8);

@@ -114,14 +114,13 @@ Lines detail_lines(const Verdict& verdict, const ReportOptions& options) {
   }
   if (failures > kMostTables)
     lines.push_back(fmt::format("  {} more failed; -v lists them", failures - kMostTables));
-  const bool misses_expectation =
-      !std::ranges::all_of(verdict.expectations, &ExpectationFinding::ok);
-  if (misses_expectation && lines.empty() && !verdict.trials.empty())
-    add_table(verdict, verdict.trials.front(), options, lines);
+  std::size_t misses = 0;
   for (const ExpectationFinding& finding : verdict.expectations) {
     if (finding.ok && !options.is_verbose) continue;
     lines.push_back(fmt::format("  {:g} Hz, {}: {}; found {}", verdict.rate,
                                 finding.ok ? "met" : "NOT MET", finding.wanted, finding.found));
+    if (finding.trial && ++misses <= kMostTables)
+      add_table(verdict, *finding.trial, options, lines);
   }
   return lines;
 }

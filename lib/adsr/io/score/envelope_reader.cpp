@@ -83,6 +83,15 @@ void refuse_mixed_forms(const Fields& fields, const EnvelopeSpec& spec) {
   }
 }
 
+// A curve by itself is not meant to throw a list of stages away.
+void refuse_lone_curve(const Fields& fields, const EnvelopeSpec& base, const EnvelopeSpec& spec) {
+  const bool drops_stages = base.stages && spec.has_adsr_keys();
+  const bool drops_release = base.release_stages && spec.release_curve && !spec.release;
+  if (spec.has_adsr_numbers() || !(drops_stages || drops_release)) return;
+  fields["curve"]->fail_at_key(
+      "the inherited envelope is a list of stages, and each has its own curve");
+}
+
 }  // namespace
 
 EnvelopeSpec read_envelope_changes(const Fields& fields, const EnvelopeSpec& base,
@@ -107,7 +116,9 @@ EnvelopeSpec read_envelope_changes(const Fields& fields, const EnvelopeSpec& bas
     spec.release_stages = read_stages(*value, true, tempo);
   }
   if (const Value* const value = fields["loop"]) {
-    spec.loop = static_cast<std::size_t>(json::read_whole(*value, 0, limits::kStages - 1));
+    spec.drops_loop = value->type == json::Type::null;
+    if (!spec.drops_loop)
+      spec.loop = static_cast<std::size_t>(json::read_whole(*value, 0, limits::kStages - 1));
   }
   if (const Value* const value = fields["retrigger"]) {
     spec.retrigger = static_cast<Retrigger>(json::read_choice(*value, kRetriggerNames));
@@ -116,6 +127,7 @@ EnvelopeSpec read_envelope_changes(const Fields& fields, const EnvelopeSpec& bas
     spec.early_release = static_cast<EarlyRelease>(json::read_choice(*value, kEarlyReleaseNames));
   }
   refuse_mixed_forms(fields, spec);
+  refuse_lone_curve(fields, base, spec);
   at_place(spec.loop ? *fields["loop"] : fields.object(), [&] { validate(overlay(base, spec)); });
   return spec;
 }

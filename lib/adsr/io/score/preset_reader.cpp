@@ -23,6 +23,10 @@ fs::path locate(const json::Value& reference, std::string name, const fs::path& 
   if (!fs::exists(folder / name, error)) std::ranges::replace(name, '\\', '/');
   fs::path path = folder / name;
   const fs::file_status status = fs::status(path, error);
+  if (!fs::exists(status) && fs::exists(folder / (name + ".json"), error)) {
+    reference.fail(
+        fmt::format("there is no such file; did you mean {}?", in_quotes(name + ".json")));
+  }
   if (!fs::exists(status) || name.empty() || name.find('\0') != std::string::npos) {
     const bool is_path = name.find_first_of("./") != std::string::npos;
     reference.fail(is_path ? fmt::format("there is no file {}", path.string())

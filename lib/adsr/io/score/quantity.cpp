@@ -33,7 +33,7 @@ std::optional<double> convert(double number, std::string_view suffix, Unit unit,
 
 std::string_view examples_of(Unit unit) {
   switch (unit) {
-    case Unit::time: return R"(a time, such as 0.5, "10ms" or "2 beats")";
+    case Unit::time: return R"(a time, such as 0.5 or "10ms")";
     case Unit::level: return R"(a level, such as 0.5 or "-6dB")";
     case Unit::frequency: return R"(a frequency, such as 440 or "2 kHz")";
     case Unit::decibels: return "decibels, such as -1";
@@ -64,7 +64,7 @@ std::optional<int> take_pitch_class(std::string_view& name) {
 }  // namespace
 
 double Tempo::seconds_in(double beats) const {
-  if (!beats_per_minute) throw InputError(R"(beats need a score with a "tempo")");
+  if (!beats_per_minute) throw InputError(R"(beats count only inside a score that has a "tempo")");
   if (!is_used) is_used = true;
   return beats * 60 / *beats_per_minute;
 }
@@ -72,7 +72,10 @@ double Tempo::seconds_in(double beats) const {
 double check_bounds(double value, const Quantity& quantity) {
   if (value >= quantity.low && value <= quantity.high) return value + 0.0;  // Without a -0.
   if (quantity.unit != Unit::time) {
-    throw InputError(fmt::format("{} is outside {} to {}", value, quantity.low, quantity.high));
+    throw InputError(fmt::format("{} is outside {} to {}{}", value, quantity.low, quantity.high,
+                                 quantity.unit == Unit::level && value < -1
+                                     ? fmt::format("; for decibels, write {}dB", value)
+                                     : ""));
   }
   throw InputError(value < 0 ? fmt::format("{} s is negative; a time is 0 or more", value)
                              : fmt::format("{} s passes the limit of 24 hours", value));
@@ -94,8 +97,8 @@ double parse_quantity(std::string_view text, const Quantity& quantity, const Tem
 Pitch pitch_of_key(double key) {
   if (key >= Pitch::kLowestKey && key <= Pitch::kHighestKey) return Pitch::from_key(key);
   throw InputError(fmt::format(
-      R"({} is outside {} to {}; a pitch is a MIDI number, and hertz are a "frequency")", key,
-      Pitch::kLowestKey, Pitch::kHighestKey));
+      R"({} is outside {} to {}; a pitch is a MIDI number. Hertz are a note's "frequency", or as in --pitch 440Hz)",
+      key, Pitch::kLowestKey, Pitch::kHighestKey));
 }
 
 Pitch parse_pitch(std::string_view text) {

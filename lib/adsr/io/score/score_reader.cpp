@@ -22,6 +22,18 @@ constexpr std::array<std::string_view, 9> kScoreKeys{"version",     "notes",    
 constexpr std::array<std::string_view, 9> kNoteKeys{
     "start", "duration", "pitch", "velocity", "instrument", "frequency", "gain", "pan", "envelope"};
 
+Fields note_fields(const Value& note) {
+  try {
+    return {note, kNoteKeys};
+  } catch (const InputError&) {
+    for (const std::string_view key : kEnvelopeKeys) {
+      if (const Value* const stray = note.find(key))
+        stray->fail_at_key(R"(unknown key; it belongs inside the note's "envelope")");
+    }
+    throw;
+  }
+}
+
 class ScoreReader {
  public:
   explicit ScoreReader(PresetReader& presets) : presets_(presets) {}
@@ -110,7 +122,7 @@ class ScoreReader {
   }
 
   [[nodiscard]] Note read_note(const Value& object) const {
-    const Fields fields(object, kNoteKeys);
+    const Fields fields = note_fields(object);
     Note note{read_time(fields.required("start")), read_time(fields.required("duration"))};
     fields.refuse_together("pitch", "frequency");
     if (const Value* const value = fields["pitch"]) note.pitch = read_pitch(*value);
@@ -179,6 +191,16 @@ Score read_score(const Value& root, const std::filesystem::path& folder, PresetR
   if (const Value* const instruments = fields["instruments"])
     reader.read_instruments(*instruments, folder);
   Score score = reader.read_notes(fields.required("notes"));
+  const auto plays_default = [&score](const Note& note) {
+    return score.instruments[note.instrument].name == "default";
+  };
+  if (const Value* const instruments = fields["instruments"];
+      instruments != nullptr && instruments->children.size() > 1 &&
+      instruments->find("default") == nullptr && !score.notes.empty() &&
+      std::ranges::all_of(score.notes, plays_default)) {
+    warnings.push_back(root.source->place(instruments->key_offset) +
+                       R"(: no note names one as its "instrument", so all play "default")");
+  }
   if (const Value* const tempo = fields["tempo"]; tempo != nullptr && !presets.tempo().is_used) {
     warnings.push_back(
         root.source->place(tempo->key_offset) +

@@ -89,6 +89,17 @@ void warn_of_noise(Verdict& verdict, const level::Follower& signal, double gain,
   }
 }
 
+void warn_of_timbre(Verdict& verdict, const Score& score) {
+  const auto moves_level = [](const Instrument& instrument) {
+    return instrument.filter || instrument.pitch || instrument.oscillators.size() > 1;
+  };
+  if (verdict.ok() || std::ranges::none_of(score.instruments, moves_level)) return;
+  verdict.warnings.emplace_back(
+      "a filter, a pitch sweep or beating oscillators, as in this preset, also move a tone's "
+      "level; "
+      "record the envelope on one plain wave");
+}
+
 Alignment alignment_of(const Timing& timing, const level::Follower& signal, double gain) {
   const double rate = signal.signal().rate;
   Alignment found{"", std::string(name_of(signal.kind())), Seconds(timing.offset),
@@ -112,9 +123,16 @@ Comparison verify_against(const Score& score, const level::Follower& signal,
   const bool is_tone = signal.kind() == SignalKind::audio;
   const std::vector<level::NoteSpan> spans = find_notes(signal);
   std::vector<PlayedNote> notes = notes_of(score, options.role);
-  if (options.finds_gates) notes = against::guess_gates(notes.front().note.envelope, signal, spans);
+  double first_gate = 0;
+  if (options.finds_gates) {
+    notes = against::guess_gates(score, options.role, signal, spans);
+    first_gate = notes.front().note.start;
+    for (PlayedNote& played : notes) played.note.start -= first_gate;
+  }
   Course course = course_of(notes);
-  Timing timing = measure_timing(course, signal, spans.front().onset + signal.overview().window);
+  const double onset = options.finds_gates ? first_gate + course.legs[1].begin
+                                           : spans.front().onset + signal.overview().window;
+  Timing timing = measure_timing(course, signal, onset);
   // The level at a note-off depends on its time, so the gates and the course are refined in turn.
   for (int round = 0; options.finds_gates && round < 2; ++round) {
     correct_gates(notes, course, timing);
@@ -149,6 +167,7 @@ Comparison verify_against(const Score& score, const level::Follower& signal,
   verdict.stages_checked = trial.stages_checked;
   verdict.alignment = alignment_of(timing, signal, gain);
   warn_of_noise(verdict, signal, gain, standard.level);
+  if (is_tone) warn_of_timbre(verdict, score);
   return {std::move(verdict), std::move(notes), std::move(course), check.traces(), gain,
           timing.offset};
 }

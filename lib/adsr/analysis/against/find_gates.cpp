@@ -49,8 +49,34 @@ class GateSearch {
   GateSearch(std::span<const PlayedNote> notes, const level::Trace& trace, double hiss)
       : notes_(notes.begin(), notes.end()), trace_(trace), sketch_(trace, hiss), hiss_(hiss) {}
 
-  double best_duration(double longest) {
+  // A slow attack leaves the noise late, so the start that its middle gives is tried too.
+  reference::Note best_gate(double end) {
+    reference::Note& note = notes_.back().note;
+    const reference::Note by_onset{note.envelope, note.start, best_duration(end)};
+    const double error = error_of(by_onset.duration);
+    if (notes_.size() > 1) return by_onset;
+    note.duration = std::max(end - note.start, 0.0);
+    const Course course = Course::of(notes_);
+    if (course.legs.size() < 3) return by_onset;
+    const Leg& rise = course.legs[1];
+    double early = rise.begin;
+    double late = rise.end;
+    for (int i = 0; i < 30; ++i) {
+      const double middle = (early + late) / 2;
+      (course.level_at(middle) < rise.to / 2 ? early : late) = middle;
+    }
+    const double half = trace_.highest() * rise.to / 2 / course.highest();
+    const auto crossing =
+        std::ranges::find_if(trace_.levels, [=](float level) { return level >= half; });
+    note.start += trace_.time(static_cast<std::size_t>(crossing - trace_.levels.begin())) - late;
+    const double duration = best_duration(end);
+    return 2 * error_of(duration) < error ? note : by_onset;
+  }
+
+ private:
+  double best_duration(double end) {
     const double start = notes_.back().note.start;
+    const double longest = std::max(end - start, 0.0);
     std::vector<double> durations{0, longest};
     for (const double time : sketch_.corner_times()) durations.push_back(time - start);
     double release = 0;
@@ -64,7 +90,8 @@ class GateSearch {
                            [this](double each) { return error_of(each); });
     const auto best = static_cast<std::size_t>(std::ranges::min_element(errors) - errors.begin());
     // A note that dies away shows no gate, so an early one must explain clearly more.
-    if (errors.back() < 3 * errors[best] + 1e-7 * energy_) return longest;
+    const bool dies_away = trace_.levels.back() < 0.02 * trace_.highest() + 2 * hiss_;
+    if (errors.back() <= (dies_away ? 3 : 1.1) * errors[best] + 1e-7 * energy_) return longest;
 
     double low = durations[best - std::min<std::size_t>(best, 1)];
     double high = durations[std::min(best + 1, durations.size() - 1)];
@@ -77,7 +104,6 @@ class GateSearch {
     return 4 * error_of((low + high) / 2) < errors[best] ? (low + high) / 2 : durations[best];
   }
 
- private:
   [[nodiscard]] double last_sound() const {
     const double audible = 1.5 * hiss_ + 0.002 * trace_.highest();
     std::size_t index = trace_.size() - 1;
@@ -125,24 +151,26 @@ double silent_lead(const Envelope& envelope) {
 
 }  // namespace
 
-std::vector<PlayedNote> guess_gates(const std::shared_ptr<const Envelope>& envelope,
-                                    const level::Follower& follower,
+std::vector<PlayedNote> guess_gates(const Score& preset, Role role, const level::Follower& follower,
                                     std::span<const level::NoteSpan> spans) {
-  const std::vector<level::NoteSpan> joined = join_spans(spans, *envelope);
-  // A tone's trace leaves its valley early, by the reach of its window.
-  const double lead = silent_lead(*envelope) - follower.overview().window;
+  const std::vector<level::NoteSpan> joined = join_spans(spans, note_envelope(preset, 0, role));
+  Score score = preset;
+  score.notes.resize(joined.size(), preset.notes.front());
   std::vector<PlayedNote> notes;
   for (std::size_t i = 0; i < joined.size(); ++i) {
+    const auto envelope = std::make_shared<const Envelope>(note_envelope(score, i, role));
+    // A tone's trace leaves its valley early, by the reach of its window.
+    const double lead = silent_lead(*envelope) - follower.overview().window;
     notes.push_back({{envelope, joined[i].onset - lead, 0}});
     const level::Trace trace = follower.excerpt(joined[i].begin, joined[i].end).trace;
     const double end = i + 1 < joined.size() ? joined[i + 1].onset - lead - 4 * trace.resolution()
                                              : trace.end() + trace.resolution();
     const auto sounding = std::span(notes).last(joined[i].is_retriggered ? 2 : 1);
     GateSearch search(sounding, trace, follower.hiss());
-    notes.back().note.duration = search.best_duration(std::max(end - notes.back().note.start, 0.0));
+    notes.back().note = search.best_gate(end);
+    if (i > 0) notes[i].note.start = std::max(notes[i].note.start, notes[i - 1].note.start);
   }
-  const double first = notes.front().note.start;
-  for (PlayedNote& played : notes) played.note.start -= first;
+
   return notes;
 }
 

@@ -1,18 +1,17 @@
 #pragma once
 
-#include <memory>
 #include <span>
 #include <vector>
 
 #include "adsr/analysis/against/course.h"
 #include "adsr/analysis/against/timing.h"
 #include "adsr/analysis/level/note_spans.h"
+#include "adsr/score/score.h"
 
 namespace adsr::against {
 
-/// The gates under which the envelope comes nearest to the signal; the first is at time 0.
-std::vector<PlayedNote> guess_gates(const std::shared_ptr<const Envelope>& envelope,
-                                    const level::Follower& follower,
+/// The gates under which a preset's envelope comes nearest to the signal, in the signal's time.
+std::vector<PlayedNote> guess_gates(const Score& preset, Role role, const level::Follower& follower,
                                     std::span<const level::NoteSpan> spans);
 
 /// Moves each gate to the corners that were measured for it, and gives each note its own loudness.

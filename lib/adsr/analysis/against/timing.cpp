@@ -52,8 +52,10 @@ class Window {
     const std::optional<Chain> sketched = sketched_chain(sketch);
     if (sketched) consider(*sketched, 1.2);
     // A wrong curve would else be taken for a wrong time.
-    consider(with_free_bends(chain), 4);
-    if (sketched) consider(with_free_bends(*sketched), 4);
+    if (error > 3 * std::pow(trace().noise, 2) * static_cast<double>(sketch.cells().size())) {
+      consider(with_free_bends(chain), 4);
+      if (sketched) consider(with_free_bends(*sketched), 4);
+    }
     polish(chain, trace());
     fit::Uncertainty doubts = uncertainty_of(chain, trace());
     if (pin_unseen(chain, doubts)) {
@@ -132,8 +134,8 @@ class Window {
     for (std::size_t i = 0; i < legs_.size(); ++i) {
       const bool is_tail = legs_[i].link.bend < kLongTail && legs_[i].to < 1e-5;
       fit::Link& link = chain.links[i];
-      link.bend_is_free |=
-          link.form == Form::ramp && !is_tail && chain.length(i) > 4 * trace().resolution();
+      link.bend_is_free |= link.form == Form::ramp && !is_tail && !link.bulge &&
+                           chain.length(i) > 4 * trace().resolution();
     }
     return chain;
   }

@@ -110,6 +110,9 @@ Analysis analyze(const Signal& signal, std::optional<SignalKind> kind) {
     stop_at_full_scale(note, trace);
     place_start(note, signal, trace);
     note.peak *= note.carrier.crest;
+    if (retrigger && !analysis.notes.back().shows("gate")) {
+      analysis.notes.back().gate = note.start - analysis.notes.back().start;
+    }
     analysis.notes.push_back(std::move(note));
   }
   return analysis;

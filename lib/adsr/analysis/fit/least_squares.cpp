@@ -186,11 +186,13 @@ void honour_corners(Chain& chain, const Trace& trace) {
   const double stray = misfit_between(chain, trace, trace.begin, trace.end()).rms;
   const double highest = trace.highest();
   if (stray < 1e-7 * highest || stray > 4e-3 * highest) return;
-  // Rounding to integers strays by less than a step, and is better averaged.
-  const auto is_fine_step = [stray](float one, float next) {
-    return one != next && std::abs(next - one) < 2 * stray;
-  };
-  if (std::ranges::adjacent_find(trace.levels, is_fine_step) == trace.levels.end()) return;
+  // Rounding to integers or digits strays by less than its step, and is better averaged.
+  bool is_rounded = true;
+  for (std::size_t i = 2; i < trace.size() && is_rounded; ++i) {
+    const double turn = std::abs(trace.levels[i - 2] - 2.0 * trace.levels[i - 1] + trace.levels[i]);
+    is_rounded = turn == 0 || turn > stray;
+  }
+  if (is_rounded) return;
   for (int round = 0; round < 3; ++round) {
     const std::vector<double> times = chain.times();
     std::vector<level::Cell> cells = graded_cells(trace, times);

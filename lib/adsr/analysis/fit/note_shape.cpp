@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "adsr/analysis/fit/least_squares.h"
-#include "adsr/analysis/fit/plateaus.h"
+#include "adsr/analysis/fit/second_look.h"
 #include "adsr/analysis/fit/sketch.h"
 #include "adsr/envelope/constants.h"
 
@@ -48,13 +48,10 @@ class Search {
  public:
   Search(const Trace& trace, const NoteSetting& setting)
       : trace_(trace), setting_(setting), sketch_(trace, setting.hiss), highest_(trace.highest()) {
-    const auto points = static_cast<double>(trace.size());
-    // A tone's trace keeps a little ripple at its corners, whatever its length.
-    negligible_ = highest_ * highest_ * (trace.is_tone() ? 2e-6 + 1e-10 * points : 1e-11 * points);
-    negligible_ = std::max(negligible_, 1e-200);
-    const double noise =
-        trace.is_tone() ? 1.5 * level::white_noise(trace.levels, 3) : setting.noise;
-    noise_error_ = noise * noise * static_cast<double>(sketch_.cells().size());
+    const auto cells = static_cast<double>(sketch_.cells().size());
+    noise_error_ = trace.noise * trace.noise * cells;
+    negligible_ = trace.bias * trace.bias * cells;
+    for (const level::Cell& cell : sketch_.cells()) total_weight_ += cell.weight;
   }
 
   [[nodiscard]] std::optional<Chain> best() const {
@@ -96,7 +93,7 @@ class Search {
     }
     if (guesses.empty()) return {};
     const double hopeless = 10 * std::ranges::min(guesses, {}, &Candidate::error).error +
-                            1e-4 * highest_ * highest_ * static_cast<double>(trace_.size());
+                            1e-4 * highest_ * highest_ * total_weight_;
     std::vector<Candidate> fitted;
     std::size_t exact_links = Chain::kMostKnots;
     for (Candidate& guess : guesses) {
@@ -183,7 +180,9 @@ class Search {
     const Knot& knot = chain.knots[last];
     const double before = chain.along(last - 1, knot.time - trace_.step) - knot.level;
     const double after = knot.level - chain.along(last, knot.time + trace_.step);
-    return after < 1.5 * before && before < 2.5 * after;
+    // Struck strings also fall fast and then slowly, so that takes a close fit too.
+    const bool is_close = candidate.error < std::pow(0.005 * highest_, 2) * total_weight_;
+    return after < 1.5 * before && (before < 2.5 * after || !is_close);
   }
 
   // Takes each bend away that the trace does not ask for.
@@ -217,31 +216,42 @@ class Search {
   NoteSetting setting_;
   Sketch sketch_;
   double highest_;
+  double total_weight_ = 0;
   double negligible_ = 0;   // An error under this tells no fits apart.
   double noise_error_ = 0;  // What noise alone would leave.
 };
 
+Chain search_and_polish(const Trace& trace, const NoteSetting& setting) {
+  const Chain step{{{trace.begin, 0, false, false},
+                    {trace.time(1), trace.highest(), false},
+                    {trace.end(), trace.highest(), false}},
+                   {{}, {Form::flat}}};
+  Chain chain = Search(trace, setting).best().value_or(step);
+  polish(chain, trace);
+  return chain;
+}
+
 }  // namespace
 
-Chain fit_note(const Trace& trace, const NoteSetting& setting) {
+Chain fit_note(Trace trace, const NoteSetting& setting) {
   // A note that is already up at the first point gets a jump to there.
-  const bool begins_high = trace.levels.front() > 0.9 * trace.highest() || trace.size() < 2;
-  Trace padded;
-  if (begins_high) {
-    padded = trace;
-    padded.levels.insert(padded.levels.begin(), setting.begins_in_attack ? trace.levels[0] / 2 : 0);
-    padded.begin -= trace.step;
+  if (trace.levels.front() > 0.9 * trace.highest() || trace.size() < 2) {
+    trace.levels.insert(trace.levels.begin(), setting.begins_in_attack ? trace.levels[0] / 2 : 0);
+    trace.begin -= trace.step;
   }
-  const Trace& points = begins_high ? padded : trace;
-  const std::optional<Chain> found = Search(points, setting).best();
-  Chain chain = found.value_or(Chain{{{points.begin, 0, false, false},
-                                      {points.time(1), points.highest(), false},
-                                      {points.end(), points.highest(), false}},
-                                     {{}, {Form::flat}}});
-  polish(chain, points);
+  Chain chain = search_and_polish(trace, setting);
+  // Where the model is further off than a tone's ripple, the corners should count as the rest does.
+  if (trace.is_tone())
+    trace.misfit = misfit_between(chain, trace, chain.knots[0].time, trace.end()).rms;
+  if (trace.misfit > 4 * trace.noise) {
+    chain = search_and_polish(trace, setting);
+  } else {
+    trace.misfit = 0;
+  }
   const bool is_clean = !trace.is_tone() && setting.noise == 0;
-  find_plateaus(chain, points, is_clean);
-  if (is_clean) honour_corners(chain, points);
+  find_early_ends(chain, trace);
+  find_plateaus(chain, trace, is_clean);
+  if (is_clean) honour_corners(chain, trace);
   return chain;
 }
 

@@ -14,6 +14,6 @@ struct NoteSetting {
 
 /// The simplest chain that explains one note: a rise, then up to two falls, each perhaps after a
 /// flat link. Where the trace ends in the note, the time of the last knot may be fixed there.
-Chain fit_note(const level::Trace& trace, const NoteSetting& setting);
+Chain fit_note(level::Trace trace, const NoteSetting& setting);
 
 }  // namespace adsr::fit

@@ -55,11 +55,7 @@ const Prediction& Predictor::operator()(const level::Cell& cell) {
   } else if (std::ranges::any_of(chain_.knots, is_near)) {
     add_nodes_near_knot(cell);
   } else {
-    // Two nodes with the variance of the average are exact for a cubic.
-    const double spread = std::sqrt((cell.count * cell.count - 1) * trace_.step * trace_.step / 12 +
-                                    trace_.window * trace_.window / 6);
-    add_node(cell.time - spread, 0.5);
-    add_node(cell.time + spread, 0.5);
+    add_smooth_nodes(cell);
   }
 
   if (!trace_.is_tone()) {
@@ -73,6 +69,30 @@ const Prediction& Predictor::operator()(const level::Cell& cell) {
   for (std::size_t i = found_.first; i < found_.end; ++i) found_.gradient[i] *= slope;
   found_.gradient[kFloorIndex] = slope;
   return found_;
+}
+
+// Two nodes with the variance of the average are exact for a cubic. A steep curve needs more pairs.
+void Predictor::add_smooth_nodes(const level::Cell& cell) {
+  const double width = std::sqrt(cell.count * cell.count - 1) * trace_.step;
+  const std::size_t link = link_at(cell.time);
+  const Link& shape = chain_.links[link];
+  const double bend = shape.form == Link::Form::one_pole ? -kTimeConstants : shape.bend;
+  const double pace = bend / std::max(chain_.length(link), trace_.step);
+  const bool has_died = pace * (cell.time - width / 2 - chain_.knots[link].time) < -16;
+  const int pairs = has_died ? 1 : 1 + static_cast<int>(std::min(2 * std::abs(pace) * width, 15.0));
+  const double part = width / pairs;
+  const double spread = std::sqrt(part * part / 12 + trace_.window * trace_.window / 6);
+  for (int i = 0; i < pairs; ++i) {
+    const double middle = cell.time + (i - (pairs - 1) / 2.0) * part;
+    add_node(middle - spread, 0.5 / pairs);
+    add_node(middle + spread, 0.5 / pairs);
+  }
+}
+
+std::size_t Predictor::link_at(double time) const {
+  std::size_t index = 0;
+  while (index + 2 < chain_.knots.size() && time >= chain_.knots[index + 1].time) ++index;
+  return index;
 }
 
 void Predictor::add_nodes_near_knot(const level::Cell& cell) {
@@ -98,8 +118,7 @@ void Predictor::add_nodes_near_knot(const level::Cell& cell) {
 // Adds the level at an instant, or for a tone its square.
 void Predictor::add_node(double time, double weight) {
   const std::vector<Knot>& knots = chain_.knots;
-  std::size_t index = 0;
-  while (index + 2 < knots.size() && time >= knots[index + 1].time) ++index;
+  const std::size_t index = link_at(time);
   const Link& link = chain_.links[index];
   const double length = chain_.length(index);
   const double rise = chain_.rise(index);

@@ -40,6 +40,8 @@ class Predictor {
   const Prediction& operator()(const level::Cell& cell);
 
  private:
+  [[nodiscard]] std::size_t link_at(double time) const;
+  void add_smooth_nodes(const level::Cell& cell);
   void add_node(double time, double weight);
   void add_nodes_near_knot(const level::Cell& cell);
 

@@ -66,7 +66,10 @@ class Reader {
     const bool flat_follows =
         link + 1 < chain_.links.size() && chain_.links[link + 1].form == Form::flat;
     const double bend = chain_.links[link].bend;
-    return bend < -kMostBend || (!flat_follows && bend < -0.99 * kTimeConstants);
+    // So steep a curve has all but stopped before its end, and a one-pole release tells its kind.
+    const bool is_like_release =
+        chain_.links.back().form == Form::one_pole && bend < -2 * kTimeConstants;
+    return bend < -kMostBend || is_like_release || (!flat_follows && bend < -0.99 * kTimeConstants);
   }
 
   [[nodiscard]] Seconds settling_time(std::size_t link) const {

@@ -51,7 +51,11 @@ Sketch::Stretch Sketch::measure(std::size_t first, std::size_t last,
   Stretch found{.mean = levels_[first], .from = levels_[first], .to = levels_[last]};
   double total = 0;
   double sum = 0;
+  double count = 0;
+  double area = 0;
   for (const level::Cell& cell : cells) {
+    count += cell.count;
+    area += cell.count * cell.level;
     total += cell.weight;
     sum += cell.weight * cell.level;
     found.rest_error += cell.weight * cell.level * cell.level;
@@ -63,7 +67,7 @@ Sketch::Stretch Sketch::measure(std::size_t first, std::size_t last,
     return found;
   }
   // The corners' own levels may be peaks of noise, so they give only the bend.
-  found.bend = bend_with_mean((found.mean - found.from) / (found.to - found.from));
+  found.bend = bend_with_mean((area / count - found.from) / (found.to - found.from));
   const double length = times_[last] - times_[first];
   const bool is_straight = std::abs(found.bend) < 1e-3;
   const double scale = is_straight ? 1 : 1 / std::expm1(found.bend);
@@ -92,7 +96,8 @@ double Sketch::error_of(Move move, std::size_t first, std::size_t last) const {
   const Stretch& stretch = stretches_[first * times_.size() + last];
   if (move == Move::rest) return stretch.rest_error;
   // A jump has no cell inside it, so a flat move must also end near its level.
-  if (move == Move::flat) return stretch.flat_error + std::pow(levels_[last] - stretch.mean, 2);
+  if (move == Move::flat)
+    return stretch.flat_error + 0.25 * std::pow(levels_[last] - stretch.mean, 2);
   const double direction = move == Move::rise ? 1 : -1;
   return (stretch.to - stretch.from) * direction > 0 ? stretch.ramp_error : kImpossible;
 }

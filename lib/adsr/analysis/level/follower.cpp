@@ -16,6 +16,12 @@ namespace {
 
 constexpr double kForever = std::numeric_limits<double>::infinity();
 
+constexpr double kTiny = 1e-50;
+
+// How near to the truth a trace can come, as a share of its peak.
+constexpr double kControlBias = 3e-6;
+constexpr double kToneBias = 7e-5;
+
 // The mean of levels that neither rise nor fall.
 std::optional<double> steady_level(std::span<const float> levels) {
   const std::size_t half = levels.size() / 2;
@@ -65,6 +71,7 @@ Follower::Follower(const Signal& signal, std::optional<SignalKind> kind) : signa
   }
   const auto [low, high] = std::ranges::minmax(signal.samples);
   if (low == high) throw InputError(fmt::format("the signal is silent: every sample is {}", low));
+  if (std::max(-low, high) > 1e18F) throw InputError("its samples pass the limit of 1e18");
   kind_ = kind ? *kind : tell_kind(signal);
   if (kind_ == SignalKind::audio) {
     follow_tones();
@@ -107,8 +114,10 @@ Excerpt Follower::excerpt(double begin, double end) const {
   const std::size_t last = std::max(overview_.index_at(end), first + 1);
   const auto levels = std::span(overview_.levels).subspan(first, last - first);
   if (kind_ == SignalKind::control) {
-    return {{{levels.begin(), levels.end()}, overview_.time(first), overview_.step},
-            {.wave = Wave::dc}};
+    Trace trace{{levels.begin(), levels.end()}, overview_.time(first), overview_.step};
+    trace.bias = std::max(kControlBias * trace.highest(), kTiny);
+    trace.noise = std::max(rest_.noise, trace.bias);
+    return {std::move(trace), {.wave = Wave::dc}};
   }
   const auto frame_at = [this](double time) {
     const auto frames = static_cast<double>(signal_.samples.size());
@@ -123,6 +132,10 @@ Excerpt Follower::excerpt(double begin, double end) const {
                   std::max(middle, from) - from, signal_.rate);
   const double window = window_for(period, signal_.rate);
   Excerpt found{follow_amplitude(signal_, begin, end, window), {}};
+  Trace& trace = found.trace;
+  trace.bias = std::max(kToneBias * trace.highest(), kTiny);
+  // Neighbouring points share their noise, so it is read farther apart and counts for more.
+  trace.noise = std::max(1.5 * white_noise(trace.levels, 3), 2 * trace.bias);
   found.carrier = describe_carrier(signal_, found.trace, period);
   return found;
 }

@@ -91,22 +91,25 @@ std::vector<NoteSpan> find_notes(const Follower& follower) {
         is_retriggered ? lowest + limits.wobble + ripple : std::max(lowest, limits.quiet);
     std::size_t onset = hill.top;
     while (onset > hill.valley && levels[onset] > foot) --onset;
+    std::size_t entry = top_before;
+    while (entry < onset && levels[entry] > foot) ++entry;
     NoteSpan span{-kForever, trace.time(onset), kForever, is_retriggered};
     if (is_retriggered) {
       // Both notes leave out the points that the other has a share in.
-      std::size_t entry = top_before;
-      while (levels[entry] > foot) ++entry;
       const double unsure = std::min(trace.time(onset) - trace.time(entry),
                                      (trace.time(hill.top) - trace.time(onset)) / 4);
-      spans.back().end = span.onset - trace.window - unsure - trace.step / 2;
-      span.begin = std::min(span.onset + trace.window + trace.step / 2, trace.time(hill.top));
+      spans.back().end = span.onset - 2 * trace.window - unsure - trace.step / 2;
+      span.begin = std::min(span.onset + 2 * trace.window + trace.step / 2, trace.time(hill.top));
     } else if (!spans.empty()) {
-      std::size_t entry = top_before;
-      while (levels[entry] > foot) ++entry;
       // A long tail needs more of the gap than an attack does.
       const double lead = std::min((trace.time(onset) - trace.time(entry)) / 2,
                                    trace.time(hill.top) - span.onset + 8 * trace.resolution());
-      spans.back().end = span.begin = span.onset - lead;
+      span.begin = span.onset - lead;
+      // Without a gap, the level may have dropped to 0 for the new note, and not by a release.
+      const bool has_gap =
+          trace.time(onset) - trace.time(entry) > (trace.is_tone() ? 2 : 16) * trace.resolution();
+      spans.back().end =
+          has_gap ? span.begin : trace.time(entry) - 2 * trace.window - trace.step / 2;
     }
     spans.push_back(span);
     top_before = hill.top;

@@ -7,6 +7,19 @@
 namespace adsr::level {
 namespace {
 
+// At a corner, a tone's trace depends on the wave's phase, by a part of its second difference.
+double ripple_power(const Trace& trace, std::size_t first, std::size_t end) {
+  constexpr double kShare = 0.15;
+  const std::vector<float>& levels = trace.levels;
+  double power = 0;
+  for (std::size_t i = std::max<std::size_t>(first, 2) - 1; i <= end && i + 1 < levels.size();
+       ++i) {
+    const double turn = kShare * (levels[i - 1] - 2.0 * levels[i] + levels[i + 1]);
+    power += turn * turn;
+  }
+  return power;
+}
+
 Cell average(const Trace& trace, std::size_t first, std::size_t end) {
   const bool is_tone = trace.is_tone();
   double sum = 0;
@@ -15,8 +28,12 @@ Cell average(const Trace& trace, std::size_t first, std::size_t end) {
     sum += is_tone ? level * level : level;
   }
   const auto count = static_cast<double>(end - first);
+  const double misfit = trace.misfit * trace.misfit;
+  const double noise = trace.noise * trace.noise + misfit;
+  const double ripple = is_tone ? ripple_power(trace, first, end) : 0;
+  const double variance = (noise + ripple / count) / count + trace.bias * trace.bias + misfit / 100;
   return {(trace.time(first) + trace.time(end - 1)) / 2,
-          is_tone ? std::sqrt(sum / count) : sum / count, count, count};
+          is_tone ? std::sqrt(sum / count) : sum / count, count, noise / variance};
 }
 
 // A side of the polyline, with the point that is farthest from it.

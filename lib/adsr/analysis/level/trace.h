@@ -13,6 +13,10 @@ struct Trace {
   double step = 0;
   double window = 0;  ///< Half the width of the triangle that a tone's power was averaged under.
 
+  double noise = 1;   ///< The deviation of one point. Errors that are weighted have its size.
+  double bias = 0;    ///< The error that no averaging removes.
+  double misfit = 0;  ///< How far a model is known to stay from it.
+
   [[nodiscard]] bool is_tone() const { return window > 0; }
   [[nodiscard]] std::size_t size() const { return levels.size(); }
   [[nodiscard]] double time(std::size_t index) const {
@@ -34,7 +38,7 @@ struct Cell {
   double time;   ///< Of its middle.
   double level;  ///< The mean; for a tone, the RMS.
   double count;
-  double weight;
+  double weight;  ///< How many plain points it is worth.
 };
 
 /// `per_gap` cells between each two marks, which are rising indices from 0 to the last.

@@ -30,9 +30,9 @@ std::vector<std::string> envelope_of(const NoteFinding& note) {
   bool needs_no_clamp = false;
   const auto add_stage = [&](std::string_view stage, Seconds time, const Curve& curve) {
     members.push_back(
-        fmt::format(R"("{}": {:.7g})", stage, std::min(time, kLongestUnclamped).count()));
+        fmt::format(R"("{}": {:.6g})", stage, std::min(time, kLongestUnclamped).count()));
     curves.push_back(curve_of(stage, curve));
-    needs_no_clamp |= time < kShortestClamped * (1 - 1e-7) || time > kLongestClamped * (1 + 1e-7);
+    needs_no_clamp |= time < kShortestClamped * (1 - 5e-7) || time > kLongestClamped * (1 + 4e-6);
   };
   add_stage("attack", adsr.attack, adsr.attack_curve);
   members.push_back(fmt::format(R"("hold": {:.7g})", adsr.hold.count()));

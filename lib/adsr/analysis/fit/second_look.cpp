@@ -1,4 +1,4 @@
-#include "adsr/analysis/fit/plateaus.h"
+#include "adsr/analysis/fit/second_look.h"
 
 #include <algorithm>
 #include <cmath>
@@ -11,6 +11,8 @@ namespace adsr::fit {
 namespace {
 
 using level::Trace;
+
+constexpr double kUsualBend = -4;
 
 // Makes a knot a flat link from `begin` to `end`. The ramp before it keeps its course.
 Chain with_plateau(Chain chain, std::size_t knot, double begin, double end) {
@@ -41,28 +43,45 @@ std::optional<Chain> exact_plateau(const Chain& chain, const Trace& trace, std::
   return std::nullopt;
 }
 
-// A decay that levels off may have ended, with a sustain after it.
-std::optional<Chain> fitted_plateau(const Chain& chain, const Trace& trace, std::size_t knot) {
-  constexpr double kUsualBend = -4;
-  constexpr double kClearGain = 0.95;
-  const double bend = chain.links[knot - 1].bend;
-  if (knot < 2 || bend > -1) return std::nullopt;
-  const double begin =
-      chain.knots[knot - 1].time + chain.length(knot - 1) * std::min(kUsualBend / bend, 0.9);
-  Chain trial = with_plateau(chain, knot, begin, chain.knots[knot].time);
+// Polishes `trial`, and tells whether it clearly beats `chain`.
+bool proves_better(Chain& trial, Chain chain, const Trace& trace) {
   polish(trial, trace);
   const std::vector<level::Cell> cells = graded_cells(trace, trial.times());
-  Chain plain = chain;
   const double error = minimise(trial, trace, cells);
   // Where much more than noise is left, a small gain proves nothing.
-  const double noise = 2 * level::white_noise(trace.levels, trace.is_tone() ? 3 : 1);
-  const bool is_explained = error < noise * noise * static_cast<double>(cells.size());
-  const bool is_better = error < (is_explained ? kClearGain : 0.3) * minimise(plain, trace, cells);
-  if (!is_better || trial.length(knot) < 1.5 * trace.resolution()) return std::nullopt;
+  const auto count = static_cast<double>(cells.size());
+  const double share = error < 3 * trace.noise * trace.noise * count ? 0.95 : 0.6;
+  return error + 0.1 * trace.bias * trace.bias * count < share * minimise(chain, trace, cells);
+}
+
+// A sustain may hide in the end of a decay that levels off, or in the start of a slow release.
+std::optional<Chain> fitted_plateau(const Chain& chain, const Trace& trace, std::size_t knot) {
+  if (knot < 2) return std::nullopt;
+  const double bend = std::min(chain.links[knot - 1].bend, kUsualBend / 0.95);
+  const double begin = chain.knots[knot - 1].time + chain.length(knot - 1) * kUsualBend / bend;
+  Chain trial =
+      with_plateau(chain, knot, begin, chain.knots[knot].time + 0.01 * chain.length(knot));
+  if (!proves_better(trial, chain, trace) || trial.length(knot) < 1.5 * trace.resolution())
+    return std::nullopt;
   return trial;
 }
 
 }  // namespace
+
+void find_early_ends(Chain& chain, const Trace& trace) {
+  for (std::size_t i = 1; i < chain.links.size(); ++i) {
+    const Link& link = chain.links[i];
+    const double bend = link.form == Link::Form::one_pole ? -kTimeConstants : link.bend;
+    const bool ends_flat = i + 1 == chain.links.size()
+                               ? chain.knots.back().time_is_free
+                               : chain.links[i + 1].form == Link::Form::flat;
+    if (!ends_flat || bend > -6) continue;
+    Chain trial = chain;
+    trial.links[i] = {Link::Form::ramp, kUsualBend, true};
+    trial.knots[i + 1].time = chain.knots[i].time + chain.length(i) * kUsualBend / bend;
+    if (proves_better(trial, chain, trace)) chain = std::move(trial);
+  }
+}
 
 void find_plateaus(Chain& chain, const Trace& trace, bool is_clean) {
   for (std::size_t knot = chain.links.size(); knot-- > 1;) {
@@ -70,9 +89,9 @@ void find_plateaus(Chain& chain, const Trace& trace, bool is_clean) {
         chain.links[knot].form == Link::Form::flat) {
       continue;
     }
-    // A one-pole curve stalls in rounding, with no plateau of its own.
-    if (is_clean && chain.links[knot - 1].bend < -0.99 * kTimeConstants) continue;
-    if (auto found = (is_clean ? exact_plateau : fitted_plateau)(chain, trace, knot)) {
+    // A one-pole curve stalls in rounding, so equal samples after a steep one prove nothing.
+    const bool is_exact = is_clean && chain.links[knot - 1].bend > -0.99 * kTimeConstants;
+    if (auto found = (is_exact ? exact_plateau : fitted_plateau)(chain, trace, knot)) {
       chain = std::move(*found);
       polish(chain, trace);
     }

@@ -132,12 +132,12 @@ Comparison verify_against(const Score& score, const level::Follower& signal,
   Course course = course_of(notes);
   const double onset = options.finds_gates ? first_gate + course.legs[1].begin
                                            : spans.front().onset + signal.overview().window;
-  Timing timing = measure_timing(course, signal, onset);
+  Timing timing = measure_timing(course, signal, spans, onset);
   // The level at a note-off depends on its time, so the gates and the course are refined in turn.
   for (int round = 0; options.finds_gates && round < 2; ++round) {
     correct_gates(notes, course, timing);
     course = course_of(notes);
-    timing = measure_timing(course, signal, timing.corners[1].time);
+    timing = measure_timing(course, signal, spans, timing.corners[1].time);
   }
 
   const against::Standard standard{

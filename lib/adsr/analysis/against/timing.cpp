@@ -21,8 +21,8 @@ constexpr std::size_t kMostCorners = 7;
 // Fits the corners from `first` up to `end`, with a part of the leg on either side.
 class Window {
  public:
-  Window(const Course& course, const level::Follower& follower, Timing& timing, std::size_t first,
-         std::size_t end)
+  Window(const Course& course, const level::Follower& follower,
+         std::span<const level::NoteSpan> spans, Timing& timing, std::size_t first, std::size_t end)
       : legs_(std::span(course.legs).subspan(first - 1, end - first + 1)),
         corners_(std::span(timing.corners).subspan(first - 1, end - first + 1)),
         follower_(follower),
@@ -35,7 +35,8 @@ class Window {
     const double stop = end == course.legs.size() ? kForever
                         : note_follows ? std::lerp(last.begin, last.end, 0.95) + timing.offset
                                        : (last.begin + last.end) / 2 + shift_;
-    excerpt_ = follower.excerpt(begin, stop - follower.overview().window);
+    excerpt_ =
+        follower.excerpt(begin, std::min(stop - follower.overview().window, stray_note(spans)));
     if (first == 1) timing.crest = excerpt_.carrier.crest;
   }
 
@@ -70,6 +71,18 @@ class Window {
   [[nodiscard]] const Trace& trace() const { return excerpt_.trace; }
   [[nodiscard]] bool is_noisy() const { return trace().is_tone() || follower_.rest().noise > 0; }
 
+  // Where a note begins that none of the legs accounts for. It would drag the corners to itself.
+  [[nodiscard]] double stray_note(std::span<const level::NoteSpan> spans) const {
+    double rising = legs_[1].begin;
+    for (const Leg& leg : legs_) {
+      if (leg.to > leg.from + 1e-4) rising = leg.end;
+    }
+    const double quiet = legs_.back().is_silent() ? legs_.back().begin : kForever;
+    const auto stray =
+        std::ranges::upper_bound(spans, (rising + quiet) / 2 + shift_, {}, &level::NoteSpan::onset);
+    return stray == spans.end() || stray == spans.begin() ? kForever : std::prev(stray)->end;
+  }
+
   [[nodiscard]] Chain expected_chain() const {
     Chain chain{
         .knots = {}, .links = {}, .floor = follower_.hiss(), .most_floor = 2 * follower_.hiss()};
@@ -96,6 +109,8 @@ class Window {
         for (fit::Knot& knot : std::span(chain.knots).subspan(i, 2))
           knot = {knot.time, 0, knot.time_is_free, false};
       }
+      // A last release ends at the floor, which a slow curve meets well before 0.
+      if (legs_[i].is_silent() && i > 0) chain.knots[i].level = gain_ * legs_[i - 1].to;
       if (!legs_[i].is_jump()) continue;
       // The frame at a jump's instant has the new level.
       chain.knots[i + 1].time -= 1e-4 * trace().step;
@@ -174,7 +189,7 @@ class Window {
       corner.period = hertz ? 1 / *hertz : trace().resolution();
       if (jumps(chain, i - 1) || jumps(chain, i)) {
         corner.doubt = trace().is_tone() ? trace().window / 3 : 0;
-        if (legs_[i].is_jump() && jumps(chain, i)) corner.time = chain.knots[i + 1].time;
+        if (!trace().is_tone() && jumps(chain, i)) corner.time = chain.knots[i + 1].time;
       }
       const double bend = chain.links[i].bend;
       if (!legs_[i].tau || bend >= 0 || doubts.bends[i] > -0.15 * bend) continue;
@@ -193,7 +208,8 @@ class Window {
 
 }  // namespace
 
-Timing measure_timing(const Course& course, const level::Follower& follower, double onset) {
+Timing measure_timing(const Course& course, const level::Follower& follower,
+                      std::span<const level::NoteSpan> spans, double onset) {
   const std::vector<Leg>& legs = course.legs;
   Timing timing{std::vector<Corner>(legs.size()), onset - legs[1].begin};
   timing.corners[0].time = -kForever;
@@ -202,7 +218,7 @@ Timing measure_timing(const Course& course, const level::Follower& follower, dou
     while (end < legs.size() && end < first + kMostCorners && !legs[end].begins_note) ++end;
     const double due = legs[first].begin + timing.offset;
     if (first == 1 || due < follower.overview().end()) {
-      Window(course, follower, timing, first, end).measure();
+      Window(course, follower, spans, timing, first, end).measure();
     } else {
       for (std::size_t i = first; i < end; ++i)
         timing.corners[i].time = legs[i].begin + timing.offset;

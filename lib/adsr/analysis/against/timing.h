@@ -1,10 +1,11 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "adsr/analysis/against/course.h"
-#include "adsr/analysis/level/follower.h"
+#include "adsr/analysis/level/note_spans.h"
 
 namespace adsr::against {
 
@@ -28,6 +29,7 @@ struct Timing {
 
 /// Fits each corner's time and level, however far they are off. `onset` is about where the signal
 /// first rises. The course must have a leg that moves.
-Timing measure_timing(const Course& course, const level::Follower& follower, double onset);
+Timing measure_timing(const Course& course, const level::Follower& follower,
+                      std::span<const level::NoteSpan> spans, double onset);
 
 }  // namespace adsr::against

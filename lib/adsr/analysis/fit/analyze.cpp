@@ -43,7 +43,7 @@ Retrigger extend_attack(Chain& chain, const Chain& before, double earliest, doub
 
 void judge_fit(NoteFinding& note, const Trace& trace, double noise) {
   constexpr double kPoorRms = 0.02;
-  constexpr double kPoorWorst = 0.1;
+  constexpr double kPoorWorst = 0.08;
   const double end = std::min(note.chain.knots.back().time, trace.end()) + trace.step;
   const fit::Misfit sounding = misfit_between(note.chain, trace, note.start.count(), end);
   const fit::Misfit whole =

@@ -100,7 +100,7 @@ class Search {
       if (guess.error > hopeless || guess.chain.links.size() > exact_links) continue;
       Candidate candidate = guess;
       candidate.error = minimise(candidate.chain, trace_, sketch_.cells());
-      if (!is_sensible(candidate.chain) || invents_release(candidate)) continue;
+      if (!is_sensible(candidate.chain) || invents_stage(candidate)) continue;
       if (candidate.error < kPriceOfParameter * negligible_) exact_links = guess.chain.links.size();
       fitted.push_back(std::move(candidate));
     }
@@ -169,20 +169,29 @@ class Search {
     return candidate.error < 3 * (noise_error_ + negligible_);
   }
 
-  // Two falls follow any natural decay better than one, but only a kink between them is a note-off.
-  [[nodiscard]] bool invents_release(const Candidate& candidate) const {
+  // More stages follow any natural decay better than one fall does. So unless they leave only
+  // noise, a note-off must show as a kink, and a loose fit must have long plateaus too.
+  [[nodiscard]] bool invents_stage(const Candidate& candidate) const {
+    if (is_explained(candidate)) return false;
     const Chain& chain = candidate.chain;
+    const bool is_loose = candidate.error > std::pow(0.005 * highest_, 2) * total_weight_;
+    const double length = std::min(chain.knots.back().time, trace_.end()) - chain.knots[0].time;
+    for (std::size_t i = 1; is_loose && i < chain.links.size(); ++i) {
+      if (chain.links[i].form == Form::flat && chain.length(i) < 0.05 * length) return true;
+    }
     const std::size_t last = chain.links.size() - 1;
     if (last < 2 || chain.links[last].form == Form::flat ||
-        chain.links[last - 1].form == Form::flat || is_explained(candidate)) {
+        chain.links[last - 1].form == Form::flat) {
       return false;
     }
     const Knot& knot = chain.knots[last];
     const double before = chain.along(last - 1, knot.time - trace_.step) - knot.level;
     const double after = knot.level - chain.along(last, knot.time + trace_.step);
-    // Struck strings also fall fast and then slowly, so that takes a close fit too.
-    const bool is_close = candidate.error < std::pow(0.005 * highest_, 2) * total_weight_;
-    return after < 1.5 * before && (before < 2.5 * after || !is_close);
+    // A struck string also falls fast and then slowly.
+    if (is_loose && chain.length(last - 1) < 0.2 * length) {
+      return after * chain.length(last - 1) < -1.5 * chain.rise(last - 1) * trace_.step;
+    }
+    return after < 1.5 * before && before < 2.5 * after;
   }
 
   // Takes each bend away that the trace does not ask for.

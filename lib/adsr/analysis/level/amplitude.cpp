@@ -45,7 +45,7 @@ double window_for(std::optional<double> period, double rate) {
   constexpr double kFewestFrames = 32;
   constexpr double kNoiseWindow = 0.005;
   if (!period) return std::max(kNoiseWindow, kFewestFrames / rate);
-  return *period * std::ceil(kFewestFrames / *period) / rate;
+  return *period * std::ceil(0.99 * kFewestFrames / *period) / rate;
 }
 
 Trace follow_amplitude(const Signal& signal, double begin, double end, double window) {

@@ -1,0 +1,172 @@
+#include "adsr/analysis/against/against.h"
+
+#include <gtest/gtest.h>
+
+#include "adsr/io/load.h"
+#include "tests/support/foreign_signals.h"
+#include "tests/support/workspace.h"
+
+namespace adsr::test {
+namespace {
+
+const std::string kUsual = R"("attack": 0.1, "decay": 0.15, "sustain": 0.5, "release": 0.2)";
+const std::vector<Gate> kGate = gates_of({{0, 0.5}});
+
+Score preset_of(const std::string& keys, const std::vector<Gate>& gates) {
+  LoadOptions options;
+  options.gates = gates;
+  return load_bytes("{" + keys + "}", "preset.json", options).score;
+}
+
+// Without gates, they are found in the signal.
+Verdict check(const Signal& signal, const std::vector<Gate>& gates = kGate,
+              const std::string& keys = kUsual, const Tolerances& tolerances = {}) {
+  return verify_against(preset_of(keys, gates), level::Follower(signal, {}),
+                        {.tolerances = tolerances, .finds_gates = gates.empty()})
+      .verdict;
+}
+
+// Of all stages, parted by semicolons.
+std::string problems(const Verdict& verdict) {
+  std::string found;
+  for (const StageFinding& stage : verdict.trials.at(0).stages) {
+    if (!stage.ok()) found.append(found.empty() ? "" : "; ").append(stage.problem);
+  }
+  return found;
+}
+
+testing::AssertionResult is_only(const std::string& found, std::string_view part) {
+  if (found.find(';') != std::string::npos) return testing::AssertionFailure() << found;
+  return holds(found, part);
+}
+
+template <class Value>
+Signal changed(Value Adsr::*key, Value value) {
+  Adsr settings = usual_settings();
+  settings.*key = value;
+  return control_signal(make_envelope(settings), kGate);
+}
+
+Signal usual() {
+  return control_signal(make_envelope(usual_settings()), kGate);
+}
+
+TEST(Against, PassesEveryFormOfEnvelopeUnderGivenAndFoundGates) {
+  const std::vector<std::string> forms{
+      kUsual,
+      kUsual + R"(, "curve": -4, "hold": 0.03, "delay": 0.02)",
+      kUsual + R"(, "curve": "exponential")",
+      kUsual + R"(, "curve": -10)",
+      kUsual + R"(, "power": 2, "early_release": "multiply", "retrigger": "zero")",
+      kUsual + R"(, "retrigger": "slope", "peak": 0.7)",
+      R"("attack": 0.01, "decay": 0.1, "sustain": 0)",
+      R"("attack": 0.01, "sustain": 1, "release": 0.2)",
+      R"("attack": 0.05, "decay": 0.2, "sustain": 0.5, "release": 0.2)",
+      R"("attack": 0, "decay": 0.1, "release": 0, "clamp": false)",
+      R"("stages": [{"to": 1, "time": 0.05}, {"to": 0.6, "tau": 0.02}],
+         "release_stages": [{"to": 0.2, "time": 0.03}, {"to": 0, "time": 0.2, "curve": -2}])"};
+  for (const std::string& keys : forms) {
+    for (const auto& gates : {gates_of({{0.03, 0.5}}), gates_of({{0, 0.17}}),
+                              gates_of({{0, 0.4}, {0.5, 0.45}, {1.6, 0.35}})}) {
+      SCOPED_TRACE(keys + " under " + std::to_string(gates[0].duration.count()));
+      const Signal signal =
+          control_signal(note_envelope(preset_of(keys, gates), 0, Role::amplitude), gates);
+      EXPECT_EQ(problems(check(signal, gates, keys)), "");
+      EXPECT_EQ(problems(check(signal, {}, keys)), "");
+      EXPECT_EQ(problems(check(on_tone(signal, Wave::sine, 500), gates, keys)), "");
+    }
+  }
+}
+
+TEST(Against, FollowsALoopAndItsFaults) {
+  const auto loop = [](const std::string& dip) {
+    return R"("stages": [{"to": 1, "time": 0.02}, {"name": "dip", "to": 0.3, "time": )" + dip +
+           R"(}, {"to": 1, "time": 0.05}], "loop": 1)";
+  };
+  const std::vector<Gate> gates = gates_of({{0, 1.19}});
+  const Signal signal =
+      control_signal(note_envelope(preset_of(loop("0.05"), gates), 0, Role::amplitude), gates);
+  EXPECT_EQ(problems(check(signal, gates, loop("0.05"))), "");
+  EXPECT_EQ(problems(check(signal, {}, loop("0.05"))), "");
+  EXPECT_TRUE(holds(problems(check(signal, gates, loop("0.051"))), "dip ends 8.0 frames early"));
+}
+
+TEST(Against, NamesOnlyTheStageWhoseTimeIsWrong) {
+  for (const std::vector<Gate>& gates : {kGate, {}}) {
+    const auto told = [&](const Signal& signal) { return problems(check(signal, gates)); };
+    EXPECT_EQ(told(changed(&Adsr::attack, Seconds(0.025))), "attack ends 600 frames early");
+    EXPECT_EQ(told(changed(&Adsr::attack, Seconds(0.3))), "attack ends 1600 frames late");
+    EXPECT_EQ(told(changed(&Adsr::decay, Seconds(0.1505))), "decay ends 4.0 frames late");
+    EXPECT_EQ(told(changed(&Adsr::release, Seconds(0.6))), "release ends 3200 frames late");
+    EXPECT_EQ(told(changed(&Adsr::release, Seconds(0))), "release ends 1600 frames early");
+    EXPECT_EQ(told(changed(&Adsr::decay, Seconds(0.1502))), "");
+  }
+  EXPECT_EQ(problems(check(usual(), gates_of({{0, 0.45}}))), "sustain ends 400 frames late");
+}
+
+TEST(Against, TellsAWrongLevelOrCurveFromAWrongTime) {
+  const Verdict level = check(changed(&Adsr::sustain, 0.502));
+  EXPECT_EQ(level.trials.at(0).blamed, "sustain");
+  EXPECT_TRUE(holds(problems(level), "sustain is at 0.502 in place of 0.5"));
+  EXPECT_EQ(problems(check(changed(&Adsr::sustain, 0.5005))), "");
+  EXPECT_TRUE(is_only(problems(check(changed(&Adsr::decay_curve, Curve{-2}))), "decay is at"));
+
+  Signal click = usual();
+  click.samples[3001] += 0.01F;
+  EXPECT_TRUE(is_only(problems(check(click)), "sustain is at 0.51"));
+}
+
+TEST(Against, MeasuresAOnePoleStageByItsTimeConstant) {
+  Adsr settings = usual_settings({.exponential = true});
+  settings.decay *= 1.1;
+  const Signal signal = control_signal(make_envelope(settings), kGate);
+  EXPECT_EQ(problems(check(signal, kGate, kUsual + R"(, "curve": "exponential")")),
+            "decay ends 120 frames late");
+}
+
+TEST(Against, ReportsOffsetGainAndTheStepUp) {
+  Signal late = scaled(usual(), 5);
+  late.samples.insert(late.samples.begin(), 800, 0.0F);
+  const Verdict verdict = check(late);
+  EXPECT_TRUE(verdict.ok());
+  const Alignment found = verdict.alignment.value_or(Alignment{});
+  EXPECT_NEAR(found.offset.count(), 0.1, 1e-9);
+  EXPECT_NEAR(found.gain, 5, 1e-5);
+  EXPECT_FALSE(found.starts_one_step_up);
+
+  Signal stepped = usual();
+  stepped.samples.erase(stepped.samples.begin());
+  EXPECT_TRUE(check(stepped).ok());
+  EXPECT_TRUE(check(stepped).alignment.value_or(Alignment{}).starts_one_step_up);
+}
+
+TEST(Against, HoldsANoisyToneToItsOwnTolerances) {
+  const auto tone = [](const Signal& control) {
+    return with_noise(on_tone(control, Wave::saw, 400), 0.005);
+  };
+  EXPECT_EQ(problems(check(tone(changed(&Adsr::attack, Seconds(0.1015))))), "");
+  EXPECT_TRUE(
+      is_only(problems(check(tone(changed(&Adsr::attack, Seconds(0.106))))), "attack ends"));
+  EXPECT_TRUE(check(tone(changed(&Adsr::sustain, 0.505))).ok());
+  EXPECT_EQ(check(tone(changed(&Adsr::sustain, 0.54))).trials.at(0).blamed, "sustain");
+}
+
+TEST(Against, TakesOtherTolerances) {
+  const Signal slow = changed(&Adsr::attack, Seconds(0.101));
+  EXPECT_TRUE(check(slow, kGate, kUsual, {TimeTolerance{.frames = 8}}).ok());
+  EXPECT_FALSE(check(slow, kGate, kUsual, {TimeTolerance{.frames = 7}}).ok());
+  EXPECT_TRUE(check(changed(&Adsr::sustain, 0.51), kGate, kUsual, {.level = 0.011}).ok());
+}
+
+TEST(Against, FailsASignalWithTooLittleOrTooMuch) {
+  Signal cut = usual();
+  cut.samples.resize(4800);
+  EXPECT_EQ(problems(check(cut)), "release is cut off: the signal ends 800 frames before it does");
+  const std::vector<Gate> two = gates_of({{0, 0.5}, {1, 0.5}});
+  EXPECT_FALSE(check(usual(), two).ok());
+  EXPECT_TRUE(is_only(problems(check(control_signal(make_envelope(usual_settings()), two))),
+                      "where there should be silence"));
+}
+
+}  // namespace
+}  // namespace adsr::test

@@ -1,0 +1,159 @@
+"""The accuracy benchmark. Run it through scripts/accuracy."""
+
+import argparse
+import json
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import soundfile
+
+from cases import control_note, shown_frames, tone_note
+from sources import Note, Samples, Sources
+
+STAGES = ("attack", "decay", "release")
+
+
+class Benchmark:
+    def __init__(self, program: str, folder: Path, is_verbose: bool) -> None:
+        self.program = program
+        self.file = folder / "signal.wav"
+        self.sources = Sources(folder)
+        self.is_verbose = is_verbose
+        self.misses = 0
+
+    def report(self, label: str, value: float, low: float, high: float) -> None:
+        is_met = low <= value <= high
+        self.misses += not is_met
+        target = f"{low:g} to {high:g}"
+        print(f"  {label:<58} {value:>9.3g}  {target:<14} {'ok' if is_met else 'MISSED'}")
+
+    def run(self, *words: str) -> Any:
+        done = subprocess.run([self.program, *words, "--format", "json"], capture_output=True,
+                              check=False, text=True)
+        if done.returncode > 1:
+            raise RuntimeError(done.stderr)
+        return json.loads(done.stdout)
+
+    def measure(self, note: Note) -> dict[str, float]:
+        """What is not found, or is found as several notes, counts as wholly wrong."""
+        notes = self.run("analyze", str(self.file))["notes"]
+        values = {**notes[0]["envelope"], "gate": notes[0]["gate"], "peak": notes[0]["peak"]}
+        shown = {key: values[key] if len(notes) == 1 and key not in notes[0]["unobserved"] else 0
+                 for key in (*STAGES, "gate", "sustain", "peak")}
+        return {key: value * (1 if key in ("sustain", "peak") else note.rate)
+                for key, value in shown.items()}
+
+    def verify(self, note: Note) -> Any:
+        preset = self.file.with_suffix(".json")
+        envelope = {stage: getattr(note, stage) / note.rate for stage in STAGES}
+        preset.write_text(json.dumps({**envelope, "sustain": note.sustain,
+                                      "curve": dict(zip(STAGES, note.bends))}))
+        return self.run("verify", str(preset), "--against", str(self.file))["results"][0]
+
+    def remark(self, is_notable: bool, note: Note, found: object) -> None:
+        if is_notable and self.is_verbose:
+            print(f"    {note}\n      {found}")
+
+    def controls(self, draw: random.Random, count: int) -> None:
+        print(f"{count} control signals from Csound, STK and JUCE")
+        times, levels, refused = [], [], 0
+        for index in range(count):
+            note = control_note(draw, index)
+            samples = self.sources.play(note)
+            soundfile.write(self.file, samples, note.rate, "FLOAT")
+            found = self.measure(note)
+            times.append(max(abs(found[key] - frames) / max(1, 0.001 * frames)
+                             for key, frames in shown_frames(note, samples).items()))
+            sustain = samples[note.lead + note.gate - 1]
+            levels.append(max(abs(found["sustain"] - sustain), abs(found["peak"] - 1)))
+            self.remark(times[-1] > 1 or levels[-1] > 1e-4, note,
+                        (found, shown_frames(note, samples)))
+            problem = note.source != "juce" and self.verify(note).get("problem")
+            refused += bool(problem)
+            self.remark(bool(problem), note, problem)
+        self.report("worst time error, in units of one frame or 0.1%", max(times), 0, 1)
+        self.report("worst level error", max(levels), 0, 1e-4)
+        self.report("Csound and STK signals that fail --against", refused, 0, 0)
+
+    def write_tone(self, samples: Samples, rate: int, noise_seed: int | None) -> None:
+        """At half of full scale; the noise is 40 dB under the peak."""
+        tone = 0.5 * samples / np.max(np.abs(samples))
+        if noise_seed is not None:
+            tone += np.random.default_rng(noise_seed).normal(0, 0.005, len(tone))
+        soundfile.write(self.file, tone, rate, "PCM_16")
+
+    def tones(self, draw: random.Random, count: int) -> None:
+        print(f"{count} tones from Csound and STK, 16 bits, a third with noise")
+        times: list[float] = []
+        levels, refused = [], 0
+        for index in range(count):
+            note = tone_note(draw, index)
+            noise_seed = draw.getrandbits(32) if index % 3 == 0 else None
+            self.write_tone(self.sources.play(note), note.rate, noise_seed)
+            found = self.measure(note)
+            times += [100 * abs(found[stage] / getattr(note, stage) - 1) for stage in STAGES]
+            levels.append(abs(found["sustain"] - note.sustain))
+            self.remark(max(times[-3:]) > 10 or levels[-1] > 0.01, note, (noise_seed, found))
+            problem = self.verify(note).get("problem")
+            refused += bool(problem)
+            self.remark(bool(problem), note, (noise_seed, problem))
+        self.report("median time error, %", float(np.median(times)), 0, 0.3)
+        self.report("90th percentile of time error, %", float(np.percentile(times, 90)), 0, 2)
+        self.report("worst sustain error", max(levels), 0, 0.01)
+        self.report("tones that fail --against", refused, 0, 0)
+
+    def long_stages(self) -> None:
+        print("--against, with stages of 10 s at 48 kHz")
+        for source, passes, low, high in (("stk", 1, -2, 2), ("juce", 0, -650, -550)):
+            note = Note(source, "dc", 440, 48000, 0, 480000, 480000, 48000, 480000, 4800, 0.5)
+            soundfile.write(self.file, self.sources.play(note), note.rate, "FLOAT")
+            result = self.verify(note)
+            self.report(f"{source}: passes", result["ok"], passes, passes)
+            self.report(f"{source}: error of the attack, frames",
+                        result["stages"][0]["error_frames"], low, high)
+
+    def speed(self) -> None:
+        print("speed of analyze at 48 kHz, by CPU time, with a note every second")
+        for wave in ("dc", "saw"):
+            note = Note("csound", wave, 220, 48000, 4800, 2400, 9600, 12000, 14400, 4800, 0.5,
+                        (-2, -4, -4))
+            samples = self.sources.play(note)
+            speeds = []
+            for repeats in (60, 600):
+                if wave == "dc":
+                    soundfile.write(self.file, np.tile(samples, repeats), note.rate, "FLOAT")
+                else:
+                    self.write_tone(np.tile(samples, repeats), note.rate, 1)
+                before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+                found = len(self.run("analyze", "-j1", str(self.file))["notes"])
+                spent = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+                speeds.append(found / spent if found == repeats else 0)
+                self.report(f"{wave}, {repeats} s: times real time", speeds[-1], 100, np.inf)
+            self.report(f"{wave}: time for each second, long over short",
+                        speeds[0] / max(speeds[1], 1e-9), 0, 1.5)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="scripts/accuracy", description=__doc__)
+    parser.add_argument("--adsr", required=True, help="the program to measure")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--cases", type=int, default=180, help="of each kind of signal")
+    parser.add_argument("--verbose", action="store_true", help="show the worst cases")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        benchmark = Benchmark(options.adsr, Path(folder), options.verbose)
+        benchmark.controls(random.Random(options.seed), options.cases)
+        benchmark.tones(random.Random(options.seed), options.cases)
+        benchmark.long_stages()
+        benchmark.speed()
+    return 1 if benchmark.misses else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,20 @@
+#include <cstddef>
+#include <cstdint>
+#include <string>
+
+#include "adsr/analysis/fit/analyze.h"
+#include "adsr/io/signal/signal_reader.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  constexpr std::size_t kMostSamples = 512;  // Uneven times can make a short file a long signal.
+  try {
+    adsr::Warnings warnings;
+    adsr::Signal signal = adsr::read_csv_signal(std::string(data, data + size), "fuzz.csv",
+                                                {.usual_rate = 1000}, warnings);
+    if (signal.samples.size() > kMostSamples) signal.samples.resize(kMostSamples);
+    adsr::analyze(signal);
+  } catch (const adsr::InputError&) {
+    // A refusal is a right answer to most of these.
+  }
+  return 0;
+}

@@ -162,6 +162,9 @@ TEST(Against, FailsASignalWithTooLittleOrTooMuch) {
   Signal cut = usual();
   cut.samples.resize(4800);
   EXPECT_EQ(problems(check(cut)), "release is cut off: the signal ends 800 frames before it does");
+  Signal click{std::vector<float>(4000), kSignalRate};
+  click.samples[100] = 1;
+  EXPECT_FALSE(check(click, {}).ok());
   const std::vector<Gate> two = gates_of({{0, 0.5}, {1, 0.5}});
   EXPECT_FALSE(check(usual(), two).ok());
   EXPECT_TRUE(is_only(problems(check(control_signal(make_envelope(usual_settings()), two))),

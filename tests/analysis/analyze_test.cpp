@@ -130,12 +130,25 @@ TEST(Analyze, NoiseAddsNoHoldAndNoCurve) {
 TEST(Analyze, StagesOfLengthZeroAreZero) {
   Adsr settings = usual_settings();
   settings.attack = settings.release = Seconds(0);
-  for (const double start : {0.0, 0.05}) {
-    const NoteFinding note = only_note(play(settings, start));
-    expect_settings(note, settings, 1e-6, 1e-4);
-    EXPECT_NEAR(note.start.count(), start, 1e-6);
-    EXPECT_NEAR(note.gate.count(), 0.5, kFrame);
-  }
+  const NoteFinding note = only_note(play(settings));
+  expect_settings(note, settings, 1e-6, 1e-4);
+  EXPECT_NEAR(note.start.count(), 0.05, 1e-6);
+  EXPECT_NEAR(note.gate.count(), 0.5, kFrame);
+  // The same samples could be of a note that began earlier.
+  EXPECT_EQ(unobserved(only_note(play(settings, 0))), Keys{"attack"});
+}
+
+TEST(Analyze, TheFlickerOfACoarseConverterIsNoNote) {
+  Signal scope = with_noise(scaled(play(usual_settings()), 5, 0.21), 0.005);
+  for (float& sample : scope.samples) sample = std::round(sample * 25) / 25;
+  expect_settings(only_note(scope), usual_settings(), 0.003, 0.005);
+}
+
+TEST(Analyze, AnOffsetUnderAToneChangesNothing) {
+  const NoteFinding note =
+      only_note(scaled(on_tone(play(usual_settings()), Wave::sine, 300), 800, 512));
+  expect_settings(note, usual_settings(), 0.0005, 0.001);
+  EXPECT_NEAR(note.peak, 400, 1);
 }
 
 TEST(Analyze, InventsNothingThatTheSignalDoesNotShow) {

@@ -140,7 +140,8 @@ TEST_F(Measuring, TheManualsExamplePassesAndCatchesAFault) {
   const Outcome faulty =
       run("sed -i 's|(1 - sustain) / (decay|1 / (decay|' envelope.h && sh -e check.sh");
   EXPECT_EQ(faulty.status, 1);
-  EXPECT_TRUE(holds(page, faulty.out));
+  EXPECT_TRUE(holds(faulty.out, "decay ends 5759 frames early"));
+  EXPECT_TRUE(holds(page, faulty.out.substr(0, faulty.out.find("    stage"))));
 }
 
 }  // namespace

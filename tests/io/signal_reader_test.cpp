@@ -115,6 +115,8 @@ TEST(CsvSignal, NamesWhatIsAmbiguousOrBroken) {
   expect_refusal("time,level\n" + rows("{0},{3}\n"), "--time-unit");
   expect_refusal("1,5\n1,25\n0,5\n0,25\n", "decimal comma", {.rate = 10});
   expect_refusal(good, "its times give a rate of 2000, but --rate says 48000", {.rate = 48000});
+  expect_refusal("time\n" + rows("{1}\n"), "none of levels");
+  expect_refusal("time,level\nn/a,0\n" + rows("{1},{3}\n"), "line 2, column 1");
   expect_refusal(good + "0.006,nan\n", "a.csv: line 14, column 2: the value is NaN");
   expect_refusal(good + "0.006,-inf\n", "infinite");
   expect_refusal(good + "0.006,oops\n", "line 14, column 2: \"oops\" is not a number");

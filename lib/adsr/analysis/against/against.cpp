@@ -140,9 +140,12 @@ Comparison verify_against(const Score& score, const level::Follower& signal,
     timing = measure_timing(course, signal, spans, timing.corners[1].time);
   }
 
+  // The gain is free, so a course that stays low must not hide under the tolerance.
+  const double share = std::min(2 * course.highest(), 1.0);
   const against::Standard standard{
       options.tolerances.time.value_or(is_tone ? kToneTimeTolerance : kControlTimeTolerance),
-      options.tolerances.level.value_or(is_tone ? kToneLevelTolerance : kControlLevelTolerance),
+      share *
+          options.tolerances.level.value_or(is_tone ? kToneLevelTolerance : kControlLevelTolerance),
       signal.signal().rate,
       signal.signal().origin +
           static_cast<double>(signal.signal().samples.size()) / signal.signal().rate,

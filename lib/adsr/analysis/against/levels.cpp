@@ -50,15 +50,15 @@ double LevelCheck::level_in(std::size_t leg, double time) const {
 // by a tone's window, that is any level that the course has within that reach.
 double LevelCheck::nearest_level(std::size_t leg, double time, double found,
                                  const level::Trace& trace) const {
-  const double reach = trace.resolution();
+  const double reach = trace.window + trace.step;
   std::size_t first = leg;
   std::size_t last = leg;
   while (first > 0 && corners_[first].time > time - reach) --first;
   while (last + 1 < corners_.size() && corners_[last + 1].time < time + reach) ++last;
   if (first == last) {
     if (!trace.is_tone()) return level_in(leg, time);
-    const double early = level_in(leg, time - reach / std::sqrt(6.0));
-    const double late = level_in(leg, time + reach / std::sqrt(6.0));
+    const double early = level_in(leg, time - trace.window / std::sqrt(6.0));
+    const double late = level_in(leg, time + trace.window / std::sqrt(6.0));
     return std::sqrt((early * early + late * late) / 2);
   }
   double low = level_in(first, time - reach);

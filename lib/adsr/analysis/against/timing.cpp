@@ -113,8 +113,9 @@ class Window {
       if (legs_[i].is_silent() && i > 0) chain.knots[i].level = gain_ * legs_[i - 1].to;
       if (!legs_[i].is_jump()) continue;
       // The frame at a jump's instant has the new level.
-      chain.knots[i + 1].time -= 1e-4 * trace().step;
-      chain.knots[i].time -= trace().is_tone() ? trace().step / 4 : 2e-4 * trace().step;
+      // Under a tone it gets some length, without which it would have no slope to be moved by.
+      chain.knots[i + 1].time += trace().window / 4 - 1e-4 * trace().step;
+      chain.knots[i].time -= trace().window / 4 + 2e-4 * trace().step;
     }
     for (std::size_t i = legs_.size(); i-- > 0;) {
       chain.knots[i].time = std::min(chain.knots[i].time, chain.knots[i + 1].time);

@@ -47,7 +47,7 @@ void judge_fit(NoteFinding& note, const Trace& trace, double noise) {
   const double end = std::min(note.chain.knots.back().time, trace.end()) + trace.step;
   const fit::Misfit sounding = misfit_between(note.chain, trace, note.start.count(), end);
   const fit::Misfit whole =
-      misfit_between(note.chain, trace, trace.begin, trace.end() + trace.step);
+      misfit_between(note.chain, trace, note.start.count(), trace.end() + trace.step);
   note.rms_error = sounding.rms / note.peak;
   note.worst_error = whole.worst / note.peak;
   // Noise is no fault of the model.
@@ -70,7 +70,10 @@ void place_start(NoteFinding& note, const Signal& signal, const Trace& trace) {
   const double missing = signal.origin - note.start.count();
   // A first sample that is already one step up puts the start one frame early.
   const double allowed = 1.5 * trace.resolution();
-  if (missing > allowed + 0.02 * note.settings.attack.count() && note.shows("attack")) {
+  if (note.settings.attack == Seconds(0) && missing > -trace.step / 2) {
+    note.unobserved.insert(note.unobserved.begin(), "attack");
+    note.remarks.emplace_back("it is at its peak from the first sample");
+  } else if (missing > allowed + 0.02 * note.settings.attack.count() && note.shows("attack")) {
     note.unobserved.insert(note.unobserved.begin(), "attack");
     note.remarks.emplace_back("it began before the signal does");
   } else if (missing > 0) {
@@ -106,7 +109,7 @@ Analysis analyze(const Signal& signal, std::optional<SignalKind> kind) {
     note.retrigger = retrigger;
     note.carrier = carriers[i];
     const bool is_noise = note.carrier.wave == Wave::noise;
-    judge_fit(note, trace, is_noise ? 0.04 * note.peak : follower.rest().noise);
+    judge_fit(note, trace, is_noise ? 0.04 * note.peak : trace.noise);
     stop_at_full_scale(note, trace);
     place_start(note, signal, trace);
     note.peak *= note.carrier.crest;

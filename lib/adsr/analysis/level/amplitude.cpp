@@ -9,8 +9,13 @@
 namespace adsr::level {
 namespace {
 
-// The deviation of the samples under a triangle; the first and last samples go on for ever.
-double deviation_around(std::span<const float> samples, double middle, double reach) {
+struct Spread {
+  double mean;
+  double deviation;
+};
+
+// Of the samples under a triangle; the first and last samples go on for ever.
+Spread spread_around(std::span<const float> samples, double middle, double reach) {
   const auto first = static_cast<Frame>(std::ceil(middle - reach));
   const auto last = static_cast<Frame>(std::floor(middle + reach));
   const auto at = [samples](Frame frame) -> double {
@@ -26,8 +31,8 @@ double deviation_around(std::span<const float> samples, double middle, double re
     sum += weight * sample;
     squares += weight * sample * sample;
   }
-  // Taking the mean out removes a recording's offset.
-  return std::sqrt(std::max(squares / total - (sum / total) * (sum / total), 0.0));
+  const double mean = sum / total;
+  return {mean, std::sqrt(std::max(squares / total - mean * mean, 0.0))};
 }
 
 // Whether the sound has died by the last sample, so that silence may be assumed after it.
@@ -63,7 +68,8 @@ Trace follow_amplitude(const Signal& signal, double begin, double end, double wi
       .window = reach / signal.rate};
   for (std::size_t i = 0; i < trace.size(); ++i) {
     const double middle = first + static_cast<double>(i) * reach / 2;
-    trace.levels[i] = static_cast<float>(deviation_around(signal.samples, middle, reach));
+    // Taking the mean out removes a recording's offset.
+    trace.levels[i] = static_cast<float>(spread_around(signal.samples, middle, reach).deviation);
   }
   return trace;
 }
@@ -75,7 +81,8 @@ Carrier describe_carrier(const Signal& signal, const Trace& trace, std::optional
   double squares = 0;
   double fourths = 0;
   double slopes = 0;
-  double highest = 0;
+  double top = 0;
+  double bottom = 0;
   // The first loud points are passed over where there are more, since an attack may be a click.
   for (std::size_t i = trace.size() - 1; i-- > 0;) {
     if (std::min(trace.levels[i], trace.levels[i + 1]) <= loud) continue;
@@ -83,17 +90,19 @@ Carrier describe_carrier(const Signal& signal, const Trace& trace, std::optional
     const double begin = (trace.time(i) - signal.origin) * signal.rate;
     const double length = trace.step * signal.rate;
     const double end = std::min(begin + length, static_cast<double>(signal.samples.size()));
+    const double mean = spread_around(signal.samples, begin + length / 2, 2 * length).mean;
     for (auto frame = static_cast<std::size_t>(std::max(std::ceil(begin), 1.0));
          static_cast<double>(frame) < end; ++frame) {
       const double level = std::lerp<double, double, double>(
           trace.levels[i], trace.levels[i + 1], (static_cast<double>(frame) - begin) / length);
-      const double value = signal.samples[frame] / level;
-      const double slope = value - signal.samples[frame - 1] / level;
+      const double value = (signal.samples[frame] - mean) / level;
+      const double slope = value - (signal.samples[frame - 1] - mean) / level;
       count += 1;
       squares += value * value;
       fourths += value * value * value * value;
       slopes += slope * slope;
-      highest = std::max(highest, std::abs(value));
+      top = std::max(top, value);
+      bottom = std::min(bottom, value);
     }
   }
   Carrier carrier{.crest = std::numbers::sqrt2};
@@ -101,10 +110,13 @@ Carrier describe_carrier(const Signal& signal, const Trace& trace, std::optional
   if (squares <= 0) return carrier;
   // The plain waves are known by their kurtosis, since ringing and noise raise their highest
   // sample.
+  const double highest = (top - bottom) / 2;
   const double kurtosis = fourths * count / (squares * squares);
   if (!period) return {{}, Wave::noise, kurtosis < 2.1 ? std::numbers::sqrt3 : highest};
+  if (*period < 4.5)
+    return {carrier.hertz, Wave::sine, std::numbers::sqrt2};  // No room for overtones.
   if (kurtosis < 1.25) return {carrier.hertz, Wave::square, 1};
-  if (std::abs(kurtosis - 1.5) < 0.06) return {carrier.hertz, Wave::sine, std::numbers::sqrt2};
+  if (std::abs(kurtosis - 1.52) < 0.09) return {carrier.hertz, Wave::sine, std::numbers::sqrt2};
   if (std::abs(kurtosis - 1.83) > 0.15) return {carrier.hertz, {}, highest};
   const double sine_slope = 2 * std::numbers::pi / *period;
   const bool is_smooth = slopes / squares < 2 * sine_slope * sine_slope;

@@ -79,6 +79,22 @@ std::optional<Rest> stretch_near(Iterator first, Iterator last, double extreme, 
   return Rest{level, 1, std::sqrt(squares / static_cast<double>(calm.size()))};
 }
 
+// The step of a coarse converter, or 0: the smallest change of level, if it often ends a plateau.
+double stair_height(std::span<const float> samples, double range) {
+  constexpr std::size_t kFewestStairs = 16;
+  double smallest = range;
+  std::size_t stairs = 0;
+  for (std::size_t i = 2; i < samples.size(); ++i) {
+    const double step = std::abs(static_cast<double>(samples[i]) - samples[i - 1]);
+    if (step == 0 || step > 1.1 * smallest) continue;
+    if (step < 1e-3 * range) return 0;
+    if (step < 0.9 * smallest) stairs = 0;
+    smallest = std::min(smallest, step);
+    stairs += samples[i - 1] == samples[i - 2] ? 1 : 0;
+  }
+  return stairs >= kFewestStairs && smallest < 0.1 * range ? smallest : 0;
+}
+
 }  // namespace
 
 SignalKind tell_kind(const Signal& signal) {
@@ -92,6 +108,7 @@ Rest find_rest(std::span<const float> samples) {
   double noise = white_noise(samples);
   // What is left of a clean curve's differences is rounding, or the curve itself.
   if (noise < 1e-6 * range || ((low == 0 || high == 0) && noise < 1e-3 * range)) noise = 0;
+  noise = std::max(noise, stair_height(samples, range) / std::sqrt(12.0));
   if (low == 0 || high == 0) return {0, low == 0 ? 1.0 : -1.0, noise};
 
   double polarity = polarity_of(samples) < 0 ? -1 : 1;

@@ -135,7 +135,8 @@ Selection select_columns(const Table& table, const std::optional<std::string>& w
   for (const std::size_t i : numeric) {
     if (wanted && i == selection.levels.front()) continue;
     const bool is_leading = choices.empty() && (i != numeric.back() || wanted);
-    const int rank = numeric.size() > 1 ? axis_rank(columns[i], is_leading) : 0;
+    const int rank =
+        numeric.size() > 1 || is_named_time(columns[i]) ? axis_rank(columns[i], is_leading) : 0;
     if (rank == 0) choices.push_back(i);
     if (rank <= best_rank) continue;
     best_rank = rank;

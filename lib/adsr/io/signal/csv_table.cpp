@@ -35,6 +35,11 @@ bool is_comment(std::string_view line) {
   return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
 }
 
+bool names_time(std::string_view line) {
+  const std::string start = lower(line.substr(line.starts_with('"') ? 1 : 0, 5));
+  return start.size() == 5 && start.starts_with("time") && (start[4] < 'a' || start[4] > 'z');
+}
+
 bool may_be_row(std::string_view line) {
   if (is_comment(line)) return false;
   std::vector<std::string_view> fields;
@@ -124,7 +129,9 @@ void Table::find_first_row() {
       found += is_number ? 1 : 0;
     }
     // A row with a faulty field is still a row, so that the fault is told.
-    const bool is_row = found == wanted || (leads_with_number && fields.size() == columns_.size());
+    const bool is_under_header = !titles.empty() && names_time(titles.back());
+    const bool is_row = found == wanted || ((leads_with_number || (found > 0 && is_under_header)) &&
+                                            fields.size() == columns_.size());
     if (is_row && !is_comment(line)) return read_titles(titles);
     titles.push_back(line);
   }

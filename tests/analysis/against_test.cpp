@@ -78,6 +78,14 @@ TEST(Against, PassesEveryFormOfEnvelopeUnderGivenAndFoundGates) {
   }
 }
 
+TEST(Against, FindsTheGateOfAShortSustainBetweenLongStages) {
+  const std::string keys = R"("attack": 1.207, "decay": 0.00172, "sustain": 0.386, "release": 1.793,
+                              "curve": {"attack": 1.85, "decay": -1.6, "release": -2.25})";
+  const std::vector<Gate> gates = gates_of({{0, 1.2167}});
+  const Envelope envelope = note_envelope(preset_of(keys, gates), 0, Role::amplitude);
+  EXPECT_EQ(problems(check(control_signal(envelope, gates, 44100), {}, keys)), "");
+}
+
 TEST(Against, FollowsALoopAndItsFaults) {
   const auto loop = [](const std::string& dip) {
     return R"("stages": [{"to": 1, "time": 0.02}, {"name": "dip", "to": 0.3, "time": )" + dip +

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "adsr/analysis/fit/least_squares.h"
+#include "adsr/analysis/fit/note_shape.h"
 #include "adsr/analysis/fit/sketch.h"
 
 namespace adsr::against {
@@ -139,6 +141,20 @@ class GateSearch {
   double energy_ = 0;
 };
 
+// Where a plateau plainly gives way to the last fall. That holds however wrong the stages' times
+// are.
+std::optional<double> end_of_sustain(const level::Trace& trace, const fit::NoteSetting& setting) {
+  const fit::Chain chain = fit::fit_note(trace, setting);
+  const std::size_t count = chain.links.size();
+  if (count < 4 || chain.links[count - 2].form != fit::Link::Form::flat ||
+      chain.knots.back().level_is_free ||
+      misfit_between(chain, trace, trace.begin, trace.end()).rms >
+          0.01 * trace.highest() + trace.noise) {
+    return std::nullopt;
+  }
+  return chain.knots[count - 1].time;
+}
+
 // From a note-on to the first change of level.
 double silent_lead(const Envelope& envelope) {
   double lead = 0;
@@ -167,7 +183,12 @@ std::vector<PlayedNote> guess_gates(const Score& preset, Role role, const level:
                                              : trace.end() + trace.resolution();
     const auto sounding = std::span(notes).last(joined[i].is_retriggered ? 2 : 1);
     GateSearch search(sounding, trace, follower.hiss());
-    notes.back().note = search.best_gate(end);
+    reference::Note& note = notes.back().note = search.best_gate(end);
+    if (!envelope->loop && envelope->release_stages.size() == 1) {
+      const auto off =
+          end_of_sustain(trace, {joined[i].is_retriggered, follower.hiss(), follower.rest().noise});
+      if (off > note.start) note.duration = off.value_or(0) - note.start;
+    }
     if (i > 0) notes[i].note.start = std::max(notes[i].note.start, notes[i - 1].note.start);
   }
 

@@ -50,7 +50,7 @@ bool proves_better(Chain& trial, Chain chain, const Trace& trace) {
   const double error = minimise(trial, trace, cells);
   // Where much more than noise is left, a small gain proves nothing.
   const auto count = static_cast<double>(cells.size());
-  const double share = error < 3 * trace.noise * trace.noise * count ? 0.95 : 0.6;
+  const double share = error < 3 * trace.noise * trace.noise * count ? 0.97 : 0.6;
   return error + 0.1 * trace.bias * trace.bias * count < share * minimise(chain, trace, cells);
 }
 

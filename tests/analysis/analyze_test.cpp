@@ -217,6 +217,19 @@ TEST(Analyze, SaysWhenAdsrFitsBadly) {
   EXPECT_GT(note.rms_error, 0.02);
 }
 
+TEST(Analyze, GivesSoundValuesEvenForJumbles) {
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    Signal jumble{std::vector<float>(60), kSignalRate};
+    for (std::size_t i = 0; i < jumble.samples.size(); ++i) {
+      jumble.samples[i] = static_cast<float>(random_bits(seed, i / (4 + seed % 3)) % 4);
+    }
+    for (const NoteFinding& note : analyze(jumble, SignalKind::control).notes) {
+      EXPECT_GE(note.gate.count(), 0) << seed;
+      EXPECT_TRUE(std::isfinite(note.rms_error)) << seed;
+    }
+  }
+}
+
 TEST(Analyze, RefusesSilenceAndNoise) {
   const Signal silence{std::vector<float>(4000), kSignalRate};
   for (const Signal& signal : {silence, scaled(silence, 1, 0.3), with_noise(silence, 0.01)}) {

@@ -114,7 +114,7 @@ Analysis analyze(const Signal& signal, std::optional<SignalKind> kind) {
     place_start(note, signal, trace);
     note.peak *= note.carrier.crest;
     if (retrigger && !analysis.notes.back().shows("gate")) {
-      analysis.notes.back().gate = note.start - analysis.notes.back().start;
+      analysis.notes.back().gate = std::max(note.start - analysis.notes.back().start, Seconds(0));
     }
     analysis.notes.push_back(std::move(note));
   }

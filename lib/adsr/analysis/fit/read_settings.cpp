@@ -45,6 +45,7 @@ class Reader {
       note_.has_release = false;
       hide({"release", "gate"});
     }
+    note_.gate = std::max(note_.gate, Seconds(0));
     if (const double left = chain_.at(trace_.end()) / note_.peak; left > kNearlySilent) {
       note_.remarks.push_back(fmt::format("it is cut off at {:.0f}% of its peak", 100 * left));
     }

@@ -54,7 +54,7 @@ class GateSearch {
   // A slow attack leaves the noise late, so the start that its middle gives is tried too.
   reference::Note best_gate(double end) {
     reference::Note& note = notes_.back().note;
-    const reference::Note by_onset{note.envelope, note.start, best_duration(end)};
+    reference::Note by_onset{note.envelope, note.start, best_duration(end)};
     const double error = error_of(by_onset.duration);
     if (notes_.size() > 1) return by_onset;
     note.duration = std::max(end - note.start, 0.0);

@@ -42,7 +42,9 @@ void write_imported_score(const Score& score, const std::string& path) {
     if (note.gain != 1) fmt::format_to(out, R"(, "gain": {})", note.gain);
     if (note.pan.value_or(0) != 0) fmt::format_to(out, R"(, "pan": {})", note.pan.value_or(0));
     fmt::format_to(out, R"(, "instrument": "{}"}})", score.instruments[note.instrument].name);
-    if (text.size() >= kBufferBytes) file.write(std::exchange(text, {}));
+    if (text.size() < kBufferBytes) continue;
+    file.write(text);
+    text.clear();
   }
   file.write(text + "\n  ]\n}\n");
   file.commit();

@@ -77,10 +77,9 @@ Command analyze_command() {
                   "adsr analyze take.wav -o measured.json --plot fit.svg"};
   command.options = {
       {"FILE", "FILE", "A control signal or a tone, as CSV or audio, or -", store(request.file)},
-      {"--format", "FORMAT", "Of the report: text (default) or json",
-       [&request](const std::string& text) {
-         request.as_json = parse_choice(text, kFormats) == 1;
-       }},
+      choice_option(
+          "--format", "FORMAT", "Of the report: text (default) or json", kFormats,
+          [&request](std::size_t index) { request.as_json = kFormats.at(index) == "json"; }),
       {"-o,--output", "FILE", "Also write a preset; - writes it in place of the report",
        store(request.preset)},
       {"--note", "N", "The note for the preset, from 1 (default: the one that shows most)",

@@ -24,6 +24,13 @@ Gate parse_gate(const std::string& text) {
           Seconds(parse_quantity(text.substr(colon + 1), quantity::kNoteTime))};
 }
 
+std::size_t parse_choice(const std::string& text, std::span<const std::string_view> names) {
+  const auto found = std::ranges::find(names, lower(text));
+  if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
+  throw InputError(
+      fmt::format("expected one of {}, not {}", fmt::join(names, ", "), in_quotes(text)));
+}
+
 // "1,3-5".
 void parse_numbers(const std::string& text, int highest, std::vector<int>& numbers) {
   for (std::size_t begin = 0; begin <= text.size();) {
@@ -75,13 +82,6 @@ std::int64_t parse_whole(const std::string& text, std::int64_t low, std::int64_t
         fmt::format("expected a whole number from {} to {}, not {}", low, high, in_quotes(text)));
   }
   return static_cast<std::int64_t>(number);
-}
-
-std::size_t parse_choice(const std::string& text, std::span<const std::string_view> names) {
-  const auto found = std::ranges::find(names, lower(text));
-  if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
-  throw InputError(
-      fmt::format("expected one of {}, not {}", fmt::join(names, ", "), in_quotes(text)));
 }
 
 SampleRate parse_rate(const std::string& text) {

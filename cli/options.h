@@ -15,7 +15,7 @@ namespace adsr::cli {
 
 // Parsers of values; they throw InputError.
 std::int64_t parse_whole(const std::string& text, std::int64_t low, std::int64_t high);
-std::size_t parse_choice(const std::string& text, std::span<const std::string_view> names);
+
 SampleRate parse_rate(const std::string& text);
 
 /// Handlers that store an option's text, or that a flag was given.

@@ -9,16 +9,16 @@
 namespace adsr::cli {
 
 std::vector<Option> signal_options(SignalRequest& request) {
-  return {{"--signal", "KIND", "control (the envelope itself) or audio (default: by its looks)",
-           [&request](const std::string& text) {
-             request.kind = static_cast<SignalKind>(parse_choice(text, kSignalKindNames));
-           }},
+  return {choice_option(
+              "--signal", "KIND", "control (the envelope itself) or audio (default: by its looks)",
+              kSignalKindNames,
+              [&request](std::size_t index) { request.kind = static_cast<SignalKind>(index); }),
           {"--channel,--column", "WHICH", "A CSV column's name, or a column or channel from 1",
            [&request](const std::string& text) { store(request.file.column.emplace())(text); }},
-          {"--time-unit", "UNIT", "Of a CSV file's times: s, ms, us, ns or frames",
-           [&request](const std::string& text) {
-             request.file.time_unit = static_cast<TimeUnit>(parse_choice(text, kTimeUnitNames));
-           }}};
+          choice_option("--time-unit", "UNIT", "Of a CSV file's times: s, ms, us, ns or frames",
+                        kTimeUnitNames, [&request](std::size_t index) {
+                          request.file.time_unit = static_cast<TimeUnit>(index);
+                        })};
 }
 
 void check_plot_name(const std::string& plot, const std::string& other_output,

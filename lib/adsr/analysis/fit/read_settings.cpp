@@ -47,7 +47,9 @@ class Reader {
     }
     note_.gate = std::max(note_.gate, Seconds(0));
     if (const double left = chain_.at(trace_.end()) / note_.peak; left > kNearlySilent) {
-      note_.remarks.push_back(fmt::format("it is cut off at {:.0f}% of its peak", 100 * left));
+      note_.remarks.push_back(fmt::format(
+          "it is cut off at {:.0f}% of its peak, by the next note or the end of the signal",
+          100 * left));
     }
     return std::move(note_);
   }

@@ -17,11 +17,23 @@ bool is_line_end(char letter) {
   return letter == '\n' || letter == '\r';
 }
 
+// A line break within a quoted field, as a spreadsheet writes a remark, does not end the line.
+std::size_t line_size(std::string_view text) {
+  constexpr std::size_t kLongestField = 1000;  // Past this, the quote was a stray one.
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (is_line_end(text[at])) return at;
+    if (text[at] != '"' || (at > 0 && std::string_view(",;|\t\"").find(text[at - 1]) == kNowhere))
+      continue;
+    const std::size_t close = text.substr(at + 1, kLongestField).find('"');
+    if (close != kNowhere) at += close + 1;
+  }
+  return text.size();
+}
+
 // Takes the next line that holds more than separators off `text`; empty at the end.
 std::string_view take_line(std::string_view& text) {
   while (!text.empty()) {
-    const auto size =
-        static_cast<std::size_t>(std::ranges::find_if(text, is_line_end) - text.begin());
+    const std::size_t size = line_size(text);
     std::string_view line = text.substr(0, size);
     text.remove_prefix(std::min(size + 1, text.size()));
     if (size > 0 && line[0] >= '0' && line[0] <= '9' && line.back() != ' ') return line;

@@ -47,7 +47,7 @@ void add_kernels() {
   add("saw at C8", [](Block& block) { fill_tone(block, {Shape::saw, {0, 4186 / 48000.0}}); });
   add("noise", [](Block& block) { fill_noise(block, 1, 0, 1); });
   add("noise through a slow sweep", filtering({0, 1e-5F}));
-  add("noise through a fast sweep", filtering({0, 1.0F / kBlockFrames}));
+  add("noise through a fast sweep", filtering({0, 1.0F / 480}));
   add("quantize", [out = std::array<std::int32_t, kBlockFrames>{}](Block& block) mutable {
     quantize(out, block.samples(), 24, {});
   });

@@ -1,4 +1,4 @@
-find_package(GTest CONFIG)
+find_package(GTest CONFIG QUIET)
 find_package(rapidcheck CONFIG QUIET)
 if(NOT GTest_FOUND OR NOT rapidcheck_FOUND)
   message(STATUS "adsr: no tests, since GoogleTest or RapidCheck is missing")

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "adsr/core/text.h"
 #include "adsr/io/report/analysis_report.h"
 
@@ -12,7 +14,8 @@ std::string in_words(const Curve& curve) {
 }
 
 std::string heading(const NoteFinding& note, std::size_t number) {
-  std::string text = fmt::format("\nnote {} at {:.6g} s", number, note.start.count());
+  const double start = std::round(note.start.count() * 1e9) / 1e9 + 0.0;  // Not 1e-16, nor -0.
+  std::string text = fmt::format("\nnote {} at {:.6g} s", number, start);
   if (note.carrier.hertz) text += fmt::format(", {:.4g} Hz", *note.carrier.hertz);
   if (note.retrigger) {
     text += note.retrigger == Retrigger::zero ? ", retriggered from 0" : ", retriggered";

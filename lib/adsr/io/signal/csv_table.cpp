@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "adsr/core/text.h"
@@ -44,7 +45,14 @@ std::string_view take_line(std::string_view& text) {
 }
 
 bool is_comment(std::string_view line) {
-  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
+  // What a spreadsheet writes for a failed formula is a faulty value.
+  constexpr std::array<std::string_view, 7> kErrors{"#N/A",   "#DIV/0!", "#VALUE!", "#REF!",
+                                                    "#NAME?", "#NUM!",   "#NULL!"};
+  if (line.starts_with('#')) {
+    return std::ranges::none_of(kErrors,
+                                [line](std::string_view error) { return line.starts_with(error); });
+  }
+  return line.starts_with('%') || line.starts_with("//");
 }
 
 bool names_time(std::string_view line) {
@@ -219,7 +227,7 @@ Rows Table::read(std::optional<std::size_t> axis, std::span<const std::size_t> l
   std::string_view footer;  // The first of the lines since the last row.
   std::string_view rest = body_;
   for (std::string_view line; !(line = take_line(rest)).empty();) {
-    if (line == header_ || (is_comment(line) && !line.ends_with('!') && line != "#N/A")) continue;
+    if (line == header_ || is_comment(line)) continue;
     dialect_.split(line, fields);
     const std::size_t lead = axis.value_or(levels.front());
     const std::optional<double> first =

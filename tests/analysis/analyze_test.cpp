@@ -172,7 +172,8 @@ TEST(Analyze, InventsNothingThatTheSignalDoesNotShow) {
   cut.samples.resize(kSignalRate / 2);
   const NoteFinding held = only_note(cut);
   EXPECT_EQ(unobserved(held), (Keys{"release", "gate"}));
-  EXPECT_EQ(held.remarks.at(0), "it is cut off at 50% of its peak");
+  EXPECT_EQ(held.remarks.at(0),
+            "it is cut off at 50% of its peak, by the next note or the end of the signal");
 }
 
 TEST(Analyze, FindsNotesApartAndRetriggered) {

@@ -10,7 +10,8 @@ namespace {
 namespace fs = std::filesystem;
 
 std::ptrdiff_t layer_of(const std::string& path) {
-  constexpr std::array<std::string_view, 7> kLayers{"core", "dsp", "envelope", "score", "render", "analysis", "io"};
+  constexpr std::array<std::string_view, 7> kLayers{"core",   "dsp",      "envelope", "score",
+                                                    "render", "analysis", "io"};
   return std::ranges::find(kLayers, path.substr(0, path.find('/'))) - kLayers.begin();
 }
 
@@ -23,14 +24,16 @@ TEST(Layers, IncludesRunOneWay) {
     const std::string file = entry.path().lexically_relative(root);
     std::ifstream lines(entry.path());
     for (std::string line; std::getline(lines, line);) {
-      const bool is_file_library = line.starts_with("#include <nlohmann") || line.starts_with("#include <sndfile");
+      const bool is_file_library =
+          line.starts_with("#include <nlohmann") || line.starts_with("#include <sndfile");
       EXPECT_TRUE(!is_file_library || file.starts_with("io/")) << file << ": " << line;
       if (!line.starts_with(kOwn)) continue;
       ++includes;
       const std::string included = line.substr(kOwn.size());
       EXPECT_LE(layer_of(included), layer_of(file)) << file << ": " << line;
       if (!file.starts_with("analysis/reference.")) continue;
-      EXPECT_TRUE(included == "analysis/reference.h\"" || included == "envelope/envelope.h\"") << line;
+      EXPECT_TRUE(included == "analysis/reference.h\"" || included == "envelope/envelope.h\"")
+          << line;
     }
   }
   EXPECT_GT(includes, 100);

@@ -3,7 +3,6 @@
 
 #include <array>
 #include <cstdlib>
-#include <filesystem>
 #include <memory>
 
 #include "adsr/core/text.h"
@@ -36,7 +35,7 @@ std::size_t terminal_columns() {
 }
 
 int run(Request& request) {
-  const std::string extension = lower(std::filesystem::path(request.output).extension().string());
+  const std::string extension = extension_of(request.output);
   if (!extension.empty() && extension != ".svg") {
     throw InputError(request.output + ": a plot is written as SVG, so name the file .svg");
   }

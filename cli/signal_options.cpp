@@ -2,7 +2,6 @@
 
 #include <filesystem>
 
-#include "adsr/core/text.h"
 #include "adsr/io/file/output_file.h"
 #include "cli/options.h"
 
@@ -34,7 +33,7 @@ void check_plot_name(const std::string& plot, const std::string& other_output,
   if (place(plot) == place(other_output)) {
     throw InputError(plot + ": --plot and -o cannot both write to it");
   }
-  const std::string extension = lower(fs::path(plot).extension().string());
+  const std::string extension = extension_of(plot);
   if (extension.empty() || extension == ".svg") return;
   throw InputError(plot + ": --plot draws SVG, so give a name that ends in .svg");
 }

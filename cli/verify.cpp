@@ -125,9 +125,7 @@ Results verify_inputs(Request& request) {
 }
 
 std::string report_text(std::span<const Verdict> verdicts, const Request& request) {
-  const std::string extension =
-      request.format.empty() ? lower(std::filesystem::path(request.output).extension().string())
-                             : "";
+  const std::string extension = request.format.empty() ? extension_of(request.output) : "";
   if (request.format == "json" || extension == ".json") return json_report(verdicts);
   if (request.format == "junit" || extension == ".xml")
     return junit_report(verdicts, request.report);

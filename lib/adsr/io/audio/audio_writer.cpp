@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
 #include <limits>
 #include <vector>
 
@@ -95,7 +94,7 @@ class Player {
 
 AudioFormat format_for(const std::string& path, const AudioOptions& options) {
   if (options.format) return *options.format;
-  std::string extension = lower(std::filesystem::path(path).extension().string());
+  std::string extension = extension_of(path);
   if (extension.empty() || extension == ".wave") return AudioFormat::wav;
   if (extension == ".aif") return AudioFormat::aiff;
   const auto* const found = std::ranges::find(kFormatNames, extension.erase(0, 1));

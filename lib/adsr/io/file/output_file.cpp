@@ -11,6 +11,8 @@
 #include <cerrno>
 #include <filesystem>
 
+#include "adsr/core/text.h"
+
 namespace adsr {
 namespace {
 
@@ -106,6 +108,10 @@ void OutputFile::fail() const {
   const std::string message = fmt::format("{}: cannot write: {}", name_, system_message());
   if (is_closed_pipe) throw ClosedPipe(message);
   throw OutputError(message);
+}
+
+std::string extension_of(const std::string& path) {
+  return lower(fs::path(path).extension().string());
 }
 
 void write_file(const std::string& path, std::string_view bytes) {

@@ -50,6 +50,9 @@ class OutputFile {
   Descriptor file_;
 };
 
+/// In lower case and with its dot, as ".wav"; empty if the path has none.
+std::string extension_of(const std::string& path);
+
 /// Writes a whole file.
 void write_file(const std::string& path, std::string_view bytes);
 

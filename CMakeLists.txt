@@ -3,7 +3,8 @@ project(adsr VERSION 1.0.0 LANGUAGES CXX
   DESCRIPTION "Exact envelopes and enveloped oscillators, and checks of other synths")
 
 option(ADSR_BUILD_CLI "Build the adsr program" ${PROJECT_IS_TOP_LEVEL})
-option(ADSR_BUILD_FILES "Build adsr::adsr, and not only the real-time adsr::envelope" ON)
+set(ADSR_BUILD_FILES AUTO CACHE STRING "Build adsr::adsr beside adsr::envelope: ON, OFF, or AUTO, \
+with which another project gets it if its libraries are installed")
 option(ADSR_BUILD_TESTS "Build the tests and benchmarks, if their libraries are found"
   ${PROJECT_IS_TOP_LEVEL})
 option(ADSR_INSTALL "Add install rules and packaging" ${PROJECT_IS_TOP_LEVEL})
@@ -22,8 +23,11 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 include(GNUInstallDirs)
 
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion
-  $<$<BOOL:${ADSR_WERROR}>:-Werror>)
+# clang-cl is Clang, but takes MSVC's flags.
+if(CMAKE_CXX_COMPILER_ID MATCHES "^(GNU|Clang|AppleClang)$" AND NOT MSVC)
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion
+    $<$<BOOL:${ADSR_WERROR}>:-Werror>)
+endif()
 if(ADSR_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   if(NOT ADSR_SANITIZE_POINTERS)
@@ -37,8 +41,9 @@ endif()
 set(common_headers <algorithm> <chrono> <cmath> <filesystem> <functional> <map> <memory> <optional>
   <span> <string> <vector> <fmt/format.h>)
 
+include(lib/dependencies.cmake)
 add_subdirectory(lib)
-if(ADSR_BUILD_FILES AND ADSR_BUILD_CLI)
+if(adsr_has_files AND ADSR_BUILD_CLI)
   add_subdirectory(cli)
   if(ADSR_BUILD_TESTS)
     enable_testing()

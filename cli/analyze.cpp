@@ -1,6 +1,7 @@
 #include "adsr/analysis/notes/analyze.h"
+#include "adsr/core/number.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <filesystem>

@@ -1,6 +1,6 @@
 #include "adsr/analysis/convert/convert.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory>
 #include <optional>

@@ -1,10 +1,12 @@
 #include "cli/options.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "adsr/core/number.h"
 #include "adsr/core/text.h"
 #include "adsr/envelope/dialect_rules.h"
 #include "adsr/io/file/output_file.h"

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <memory>
 
+#include "adsr/core/number.h"
 #include "adsr/core/text.h"
 #include "adsr/io/file/output_file.h"
 #include "adsr/io/plot/dialect_chart.h"

@@ -1,6 +1,4 @@
 # adsr::envelope is the real-time generator; adsr::adsr adds scores, rendering, analysis and files.
-find_package(hwy 1.0 CONFIG REQUIRED)
-find_package(fmt REQUIRED)
 
 function(adsr_library target name)
   add_library(${target} STATIC ${ARGN})
@@ -10,27 +8,16 @@ function(adsr_library target name)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_libraries(${target} PRIVATE fmt::fmt)
 endfunction()
 
-file(GLOB envelope_sources CONFIGURE_DEPENDS adsr/core/*.cpp adsr/dsp/*.cpp adsr/envelope/*.cpp)
-list(FILTER envelope_sources EXCLUDE REGEX "/core/parallel.cpp$")
+# These use the standard library alone.
+file(GLOB envelope_sources CONFIGURE_DEPENDS adsr/core/text.cpp adsr/core/units.cpp
+  adsr/envelope/*.cpp)
 adsr_library(adsr_envelope envelope ${envelope_sources})
-target_link_libraries(adsr_envelope PRIVATE hwy::hwy)
-# The kernels keep vectors in arrays, which targets with sizeless vectors do not allow.
-target_compile_definitions(adsr_envelope PRIVATE
-  "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 
-if(NOT ADSR_BUILD_FILES)
+if(NOT adsr_has_files)
   return()
 endif()
-
-find_package(TBB CONFIG REQUIRED)
-find_package(nlohmann_json 3.10 REQUIRED)
-find_package(Eigen3 3.4 CONFIG REQUIRED)
-find_path(ADSR_KISSFFT_DIR kissfft/kissfft.hh REQUIRED)  # Its C++ form is this one header.
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(adsr_sndfile REQUIRED IMPORTED_TARGET GLOBAL sndfile)
 
 # Compile the files of presets/ in.
 file(GLOB preset_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/presets/*.json)
@@ -43,14 +30,24 @@ foreach(path IN LISTS preset_files)
 endforeach()
 file(CONFIGURE OUTPUT generated/builtin_presets.inc CONTENT "@preset_entries@" @ONLY)
 
-file(GLOB_RECURSE file_sources CONFIGURE_DEPENDS
+file(GLOB_RECURSE file_sources CONFIGURE_DEPENDS adsr/core/*.cpp adsr/dsp/*.cpp adsr/timeline/*.cpp
   adsr/score/*.cpp adsr/render/*.cpp adsr/analysis/*.cpp adsr/io/*.cpp)
-adsr_library(adsr_files adsr adsr/core/parallel.cpp ${file_sources})
+list(REMOVE_ITEM file_sources ${envelope_sources})
+adsr_library(adsr_files adsr ${file_sources})
+# The kernels keep vectors in arrays, which targets with sizeless vectors do not allow.
+target_compile_definitions(adsr_files PRIVATE
+  "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_precompile_headers(adsr_files PRIVATE ${common_headers})
 # Without optimisation, a pragma of fmt's leaks out of GCC's precompiled header and breaks Eigen.
 set_source_files_properties(adsr/analysis/level/voices.cpp adsr/analysis/fit/minimise.cpp
   adsr/analysis/gating/note_fit.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 target_include_directories(adsr_files PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_include_directories(adsr_files SYSTEM PRIVATE ${ADSR_KISSFFT_DIR})
-target_link_libraries(adsr_files PUBLIC adsr_envelope PRIVATE TBB::tbb PkgConfig::adsr_sndfile
-  $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:Eigen3::Eigen>)
+target_link_libraries(adsr_files PUBLIC adsr_envelope PRIVATE fmt::fmt hwy::hwy TBB::tbb
+  Iconv::Iconv PkgConfig::adsr_sndfile $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
+  $<BUILD_INTERFACE:Eigen3::Eigen>)
+if(NOT ADSR_HAS_FROM_CHARS)
+  set_source_files_properties(adsr/core/number.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+    COMPILE_DEFINITIONS ADSR_USES_FAST_FLOAT)
+  target_link_libraries(adsr_files PRIVATE $<BUILD_INTERFACE:FastFloat::fast_float>)
+endif()

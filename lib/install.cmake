@@ -5,7 +5,7 @@ set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/adsr)
 set(public_headers core/error.h core/units.h envelope/dialect.h envelope/envelope.h
   envelope/generator.h)
 set(libraries adsr_envelope)
-if(ADSR_BUILD_FILES)
+if(adsr_has_files)
   list(APPEND public_headers io/piece.h)
   list(APPEND libraries adsr_files)
 endif()

@@ -4,9 +4,6 @@ if(NOT GTest_FOUND OR NOT rapidcheck_FOUND)
   message(STATUS "adsr: no tests, since GoogleTest or RapidCheck is missing")
   return()
 endif()
-find_package(fmt REQUIRED)
-find_package(hwy CONFIG REQUIRED)
-find_package(nlohmann_json REQUIRED)
 include(GoogleTest)
 
 # Another program's signals, and a brute-force check of them. It does not link the library.
@@ -29,9 +26,7 @@ target_link_libraries(adsr_tests PRIVATE adsr::adsr adsr_oracle fmt::fmt hwy::hw
 add_dependencies(adsr_tests adsr)
 gtest_discover_tests(adsr_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
-add_executable(adsr_realtime_tests realtime/generator_test.cpp)
-target_compile_options(adsr_realtime_tests PRIVATE -O0)
-target_link_libraries(adsr_realtime_tests PRIVATE adsr::envelope GTest::gtest_main)
+add_subdirectory(realtime)
 gtest_discover_tests(adsr_realtime_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
 add_test(NAME presets_verify COMMAND adsr verify --strict ${PROJECT_SOURCE_DIR}/presets)
@@ -68,5 +63,16 @@ endif()
 find_package(benchmark CONFIG QUIET)
 if(benchmark_FOUND)
   add_executable(adsr_kernel_benchmarks bench/kernels.cpp)
-  target_link_libraries(adsr_kernel_benchmarks PRIVATE adsr::envelope benchmark::benchmark)
+  target_link_libraries(adsr_kernel_benchmarks PRIVATE adsr::adsr benchmark::benchmark)
+endif()
+
+# With the generator's sources, so that it and JUCE's header both get a plain -O2.
+find_path(ADSR_JUCE_DIR juce_audio_basics PATHS /usr/share/juce/modules)
+if(ADSR_JUCE_DIR)
+  get_target_property(envelope_sources adsr_envelope SOURCES)
+  add_executable(adsr_generator_benchmark EXCLUDE_FROM_ALL bench/generator.cpp ${envelope_sources})
+  target_include_directories(adsr_generator_benchmark PRIVATE ${PROJECT_SOURCE_DIR}
+    ${PROJECT_SOURCE_DIR}/lib)
+  target_include_directories(adsr_generator_benchmark SYSTEM PRIVATE ${ADSR_JUCE_DIR})
+  target_compile_options(adsr_generator_benchmark PRIVATE -O2)
 endif()

@@ -1,5 +1,6 @@
 // A build tool: writes the manual page and the shell completions from the commands' own options.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,5 +1,5 @@
 // --against on dialects, and on stages timed by their rate.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <cmath>

@@ -1,5 +1,5 @@
 // Each fault that --against names is placed within 5 ms, in the right stage, with its cause.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>

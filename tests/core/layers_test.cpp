@@ -10,8 +10,8 @@ namespace {
 namespace fs = std::filesystem;
 
 std::ptrdiff_t layer_of(const std::string& path) {
-  constexpr std::array<std::string_view, 7> kLayers{"core",   "dsp",      "envelope", "score",
-                                                    "render", "analysis", "io"};
+  constexpr std::array<std::string_view, 8> kLayers{"core",  "dsp",    "envelope", "timeline",
+                                                    "score", "render", "analysis", "io"};
   return std::ranges::find(kLayers, path.substr(0, path.find('/'))) - kLayers.begin();
 }
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
@@ -182,12 +182,15 @@ TEST(Properties, TheGeneratorGivesTheOfflineValuesAtAnyBlockSize) {
     const Envelope envelope = any_envelope();
     const SampleRate rate(any_rate());
     const auto block = static_cast<std::size_t>(*rc::gen::element(1, 7, 64, 1000, 10000));
+    std::vector<std::string> stages;
     Generator generator(envelope, rate);
     Samples live;
     const auto run = [&](std::size_t frames) {
       for (const std::size_t end = live.size() + frames; live.size() < end;) {
         const std::size_t first = live.size();
         live.resize(std::min(first + block, end));
+        stages.resize(live.size());
+        stages[first] = generator.stage();
         generator.fill(std::span(live).subspan(first));
       }
     };
@@ -201,7 +204,13 @@ TEST(Properties, TheGeneratorGivesTheOfflineValuesAtAnyBlockSize) {
       run(static_cast<std::size_t>(pick(0, rate.per_second() / 20)));
     }
     Samples offline(live.size());
-    timeline_of(envelope, gates).fill(offline, 0, rate);
+    const Timeline timeline = timeline_of(envelope, gates);
+    timeline.fill(offline, 0, rate);
+    for (Frame frame = 0; frame < std::ssize(stages); ++frame) {
+      const std::string& stage = stages[static_cast<std::size_t>(frame)];
+      if (!stage.empty() && stage != timeline.stretch_at(lookup_time(frame, rate)).stage().name)
+        RC_FAIL("frame " + std::to_string(frame) + " is not in " + stage);
+    }
     RC_ASSERT(std::ranges::equal(
         live, offline, [](float one, float other) { return std::abs(one - other) < 1e-7F; }));
   }));

@@ -1,6 +1,6 @@
 #include "adsr/io/signal/signal_reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include "adsr/io/signal/channels.h"

@@ -1,6 +1,6 @@
 #include "tests/oracle/random_cases.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "tests/support/csv_signals.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

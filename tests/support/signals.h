@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "adsr/analysis/reference.h"
-#include "adsr/envelope/timeline.h"
 #include "adsr/io/load.h"
+#include "adsr/timeline/timeline.h"
 
 namespace adsr::test {
 

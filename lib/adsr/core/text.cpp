@@ -1,11 +1,11 @@
 #include "adsr/core/text.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <charconv>
 #include <cmath>
+#include <limits>
+#include <locale>
 #include <numeric>
+#include <sstream>
 #include <vector>
 
 namespace adsr {
@@ -57,6 +57,15 @@ std::size_t name_distance(std::string_view text, std::string_view name) {
   const std::string typed = lower(trim(text).substr(0, kCompared));
   const std::string known = lower(name.substr(0, kCompared));
   return typed.size() >= 3 && known.starts_with(typed) ? 1 : edit_distance(typed, known);
+}
+
+// std::to_chars would shut out plug-ins that are built for macOS before 13.3.
+std::string with_digits(double number, int digits) {
+  std::ostringstream text;
+  text.imbue(std::locale::classic());
+  text.precision(digits);
+  text << number;
+  return text.str();
 }
 
 }  // namespace
@@ -122,7 +131,9 @@ std::string printable(std::string_view text) {
     const std::string_view character = text.substr(0, std::max<std::size_t>(size, 1));
     if (size == 0 || is_control(character)) {
       for (const char byte : character) {
-        result += fmt::format("\\x{:02x}", static_cast<unsigned char>(byte));
+        constexpr std::string_view kDigits = "0123456789abcdef";
+        const auto bits = static_cast<unsigned char>(byte);
+        result += {'\\', 'x', kDigits[bits / 16], kDigits[bits % 16]};
       }
     } else {
       result += character;
@@ -133,17 +144,27 @@ std::string printable(std::string_view text) {
 }
 
 std::string in_quotes(std::string_view text) {
-  return fmt::format("\"{}\"", printable(shorten(text, 60)));
+  return sentence("\"", printable(shorten(text, 60)), "\"");
 }
 
 std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+  return sentence(count, " ", noun, count == 1 ? "" : "s");
 }
 
 std::string readable(Seconds time) {
   const double seconds = time.count();
-  if (seconds != 0 && std::abs(seconds) < 0.99995) return fmt::format("{:.4g} ms", seconds * 1e3);
-  return fmt::format("{:.{}g} s", seconds, std::abs(seconds) < 1000 ? 4 : 6);
+  if (seconds != 0 && std::abs(seconds) < 0.99995) return with_digits(seconds * 1e3, 4) + " ms";
+  return with_digits(seconds, std::abs(seconds) < 1000 ? 4 : 6) + " s";
+}
+
+std::string number_text(double number) {
+  using Limits = std::numeric_limits<double>;
+  for (int digits = Limits::digits10; digits < Limits::max_digits10; ++digits) {
+    std::istringstream text(with_digits(number, digits));
+    text.imbue(std::locale::classic());
+    if (double read = 0; text >> read && read == number) return text.str();
+  }
+  return with_digits(number, Limits::max_digits10);
 }
 
 std::string_view nearest_name(std::string_view text, std::span<const std::string_view> names) {
@@ -154,26 +175,11 @@ std::string_view nearest_name(std::string_view text, std::span<const std::string
 std::string suggest(std::string_view text, std::span<const std::string_view> names) {
   const std::string_view nearest = nearest_name(text, names);
   if (name_distance(text, nearest) <= std::max<std::size_t>(2, nearest.size() / 3)) {
-    return fmt::format("did you mean {}?", in_quotes(nearest));
+    return sentence("did you mean ", in_quotes(nearest), "?");
   }
-  return fmt::format("the nearest is {}, of: {}", in_quotes(nearest),
-                     shorten(fmt::format("{}", fmt::join(names, ", ")), 320));
-}
-
-std::optional<double> parse_number(std::string_view text) {
-  text = trim(text);
-  for (const std::string_view sign : {"+", "\xE2\x88\x92"}) {  // The second is U+2212, minus.
-    if (!text.starts_with(sign)) continue;
-    text.remove_prefix(sign.size());
-    if (text.empty() || (text[0] != '.' && (text[0] < '0' || text[0] > '9'))) return std::nullopt;
-    const std::optional<double> size = parse_number(text);
-    return size && sign != "+" ? -*size : size;
-  }
-  double number = 0;
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, number);
-  if (error != std::errc{} || stop != end || !std::isfinite(number)) return std::nullopt;
-  return number;
+  std::string all;
+  for (const std::string_view name : names) all.append(all.empty() ? "" : ", ").append(name);
+  return sentence("the nearest is ", in_quotes(nearest), ", of: ", shorten(all, 320));
 }
 
 }  // namespace adsr

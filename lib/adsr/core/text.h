@@ -1,10 +1,10 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <type_traits>
 
 #include "adsr/core/units.h"
 
@@ -49,7 +49,24 @@ std::string_view nearest_name(std::string_view text, std::span<const std::string
 /// `did you mean "x"?` where a name is close, and otherwise the nearest and the other choices.
 std::string suggest(std::string_view text, std::span<const std::string_view> names);
 
-/// The finite decimal number that is all of `text` but spaces, whatever the locale.
-std::optional<double> parse_number(std::string_view text);
+/// With the fewest digits that read back as the same number, whatever the locale.
+std::string number_text(double number);
+
+/// Texts and numbers in a row, for the code that must build with the standard library alone.
+template <class... Parts>
+std::string sentence(const Parts&... parts) {
+  std::string text;
+  const auto add = [&text]<class Part>(const Part& part) {
+    if constexpr (std::is_integral_v<Part>) {
+      text += std::to_string(part);
+    } else if constexpr (std::is_floating_point_v<Part>) {
+      text += number_text(part);
+    } else {
+      text += part;
+    }
+  };
+  (add(parts), ...);
+  return text;
+}
 
 }  // namespace adsr

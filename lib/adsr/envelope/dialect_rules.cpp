@@ -1,7 +1,5 @@
 #include "adsr/envelope/dialect_rules.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "adsr/core/text.h"
@@ -11,9 +9,10 @@ namespace adsr {
 namespace dialect {
 
 std::span<const std::string_view> names() {
-  static const std::vector<std::string_view> all = [] {
-    std::vector<std::string_view> found(table().size());
-    std::ranges::transform(table(), found.begin(), &Entry::name);
+  // Not a vector, since a host may well name a dialect on the audio thread.
+  static const auto all = [] {
+    Few<std::string_view, kEntries> found;
+    for (const Entry& entry : table()) found.push_back(entry.name);
     return found;
   }();
   return all;
@@ -64,7 +63,7 @@ Dialect::Dialect(std::string_view name) {
   const auto found =
       std::ranges::find_if(names, [name](std::string_view each) { return is_name(name, each); });
   if (found == names.end()) {
-    throw InputError(fmt::format("{} is not a dialect; {}", in_quotes(name), suggest(name, names)));
+    throw InputError(sentence(in_quotes(name), " is not a dialect; ", suggest(name, names)));
   }
   name_ = *found;
 }
@@ -83,8 +82,8 @@ Warnings dialect_warnings(const Adsr& settings) {
   for (const dialect::Knob& knob : dialect::kKnobs) {
     // As with our own clamp, a time of 0 asks for the shortest that there is.
     if (given.*knob.value == 0 || given.*knob.value == kept.*knob.value) continue;
-    warnings.push_back(fmt::format("{} {} s is clamped to {} s, as in {}", knob.name,
-                                   given.*knob.value, kept.*knob.value, entry.name));
+    warnings.push_back(sentence(knob.name, " ", given.*knob.value, " s is clamped to ",
+                                kept.*knob.value, " s, as in ", entry.name));
   }
   for (const dialect::Quirk& quirk : entry.quirks) {
     if (quirk.applies(given)) warnings.emplace_back(quirk.warning);

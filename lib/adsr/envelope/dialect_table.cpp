@@ -279,7 +279,7 @@ constexpr std::array kTable{
 
 }  // namespace
 
-std::span<const Entry> table() {
+std::span<const Entry, kEntries> table() {
   return kTable;
 }
 

@@ -6,8 +6,8 @@
 #include <optional>
 #include <span>
 #include <string_view>
-#include <vector>
 
+#include "adsr/core/few.h"
 #include "adsr/envelope/envelope.h"
 
 namespace adsr::dialect {
@@ -33,7 +33,8 @@ inline constexpr Knob kSustain{"sustain", &Knobs::sustain};
 inline constexpr Knob kRelease{"release", &Knobs::release};
 inline constexpr std::array kKnobs{kAttack, kDecay, kSustain, kRelease};
 
-using Stages = std::vector<Stage>;
+inline constexpr std::size_t kMostStages = 3;
+using Stages = Few<Stage, kMostStages>;
 
 /// The attack, the decay or the release of a dialect.
 struct Phase {
@@ -74,6 +75,8 @@ struct Entry {
   std::string_view remark{};
 };
 
-std::span<const Entry> table();
+inline constexpr std::size_t kEntries = 18;
+
+std::span<const Entry, kEntries> table();
 
 }  // namespace adsr::dialect

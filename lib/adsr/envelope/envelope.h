@@ -16,6 +16,8 @@ namespace adsr {
 struct Curve {
   double bend = 0;           ///< -30 to 30; negative starts fast.
   bool exponential = false;  ///< A one-pole smoother, which ignores `bend` and never quite arrives.
+
+  bool operator==(const Curve&) const = default;
 };
 
 enum class StageKind : std::uint8_t {
@@ -29,7 +31,11 @@ struct Stage {
   double target = 0;  ///< 0 to 1.
   Seconds time{};
   Curve curve{};
-  std::optional<Seconds> tau{};  ///< An exponential curve's time constant, if not `time / 6.9`.
+
+  /// An exponential curve's time constant, if not `time / 6.9`. Without a time or an aim, it makes
+  /// the stage an exponential one that lasts `6.9 tau`.
+  std::optional<Seconds> tau{};
+
   StageKind kind = StageKind::ramp;
 
   /// Levels a second, in place of `time`: a straight line, which lasts until it reaches the target.
@@ -55,17 +61,6 @@ enum class EarlyRelease : std::uint8_t {
   multiply,   ///< They run on, multiplied by the release run from 1.
 };
 
-/// An envelope as lists of stages. Its output is `peak * level ^ power`.
-struct Envelope {
-  std::vector<Stage> stages;          ///< Run while the gate is high; then comes sustain.
-  std::vector<Stage> release_stages;  ///< Ramps, of which the last goes to 0.
-  std::optional<std::size_t> loop{};  ///< In place of sustain, repeat `stages` from this index.
-  double peak = 1;                    ///< 0 to 1.
-  double power = 1;                   ///< 1 to 4.
-  Retrigger retrigger = Retrigger::level;
-  EarlyRelease early_release = EarlyRelease::interrupt;
-};
-
 /// The classic settings, for make_envelope.
 struct Adsr {
   Seconds delay{0};
@@ -82,12 +77,31 @@ struct Adsr {
   /// Gives attack, decay, sustain and release that program's meaning, in place of the curves and
   /// the clamp.
   std::optional<Dialect> like{};
+
+  bool operator==(const Adsr&) const = default;
+};
+
+/// An envelope as lists of stages. Its output is `peak * level ^ power`.
+struct Envelope {
+  std::vector<Stage> stages;          ///< Run while the gate is high; then comes sustain.
+  std::vector<Stage> release_stages;  ///< Ramps, of which the last goes to 0.
+  std::optional<std::size_t> loop{};  ///< In place of sustain, repeat `stages` from this index.
+  double peak = 1;                    ///< 0 to 1.
+  double power = 1;                   ///< 1 to 4.
+  Retrigger retrigger = Retrigger::level;
+  EarlyRelease early_release = EarlyRelease::interrupt;
+
+  /// What make_envelope was given: the values that Generator::set keeps for a NaN.
+  std::optional<Adsr> made_from{};
 };
 
 /// Stages named delay, attack, hold, decay and release; a delay or hold of 0 is left out. A dialect
 /// may have several stages of one name. Throws InputError for a dialect with a curve, or with a
 /// value out of range.
 Envelope make_envelope(const Adsr& settings);
+
+/// Each time that make_envelope would clamp, or for a dialect its dialect_warnings.
+Warnings settings_warnings(const Adsr& settings);
 
 /// Where the program of `settings.like` would clamp these settings, or misbehave.
 Warnings dialect_warnings(const Adsr& settings);

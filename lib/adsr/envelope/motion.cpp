@@ -9,13 +9,6 @@ namespace {
 // Dividing by a time or a bend smaller than this could overflow, and nothing could show it.
 constexpr double kNegligible = 1e-100;
 
-Motion bent(double target, Seconds length, double bend) {
-  const double time = length.count();
-  if (time < kNegligible) return {target, {}, length, true};
-  if (std::abs(bend) < kNegligible) return {target, {1 / time, 0}, length, true};
-  return {target, {1 / std::expm1(bend), bend / time}, length, true};
-}
-
 // A stretch of an exponential about `aim` is a bend. 0 where no such curve joins the two levels.
 double bend_about(double aim, double from, double target) {
   const double ratio = (from - aim) / (target - aim);
@@ -25,6 +18,13 @@ double bend_about(double aim, double from, double target) {
 }
 
 }  // namespace
+
+Motion bent(double target, Seconds length, double bend) noexcept {
+  const double time = length.count();
+  if (time < kNegligible) return {target, {}, length, true};
+  if (std::abs(bend) < kNegligible) return {target, {1 / time, 0}, length, true};
+  return {target, {1 / std::expm1(bend), bend / time}, length, true};
+}
 
 Motion motion_of(const Stage& ramp, double from, double time_scale) noexcept {
   const double target = ramp.target;
@@ -39,6 +39,12 @@ Motion motion_of(const Stage& ramp, double from, double time_scale) noexcept {
   }
   const Seconds tau = ramp.tau.value_or(length / kTimeConstants);
   return {target, {-1, -1 / std::max(tau.count(), kNegligible)}, length, false};
+}
+
+Motion motion_at_same_slope(const Stage& ramp, double from) noexcept {
+  if (ramp.curve.exponential || ramp.target == 0) return motion_of(ramp, from);
+  // The cap keeps times finite for a target that is all but 0.
+  return motion_of(ramp, from, std::min(std::abs(ramp.target - from) / ramp.target, 1e100));
 }
 
 }  // namespace adsr

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "adsr/core/time.h"
+#include "adsr/dsp/ramp.h"
 #include "adsr/envelope/constants.h"
 
 namespace adsr {
@@ -36,9 +37,28 @@ struct Segment {
 
   [[nodiscard]] bool is_flat() const { return from == target || progress.scale == 0; }
 
+  [[nodiscard]] double level_after(Seconds elapsed) const {
+    return std::clamp(from + (target - from) * progress.after(elapsed), 0.0, 1.0);
+  }
+
   [[nodiscard]] double level_at(Seconds time) const {
-    const double share = progress.after(std::max(time - begin, Seconds(0)));
-    return std::clamp(from + (target - from) * share, 0.0, 1.0);
+    return level_after(std::max(time - begin, Seconds(0)));
+  }
+
+  /// When one that heads for 0 falls under the floor.
+  [[nodiscard]] Seconds floor_time() const {
+    return from <= kFloor || is_flat() ? begin : begin + progress.time_to(1 - kFloor / from);
+  }
+
+  /// The formula for the kernels, with its index 0 at `position`, in frames.
+  [[nodiscard]] dsp::Ramp ramp_from(double position, SampleRate rate) const {
+    if (is_flat()) return {.start = from};
+    const double frames = position - rate.frames_in(begin);
+    const double elapsed = frames > kOnFrame ? frames / rate.per_second() : 0;
+    const double scale = (target - from) * progress.scale;
+    if (progress.exponent == 0) return {from + scale * elapsed, scale / rate.per_second(), 0};
+    const double grown = std::expm1(progress.exponent * elapsed);
+    return {from + scale * grown, scale * (1 + grown), progress.exponent / rate.per_second()};
   }
 };
 

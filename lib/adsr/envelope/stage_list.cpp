@@ -4,14 +4,6 @@
 #include <cmath>
 
 namespace adsr {
-namespace {
-
-// What a hold or a sustain does after `before`.
-Motion continued(const Motion& before, Seconds length) {
-  return before.arrives ? Motion{.length = length} : Motion{before.target, before.progress, length};
-}
-
-}  // namespace
 
 StageList::StageList(std::span<const Stage> stages) : stages_(stages), elastic_(stages.size()) {
   entries_.reserve(stages.size() + 1);
@@ -21,8 +13,7 @@ StageList::StageList(std::span<const Stage> stages) : stages_(stages), elastic_(
   double added = 0;
   for (const Stage& stage : stages) {
     const bool is_ramp = stage.kind == StageKind::ramp;
-    motion = is_ramp ? motion_of(stage, added)
-                     : continued(stage.kind == StageKind::hold ? motion : Motion{}, stage.time);
+    motion = is_ramp ? motion_of(stage, added) : waiting(stage, motion);
     entries_.push_back({stage.name, offset, motion, carried, added});
     const double share = motion.arrives ? 1 : motion.progress.after(motion.length);
     carried *= 1 - share;
@@ -43,10 +34,8 @@ StageList::Pass StageList::begin(Seconds origin, double level, bool keeps_slope)
   if (elastic_ < size()) {
     const Stage& stage = stages_[elastic_];
     const double from = entry.carried * level + entry.added;
-    if (keeps_slope && is_first_ramp_elastic_ && stage.target > 0) {
-      // The cap keeps times finite for a target that is all but 0.
-      motion =
-          motion_of(stage, from, std::min(std::abs(stage.target - from) / stage.target, 1e100));
+    if (keeps_slope && is_first_ramp_elastic_) {
+      motion = motion_at_same_slope(stage, from);
     } else if (stage.slope || stage.aim) {
       motion = motion_of(stage, from);
     }

@@ -1,7 +1,5 @@
 #include "adsr/envelope/validate.h"
 
-#include <fmt/core.h>
-
 #include <cmath>
 #include <string_view>
 
@@ -17,12 +15,12 @@ namespace {
 void require_within(std::string_view owner, std::string_view key, double value, double low,
                     double high) {
   if (value >= low && value <= high) return;
-  throw InputError(fmt::format("{}: {} {} is outside {} to {}", owner, key, value, low, high));
+  throw InputError(sentence(owner, ": ", key, " ", value, " is outside ", low, " to ", high));
 }
 
 void validate_rate(const Stage& stage) {
   const auto refuse = [&stage](std::string_view cause) {
-    throw InputError(fmt::format("{}: {}", stage.name, cause));
+    throw InputError(sentence(stage.name, ": ", cause));
   };
   if (stage.kind != StageKind::ramp) refuse("only a ramp takes a slope or an aim");
   if (stage.curve.bend != 0 || stage.curve.exponential) refuse("a slope or an aim takes no curve");
@@ -39,29 +37,29 @@ void validate_rate(const Stage& stage) {
 }
 
 void validate_stages(const std::vector<Stage>& stages, std::string_view key) {
-  if (stages.empty()) throw InputError(fmt::format("{} needs at least one stage", key));
+  if (stages.empty()) throw InputError(sentence(key, " needs at least one stage"));
   if (stages.size() > limits::kStages) {
-    throw InputError(fmt::format("{} stages pass the limit of {}", stages.size(), limits::kStages));
+    throw InputError(sentence(stages.size(), " stages pass the limit of ", limits::kStages));
   }
   const double longest = limits::kOutput.count();
   for (const Stage& stage : stages) {
     require_within(stage.name, "the target", stage.target, 0, 1);
-    require_within(stage.name, "the time", stage.time.count(), 0, kTimeConstants * longest);
     require_within(stage.name, "the curve", stage.curve.bend, -kMostBend, kMostBend);
     if (stage.tau) require_within(stage.name, "tau", stage.tau->count(), 0, longest);
+    require_within(stage.name, "the time", stage.time.count(), 0, kTimeConstants * longest);
     if (stage.slope || stage.aim) validate_rate(stage);
   }
 }
 
 void validate_loop(const Envelope& envelope, std::size_t loop) {
   if (loop >= envelope.stages.size()) {
-    throw InputError(fmt::format("the loop begins at index {}, past the last stage, {}", loop,
-                                 envelope.stages.size() - 1));
+    throw InputError(sentence("the loop begins at index ", loop, ", past the last stage, ",
+                              envelope.stages.size() - 1));
   }
   const Seconds pass = loop_length(envelope);
   if (pass < limits::kShortestLoop * (1 - 1e-9)) {
-    throw InputError(fmt::format("a loop pass of {} is under the limit of {}", readable(pass),
-                                 readable(limits::kShortestLoop)));
+    throw InputError(sentence("a loop pass of ", readable(pass), " is under the limit of ",
+                              readable(limits::kShortestLoop)));
   }
 }
 
@@ -77,6 +75,20 @@ void validate(const Envelope& envelope) {
   if (envelope.loop) validate_loop(envelope, *envelope.loop);
   require_within("envelope", "peak", envelope.peak, 0, 1);
   require_within("envelope", "power", envelope.power, 1, kMostPower);
+}
+
+Envelope accepted(Envelope envelope) {
+  for (std::vector<Stage>* const stages : {&envelope.stages, &envelope.release_stages}) {
+    for (Stage& stage : *stages) {
+      const bool has_only_tau =
+          stage.kind == StageKind::ramp && stage.tau && !stage.aim && stage.time == Seconds(0);
+      if (!has_only_tau || stage.slope || !(*stage.tau > Seconds(0))) continue;
+      stage.curve.exponential = true;
+      stage.time = kTimeConstants * *stage.tau;
+    }
+  }
+  validate(envelope);
+  return envelope;
 }
 
 }  // namespace adsr

@@ -1,6 +1,6 @@
 #include "adsr/io/load.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <filesystem>

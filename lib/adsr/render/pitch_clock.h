@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "adsr/envelope/playback.h"
+#include "adsr/timeline/playback.h"
 
 namespace adsr {
 

@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "adsr/envelope/timeline.h"
 #include "adsr/score/score.h"
+#include "adsr/timeline/timeline.h"
 
 namespace adsr {
 

@@ -1,6 +1,6 @@
 #include "adsr/render/render.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory>
 #include <utility>

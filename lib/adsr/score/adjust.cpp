@@ -1,6 +1,6 @@
 #include "adsr/score/adjust.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <iterator>
 #include <set>

@@ -1,6 +1,6 @@
 #include "adsr/score/envelope_spec.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <string_view>
@@ -32,6 +32,8 @@ std::vector<Stage> resolve(const std::vector<StageSpec>& specs, const RangePosit
       stage.time = kTimeConstants * *stage.tau;
     }
     if (spec.time) stage.time = Seconds(spec.time->at(position));
+    // A time of 0 that is written out is a jump, which a Stage with a tau would not be.
+    if (stage.time == Seconds(0) && !stage.aim) stage.tau.reset();
     stages.push_back(std::move(stage));
   }
   return stages;
@@ -125,7 +127,10 @@ Adsr settings_of(const EnvelopeSpec& spec, const RangePosition& position) {
 
 Envelope resolve(const EnvelopeSpec& spec, const RangePosition& position) {
   Envelope envelope = make_envelope(settings_of(spec, position));
-  if (spec.stages) envelope.stages = resolve(*spec.stages, position);
+  if (spec.stages) {
+    envelope.stages = resolve(*spec.stages, position);
+    envelope.made_from.reset();
+  }
   if (spec.release_stages) envelope.release_stages = resolve(*spec.release_stages, position);
   envelope.loop = spec.loop;
   if (spec.peak) envelope.peak = spec.peak->at(position);

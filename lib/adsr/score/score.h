@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "adsr/core/gate.h"
 #include "adsr/core/time.h"
 #include "adsr/score/instrument.h"
 
@@ -44,11 +45,6 @@ struct Score {
   std::vector<Instrument> instruments;
   std::vector<Note> notes;
   bool is_preset = false;  ///< One voice under gates, which are shown as one curve.
-};
-
-struct Gate {
-  Seconds start{};
-  Seconds duration{};
 };
 
 /// Where the note with this index lies in ranges.

@@ -1,6 +1,7 @@
 #include "adsr/score/transcribe.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

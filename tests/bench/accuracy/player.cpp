@@ -6,20 +6,12 @@
 #include <stk/BlitSquare.h>
 #include <stk/SineWave.h>
 
-#include <cassert>
 #include <cstdio>
 #include <functional>
 #include <string>
 #include <vector>
 
-// All that JUCE's header needs from the rest of JUCE.
-#define JUCE_API
-#define jassert assert
-namespace juce {
-template <class Sample>
-class AudioBuffer;
-}
-#include <juce_audio_basics/utilities/juce_ADSR.h>
+#include "../juce_adsr.h"
 
 // The same code once more, without the drift of a sum of floats.
 namespace in_double {

@@ -1,6 +1,7 @@
 #include "adsr/analysis/compare/coverage.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <string>

@@ -1,6 +1,6 @@
 #include "adsr/analysis/compare/judge.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

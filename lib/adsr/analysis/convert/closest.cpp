@@ -1,6 +1,6 @@
 #include "adsr/analysis/convert/closest.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,6 +10,7 @@
 #include "adsr/analysis/compare/rules.h"
 #include "adsr/analysis/convert/distance.h"
 #include "adsr/analysis/fit/minimise.h"
+#include "adsr/core/number.h"
 #include "adsr/core/text.h"
 #include "adsr/envelope/dialect_rules.h"
 #include "adsr/envelope/lengths.h"

@@ -1,6 +1,6 @@
 #include "adsr/analysis/convert/distance.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

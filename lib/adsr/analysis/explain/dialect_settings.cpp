@@ -1,6 +1,6 @@
 #include "adsr/analysis/explain/dialect_settings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <memory>

@@ -1,6 +1,7 @@
 #include "adsr/analysis/explain/explain.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "adsr/analysis/explain/settings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

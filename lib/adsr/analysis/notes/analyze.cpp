@@ -1,6 +1,6 @@
 #include "adsr/analysis/notes/analyze.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <mutex>

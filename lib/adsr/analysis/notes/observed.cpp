@@ -1,6 +1,6 @@
 #include "adsr/analysis/notes/observed.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

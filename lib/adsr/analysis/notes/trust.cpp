@@ -1,6 +1,6 @@
 #include "adsr/analysis/notes/trust.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "adsr/analysis/verify/expectations.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "adsr/analysis/verdict.h"
-#include "adsr/envelope/stage_table.h"
+#include "adsr/timeline/stage_table.h"
 
 namespace adsr {
 

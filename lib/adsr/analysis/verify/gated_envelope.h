@@ -7,7 +7,7 @@
 #include "adsr/analysis/reference.h"
 #include "adsr/analysis/verdict.h"
 #include "adsr/analysis/verify/paged_signal.h"
-#include "adsr/envelope/timeline.h"
+#include "adsr/timeline/timeline.h"
 
 namespace adsr {
 

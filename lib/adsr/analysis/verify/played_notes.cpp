@@ -1,6 +1,6 @@
 #include "adsr/analysis/verify/played_notes.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <memory>

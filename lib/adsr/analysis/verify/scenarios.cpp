@@ -1,7 +1,7 @@
 #include "adsr/analysis/verify/scenarios.h"
 
 #include "adsr/envelope/lengths.h"
-#include "adsr/envelope/playback.h"
+#include "adsr/timeline/playback.h"
 
 namespace adsr {
 

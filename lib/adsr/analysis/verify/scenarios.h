@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "adsr/envelope/stage_table.h"
 #include "adsr/score/score.h"
+#include "adsr/timeline/stage_table.h"
 
 namespace adsr {
 

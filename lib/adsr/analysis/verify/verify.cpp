@@ -1,6 +1,6 @@
 #include "adsr/analysis/verify/verify.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <set>

@@ -1,6 +1,6 @@
 #include "adsr/io/audio/audio_encoding.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <vector>

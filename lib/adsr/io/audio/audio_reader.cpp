@@ -1,6 +1,6 @@
 #include "adsr/io/audio/audio_reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sndfile.h>
 #include <unistd.h>
 

@@ -1,6 +1,6 @@
 #include "adsr/io/audio/sample_chunk.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "adsr/io/csv/curve_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory>
 #include <vector>

@@ -1,6 +1,6 @@
 #include "adsr/io/file/find_scores.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,10 +1,11 @@
 #include "adsr/io/json/fields.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "adsr/core/number.h"
 #include "adsr/core/text.h"
 
 namespace adsr::json {

@@ -1,6 +1,6 @@
 #include "adsr/io/json/parser.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <iterator>
 #include <nlohmann/json.hpp>

@@ -1,6 +1,6 @@
 #include "adsr/io/json/text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

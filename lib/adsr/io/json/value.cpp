@@ -1,6 +1,6 @@
 #include "adsr/io/json/value.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

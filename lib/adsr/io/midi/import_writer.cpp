@@ -1,6 +1,7 @@
 #include "adsr/io/midi/import_writer.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <iterator>
 

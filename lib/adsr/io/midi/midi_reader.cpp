@@ -1,5 +1,7 @@
 #include "adsr/io/midi/midi_reader.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <span>
 #include <vector>

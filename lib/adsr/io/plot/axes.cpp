@@ -1,6 +1,6 @@
 #include "adsr/io/plot/axes.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "adsr/io/plot/dialect_chart.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

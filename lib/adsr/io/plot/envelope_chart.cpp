@@ -1,6 +1,7 @@
 #include "adsr/io/plot/envelope_chart.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <filesystem>
 

@@ -1,6 +1,7 @@
 #include "adsr/io/report/dialect_report.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "adsr/io/report/measured_preset.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <span>

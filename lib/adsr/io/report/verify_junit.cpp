@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "adsr/io/report/markup.h"
 #include "adsr/io/report/verify_report.h"

@@ -1,6 +1,6 @@
 #include "adsr/io/score/envelope_reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "adsr/core/text.h"
 #include "adsr/io/score/json_numbers.h"

@@ -1,6 +1,6 @@
 #include "adsr/io/score/json_numbers.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

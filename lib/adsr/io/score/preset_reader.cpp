@@ -1,6 +1,6 @@
 #include "adsr/io/score/preset_reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,12 +1,13 @@
 #include "adsr/io/score/quantity.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>
 #include <string>
 #include <utility>
 
+#include "adsr/core/number.h"
 #include "adsr/core/text.h"
 
 namespace adsr {

@@ -1,10 +1,11 @@
 #include "adsr/io/score/score_reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <map>
 
+#include "adsr/core/number.h"
 #include "adsr/core/text.h"
 #include "adsr/io/score/builtin_presets.h"
 #include "adsr/io/score/envelope_reader.h"

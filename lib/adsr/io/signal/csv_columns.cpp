@@ -1,6 +1,7 @@
 #include "adsr/io/signal/csv_columns.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -8,6 +9,7 @@
 #include <cstdint>
 #include <functional>
 
+#include "adsr/core/number.h"
 #include "adsr/core/text.h"
 
 namespace adsr::csv {

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <limits>
 #include <string>
 
 #include "adsr/core/error.h"
+#include "adsr/core/number.h"
 #include "adsr/core/text.h"
 #include "adsr/io/signal/clock_time.h"
 
@@ -231,9 +231,7 @@ std::optional<double> Dialect::number(std::string_view field) const {
     if (is_plain) std::ranges::replace_copy(field, copy.begin(), ',', '.');
     plain = {copy.data(), is_plain ? field.size() : 0};
   }
-  double value = 0;
-  const auto [stop, error] = std::from_chars(plain.data(), plain.data() + plain.size(), value);
-  if (error == std::errc{} && stop == plain.data() + plain.size()) return value;
+  if (const std::optional<double> value = exact_number(plain)) return value;
   return unusual_number(field, decimal_mark);
 }
 

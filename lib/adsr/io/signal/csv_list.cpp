@@ -1,6 +1,6 @@
 #include "adsr/io/signal/csv_list.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "adsr/io/signal/csv_rows.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

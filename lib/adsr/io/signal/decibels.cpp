@@ -1,6 +1,6 @@
 #include "adsr/io/signal/decibels.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "adsr/io/signal/signal_reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -8,6 +8,7 @@
 #include <cmath>
 #include <memory>
 
+#include "adsr/core/number.h"
 #include "adsr/core/text.h"
 #include "adsr/io/audio/audio_reader.h"
 #include "adsr/io/file/decode_text.h"

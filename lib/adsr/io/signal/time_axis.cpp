@@ -1,6 +1,6 @@
 #include "adsr/io/signal/time_axis.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

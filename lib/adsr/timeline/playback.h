@@ -1,7 +1,7 @@
 #pragma once
 
-#include "adsr/envelope/stage_table.h"
-#include "adsr/envelope/stretch.h"
+#include "adsr/timeline/stage_table.h"
+#include "adsr/timeline/stretch.h"
 
 namespace adsr {
 
@@ -30,7 +30,6 @@ class Playback {
  private:
   [[nodiscard]] Segment held_segment_at(Seconds time) const noexcept;
   [[nodiscard]] Segment release_segment_at(Seconds time) const noexcept;
-  [[nodiscard]] Seconds floor_time() const noexcept;
 
   const StageTable* table_ = nullptr;
   StageList::Pass held_;

@@ -1,4 +1,4 @@
-#include "adsr/envelope/playback.h"
+#include "adsr/timeline/playback.h"
 
 #include <algorithm>
 #include <cmath>
@@ -29,14 +29,8 @@ void Playback::note_off(Seconds time) noexcept {
       mode == EarlyRelease::multiply ? 1 : held_segment_at(time + kCoincident).level_at(time);
   release_ = table_->release().begin(time, level);
   gate_end_ = time;
-  end_ = floor_time();
-}
-
-Seconds Playback::floor_time() const noexcept {
   const StageList& release = table_->release();
-  const Segment last = release.segment(release.size() - 1, release_);
-  if (last.from <= kFloor || last.is_flat()) return last.begin;
-  return last.begin + last.progress.time_to(1 - kFloor / last.from);
+  end_ = release.segment(release.size() - 1, release_).floor_time();
 }
 
 Segment Playback::held_segment_at(Seconds time) const noexcept {

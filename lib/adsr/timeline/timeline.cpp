@@ -1,4 +1,4 @@
-#include "adsr/envelope/timeline.h"
+#include "adsr/timeline/timeline.h"
 
 #include <algorithm>
 #include <iterator>

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "adsr/envelope/playback.h"
+#include "adsr/timeline/playback.h"
 
 namespace adsr {
 

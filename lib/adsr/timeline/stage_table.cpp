@@ -1,4 +1,4 @@
-#include "adsr/envelope/stage_table.h"
+#include "adsr/timeline/stage_table.h"
 
 #include <utility>
 

@@ -12,8 +12,6 @@
 namespace adsr::cli {
 namespace {
 
-constexpr Frame kLongestBlock = 65536;
-
 void parse_time_tolerance(const std::string& text, TimeTolerance& tolerance) {
   struct Unit {
     std::string_view name;
@@ -50,6 +48,8 @@ SignalCheck check_signal(const Score& score, const Signal& signal, const std::st
 void add_against_options(Command& command, AgainstRequest& request) {
   AgainstOptions& asked = request.options;
   std::vector<Option> options{
+      {"--probe", "", "The gates are those of adsr probe, with the same preset and options",
+       set(request.is_probe)},
       {"--time-tolerance", "TIME",
        "Such as 1ms, 4frames, 2periods or 0.5%; of several, the largest",
        [&time = asked.time_tolerance](const std::string& text) {
@@ -79,14 +79,21 @@ void add_against_options(Command& command, AgainstRequest& request) {
   command.add("Checking another program's output", std::move(options));
 }
 
-Verdict verify_signal(const Input& input, AgainstRequest request, std::span<const SampleRate> rates,
+Verdict verify_signal(Input input, AgainstRequest request, std::span<const SampleRate> rates,
                       const std::string& report) {
   if (rates.size() > 1) throw InputError("adsr verify: a signal has one rate, so give --rate once");
   std::vector<std::string> files = input.files;
   files.push_back(request.file);
   refuse_to_overwrite(report, files);
   check_plot_name(request.plot, report, files);
-  naming_errors(input.name, [&] { require_one_voice(input.score, request.options.role); });
+  naming_errors(input.name, [&] {
+    if (request.is_probe) {
+      probe::ProbeScore made = probe::probe_score(input.score, request.options.role);
+      input.score = std::move(made.score);
+      request.options.probe = std::move(made.probe);
+    }
+    require_one_voice(input.score, request.options.role);
+  });
 
   if (!rates.empty()) request.signal.file.rate = rates.front().per_second();
   request.signal.file.usual_rate = input.score.rate.per_second();

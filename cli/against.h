@@ -16,6 +16,7 @@ struct AgainstRequest {
   std::string plot;
   SignalRequest signal;
   AgainstOptions options;
+  bool is_probe = false;
   std::string first_option;  ///< Of those that mean nothing without --against.
 };
 
@@ -24,7 +25,7 @@ void add_against_options(Command& command, AgainstRequest& request);
 
 /// Checks the signal against the input, and draws the plot if one is asked for. `report` is where
 /// the report will go, and `rates` are those of --rate.
-Verdict verify_signal(const Input& input, AgainstRequest request, std::span<const SampleRate> rates,
+Verdict verify_signal(Input input, AgainstRequest request, std::span<const SampleRate> rates,
                       const std::string& report);
 
 }  // namespace adsr::cli

@@ -71,6 +71,8 @@ Results verify_against_file(Request& request) {
   if (names.front() == "-" && request.against.file == "-") {
     throw InputError("adsr verify: only one of INPUT and --against can be standard input");
   }
+  if (request.against.is_probe && !request.load.gates.empty())
+    throw InputError("adsr verify: --probe has its own gates, so leave out --gate");
   for (const SampleRate rate : request.rates) {
     request.report.arguments += fmt::format(" --rate {}", rate.per_second());
   }
@@ -83,7 +85,8 @@ Results verify_against_file(Request& request) {
   results.attempt(names.front(), [&] {
     const Input input = load_input(names.front(), request.load);
     results.files.insert(results.files.end(), input.files.begin(), input.files.end());
-    request.against.options.finds_gates = input.score.is_preset && request.load.gates.empty();
+    request.against.options.finds_gates =
+        input.score.is_preset && request.load.gates.empty() && !request.against.is_probe;
     results.verdicts.push_back(
         verify_signal(input, request.against, request.rates, request.output));
   });

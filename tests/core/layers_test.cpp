@@ -17,8 +17,8 @@ std::ptrdiff_t layer_of(const std::string& path) {
 
 // -1 for what lies in no room, such as the reference.
 std::ptrdiff_t room_of(std::string_view path) {
-  constexpr std::array<std::string_view, 8> kRooms{"level", "compare", "fit",    "gating",
-                                                   "notes", "explain", "verify", "convert"};
+  constexpr std::array<std::string_view, 9> kRooms{
+      "level", "compare", "fit", "gating", "notes", "explain", "probe", "verify", "convert"};
   const auto room = std::ranges::find_if(kRooms, [path](std::string_view name) {
     return path.starts_with("analysis/" + std::string(name) + "/");
   });

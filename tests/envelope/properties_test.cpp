@@ -9,6 +9,7 @@
 #include "adsr/analysis/verify/gated_envelope.h"
 #include "adsr/envelope/generator.h"
 #include "adsr/envelope/lengths.h"
+#include "adsr/envelope/validate.h"
 #include "tests/support/signals.h"
 
 namespace adsr::test {
@@ -204,7 +205,7 @@ TEST(Properties, TheGeneratorGivesTheOfflineValuesAtAnyBlockSize) {
       run(static_cast<std::size_t>(pick(0, rate.per_second() / 20)));
     }
     Samples offline(live.size());
-    const Timeline timeline = timeline_of(envelope, gates);
+    const Timeline timeline = timeline_of(accepted(envelope), gates);
     timeline.fill(offline, 0, rate);
     for (Frame frame = 0; frame < std::ssize(stages); ++frame) {
       const std::string& stage = stages[static_cast<std::size_t>(frame)];

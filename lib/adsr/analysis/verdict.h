@@ -68,6 +68,12 @@ struct Alignment {
       under{};  ///< What was taken out of a tone's level: "voice", or modulations.
 };
 
+/// What a probe shows that a synth does, in words.
+struct Habits {
+  std::string early_release;
+  std::string retrigger;
+};
+
 /// What verifying one input at one rate found.
 struct Verdict {
   std::string input;
@@ -77,6 +83,7 @@ struct Verdict {
   std::size_t stages_checked = 0;  ///< All of them, listed or not.
   std::vector<ExpectationFinding> expectations{};
   std::optional<Alignment> alignment{};
+  std::optional<Habits> habits{};           ///< Of a probe, whose cases are the trials.
   std::vector<Dialect> passing_dialects{};  ///< Under which a signal that failed would pass.
   Warnings warnings{};
   bool fails_on_warnings = false;

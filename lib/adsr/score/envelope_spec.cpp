@@ -39,6 +39,27 @@ std::vector<Stage> resolve(const std::vector<StageSpec>& specs, const RangePosit
   return stages;
 }
 
+// Those that lie outside its lists of stages.
+template <class MaybeConstSpec, class Visit>
+void for_own_numbers(MaybeConstSpec& spec, const Visit& visit) {
+  for (auto* const number : {&spec.delay, &spec.attack, &spec.hold, &spec.decay, &spec.sustain,
+                             &spec.release, &spec.peak, &spec.power}) {
+    if (*number) visit(**number);
+  }
+  for (auto* const curve : {&spec.attack_curve, &spec.decay_curve, &spec.release_curve}) {
+    if (*curve) visit((*curve)->bend);
+  }
+}
+
+template <class MaybeConstStage, class Visit>
+void for_stage_numbers(MaybeConstStage& stage, const Visit& visit) {
+  visit(stage.target);
+  visit(stage.curve.bend);
+  for (auto* const number : {&stage.time, &stage.tau, &stage.slope, &stage.aim}) {
+    if (*number) visit(**number);
+  }
+}
+
 auto clamped_times(const EnvelopeSpec& spec) {
   using NamedTime = std::pair<std::string_view, std::optional<Parameter>>;
   return std::array<NamedTime, 3>{
@@ -140,24 +161,27 @@ Envelope resolve(const EnvelopeSpec& spec, const RangePosition& position) {
   return envelope;
 }
 
+EnvelopeSpec fixed_at(EnvelopeSpec spec, const RangePosition& position) {
+  const auto fix = [&position](Parameter& number) { number = number.at(position); };
+  for_own_numbers(spec, fix);
+  for (StageSpecs* const stages : {&spec.stages, &spec.release_stages}) {
+    if (!*stages) continue;
+    std::vector<StageSpec> fixed = **stages;
+    for (StageSpec& stage : fixed) for_stage_numbers(stage, fix);
+    *stages = std::make_shared<const std::vector<StageSpec>>(std::move(fixed));
+  }
+  return spec;
+}
+
 bool uses(const EnvelopeSpec& spec, Source source) {
-  const auto is_used = [source](const std::optional<Parameter>& number) {
-    return number && number->source == source;
-  };
-  const auto stages_use = [&](const StageSpecs& stages) {
-    return stages && std::ranges::any_of(*stages, [&](const StageSpec& stage) {
-             return is_used(stage.target) || is_used(stage.time) || is_used(stage.tau) ||
-                    is_used(stage.curve.bend) || is_used(stage.slope) || is_used(stage.aim);
-           });
-  };
-  const auto curve_uses = [&](const std::optional<CurveSpec>& curve) {
-    return curve && is_used(curve->bend);
-  };
-  return is_used(spec.delay) || is_used(spec.attack) || is_used(spec.hold) || is_used(spec.decay) ||
-         is_used(spec.sustain) || is_used(spec.release) || is_used(spec.peak) ||
-         is_used(spec.power) || curve_uses(spec.attack_curve) || curve_uses(spec.decay_curve) ||
-         curve_uses(spec.release_curve) || stages_use(spec.stages) ||
-         stages_use(spec.release_stages);
+  bool is_used = false;
+  const auto look = [&](const Parameter& number) { is_used |= number.source == source; };
+  for_own_numbers(spec, look);
+  for (const StageSpecs* const stages : {&spec.stages, &spec.release_stages}) {
+    if (!*stages) continue;
+    for (const StageSpec& stage : **stages) for_stage_numbers(stage, look);
+  }
+  return is_used;
 }
 
 bool has_ranges(const EnvelopeSpec& spec) {

@@ -78,6 +78,9 @@ Adsr settings_of(const EnvelopeSpec& spec, const RangePosition& position);
 /// The envelope that one note plays.
 Envelope resolve(const EnvelopeSpec& spec, const RangePosition& position);
 
+/// With each range replaced by its value there.
+EnvelopeSpec fixed_at(EnvelopeSpec spec, const RangePosition& position);
+
 /// Whether it has a range of that kind.
 bool uses(const EnvelopeSpec& spec, Parameter::Source source);
 

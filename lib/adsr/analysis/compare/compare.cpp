@@ -30,12 +30,12 @@ class Comparer {
  public:
   explicit Comparer(const Case& given)
       : given_(given), rules_(given.rules), curve_(sections_of(given.notes, rules_)) {
-    require_sound(curve_);
-    // With a free gain, a curve that stays low would hide under the tolerance.
-    const double share = rules_.is_absolute ? 1 : std::min(2 * highest_level(curve_), 1.0);
+    if (!rules_.placement) require_sound(curve_);
+    const double share = level_share(rules_, curve_);
     rules_.level *= share;
     for (Section& section : curve_) section.level_tolerance *= share;
     if (rules_.needs_end) latest_whole_ = given.measured.end - earliest_end(curve_);
+    if (rules_.placement) return;
     for (const level::Polarity& polarity : polarities_of(given.measured)) {
       estimators_.emplace_back(given.measured, curve_, rules_, polarity);
     }
@@ -43,6 +43,7 @@ class Comparer {
 
   // Only placements that are right for longer than `right_until` are searched for.
   [[nodiscard]] Walk settle(double right_until) const {
+    if (rules_.placement) return walk(*rules_.placement);
     Walk best;
     const Estimator* own = &estimators_.front();
     for (const Estimator& estimator : estimators_) {

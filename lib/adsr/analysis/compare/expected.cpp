@@ -105,14 +105,17 @@ void trace_sections(std::span<const PlayedNote> notes, const Rules& rules,
       is_held = false;
       section.begins_on_gate |= std::abs(note_off - piece.begin) <= same;
     }
-    if (section.begins_on_gate) sum = 0;
+    if (section.begins_on_gate) {
+      sum = 0;
+      section.gate_slip = piece.is_release ? played.off_slip : played.on_slip;
+    }
     if (piece.stage != nullptr) {
       section.own_tolerance = rules.time_tolerance(section.length(), played.period);
     }
     sum += section.own_tolerance;
     section.time_tolerance = rules.is_exact ? 0 : sum;
     section.level_tolerance =
-        rules.is_exact && piece.is_idle ? 0 : rules.level * played.tolerance_scale;
+        piece.is_idle && rules.silence ? *rules.silence : rules.level * played.tolerance_scale;
     section.scale = played.scale;
     section.period = played.period;
     if (!piece.is_idle) {
@@ -216,6 +219,10 @@ double highest_level(Curve curve, Smoothing smoothing) {
   }
   if (smoothing.wide == 0 || highest == 0) return highest;
   return band_at(curve, first_time_at({loudest, 1}, highest), smoothing, smoothing.reach()).high;
+}
+
+double level_share(const Rules& rules, Curve curve) {
+  return rules.is_absolute || rules.placement ? 1 : std::min(2 * highest_level(curve), 1.0);
 }
 
 double first_time_at(Curve curve, double level) {

@@ -22,6 +22,11 @@ struct PlayedNote {
   double tolerance_scale = 1;  ///< Of the level tolerance, for a note with a gain of its own.
   double period = 0;           ///< Of its tone.
   std::shared_ptr<const Adsr> dialect_settings{};  ///< That its stages came from, if any.
+
+  /// How much later than they were asked for its gate events are taken to be. Their corners are
+  /// still held to the times that were asked for.
+  double on_slip = 0;
+  double off_slip = 0;
 };
 
 using Notes = std::vector<PlayedNote>;
@@ -38,6 +43,7 @@ struct Section {
   double period = 0;  ///< Of the note's tone.
   double first_level = 0;
   double last_level = 0;
+  double gate_slip = 0;  ///< Of the gate event that it begins on.
 
   [[nodiscard]] double length() const { return piece.end - piece.begin; }
   [[nodiscard]] bool is_instant() const { return length() < kCoincident.count(); }
@@ -75,6 +81,9 @@ struct Band {
 Band band_at(Curve curve, double time, level::Smoothing smoothing, double slack);
 
 double highest_level(Curve curve, level::Smoothing smoothing = {});
+
+/// Of the level tolerance. With a free gain, a curve that stays low would hide under all of it.
+double level_share(const Rules& rules, Curve curve);
 
 /// The first instant at which the curve reaches a level that is no higher than its highest.
 double first_time_at(Curve curve, double level);

@@ -49,6 +49,7 @@ std::string lateness_text(double seconds, double rate) {
 void Judge::take(const Section& section, const LevelErrors& errors) {
   const reference::Piece& piece = section.piece;
   follows_gate_ |= section.begins_on_gate;
+  if (section.begins_on_gate) gate_slip_ = section.gate_slip;
   if (piece.begin + placement_.offset <= measured_.end - 1 / rules_.rate) last_seen_ = piece.name;
   if (piece.continues && open_) {
     open_->finding.expected += Seconds(section.length());
@@ -101,7 +102,7 @@ void Judge::begin_stage(const Section& section, const LevelErrors& errors) {
 // fails one stage. Returns how late it is, if that is too much.
 std::string Judge::check_time(const Section& next, const std::optional<Corner>& corner) {
   const bool is_gate = std::exchange(follows_gate_, false);
-  if (is_gate) last_corner_ = {0, 0};
+  if (is_gate) last_corner_ = {-gate_slip_, 0};
   const double own =
       is_gate ? std::max({next.time_tolerance, next.own_tolerance, rules_.time_tolerance(0, 0)})
               : tolerance_;

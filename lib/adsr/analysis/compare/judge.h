@@ -64,6 +64,7 @@ class Judge {
   std::optional<OpenStage> open_;       // None while idle.
   std::vector<StageFinding> instants_;  // Stages of no length since the open one.
   bool follows_gate_ = false;           // One of those began on a gate event.
+  double gate_slip_ = 0;                // Of the last gate event.
   Corner last_corner_{0, 0};            // The last that was measured, or the last gate event.
   double tolerance_ = 0;                // Of time, for the stages since then.
   std::string_view last_seen_;          // The last stage to begin within the signal.

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 
+#include "adsr/analysis/compare/placement.h"
 #include "adsr/core/units.h"
 
 namespace adsr {
@@ -33,12 +35,15 @@ struct Rules {
   double rate = 0;  ///< Frames per second.
   Frame block = 1;  ///< Frames for each level that the program computes.
 
-  /// The time tolerance is for corners alone, and idle is exactly 0.
+  /// The time tolerance is for corners alone.
   bool is_exact = false;
   bool is_absolute = false;      ///< The gain is 1 and the rest level 0; so is a given offset.
   bool has_found_gates = false;  ///< They came from the signal, so it cannot be late for them.
   bool needs_beginning = true;   ///< No stage may lie before the first sample.
   bool needs_end = true;         ///< Nothing but silence may lie after the last.
+
+  std::optional<double> silence{};       ///< A level tolerance of its own, where it is idle.
+  std::optional<Placement> placement{};  ///< The only one allowed. `level` is then taken as it is.
 
   /// In seconds, for a stage of this length on a tone of this period.
   [[nodiscard]] double time_tolerance(double length, double period) const {
@@ -54,7 +59,8 @@ inline Rules exact_rules(SampleRate rate) {
           .rate = static_cast<double>(rate.per_second()),
           .is_exact = true,
           .is_absolute = true,
-          .needs_end = false};
+          .needs_end = false,
+          .silence = 0};
 }
 
 }  // namespace compare

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "adsr/analysis/explain/known_bugs.h"
+#include "adsr/analysis/explain/stalls.h"
 #include "adsr/analysis/explain/symptoms.h"
 #include "adsr/analysis/explain/wrong_settings.h"
 #include "adsr/core/text.h"
@@ -54,9 +55,9 @@ class Explainer {
   Comparison run() && {
     for (const auto attempt :
          {&Explainer::by_early_end, &Explainer::by_plain_clicks, &Explainer::by_late_beginning,
-          &Explainer::by_known_bug, &Explainer::by_residue, &Explainer::by_settings,
-          &Explainer::by_placement, &Explainer::by_blocks, &Explainer::by_any_clicks,
-          &Explainer::by_coarseness, &Explainer::by_any_shape}) {
+          &Explainer::by_known_bug, &Explainer::by_stall, &Explainer::by_residue,
+          &Explainer::by_settings, &Explainer::by_placement, &Explainer::by_blocks,
+          &Explainer::by_any_clicks, &Explainer::by_coarseness, &Explainer::by_any_shape}) {
       if (std::optional<Comparison> explained = (this->*attempt)()) return *std::move(explained);
       if (budget_.is_spent()) break;
     }
@@ -225,6 +226,11 @@ class Explainer {
                         clicks == 1 ? "a click" : fmt::format("a click, the first of {}", clicks));
     }
     return {};
+  }
+
+  std::optional<Comparison> by_stall() const {
+    const std::optional<std::string> cause = describe_stall(given_.measured, failed_);
+    return cause ? std::optional(with_cause(failed_, *cause)) : std::nullopt;
   }
 
   std::optional<Comparison> by_residue() const {

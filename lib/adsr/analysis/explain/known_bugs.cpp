@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <iterator>
 #include <memory>
 #include <utility>
 
@@ -63,40 +64,53 @@ bool has_retrigger(compare::Curve curve) {
          }) != curve.end();
 }
 
-void add_early_release_bugs(std::vector<KnownBug>& bugs, const compare::Case& given) {
-  constexpr std::array kModes{
-      std::pair{EarlyRelease::interrupt, R"(a note-off cuts the stages short ("interrupt"))"},
-      std::pair{EarlyRelease::finish, R"(the release waits for the stages to end ("finish"))"},
-      std::pair{EarlyRelease::multiply, R"(the stages run on under the release ("multiply"))"}};
-  bugs.push_back(
-      {"the release starts from the sustain level", in_each_envelope(release_from_sustain)});
-  bugs.push_back({"the release keeps its slope, as from the sustain level, and not its time",
-                  keeping_slope(given.rules, true)});
-  bugs.push_back({"the release keeps its slope, as from the full level, and not its time",
-                  keeping_slope(given.rules, false), true});
-  for (const auto& [mode, cause] : kModes) {
-    if (mode == given.notes.front().note.envelope->early_release) continue;
-    bugs.push_back({cause, in_each_envelope([mode = mode](Envelope& envelope) {
-                      envelope.early_release = mode;
-                    })});
-  }
-}
-
-void add_retrigger_bugs(std::vector<KnownBug>& bugs, const compare::Case& given) {
-  constexpr std::array kModes{
-      std::pair{Retrigger::zero, R"(a retrigger starts from 0 ("zero"))"},
-      std::pair{Retrigger::level,
-                R"(a retrigger starts from the present level, and takes its full time ("level"))"},
-      std::pair{Retrigger::slope, R"(a retrigger keeps the slope of the attack ("slope"))"},
-      std::pair{Retrigger::legato, R"(a note-on is ignored while the gate is high ("legato"))"}};
-  for (const auto& [mode, cause] : kModes) {
-    if (mode == given.notes.front().note.envelope->retrigger) continue;
-    bugs.push_back({cause, in_each_envelope(
-                               [mode = mode](Envelope& envelope) { envelope.retrigger = mode; })});
+template <class Mode>
+void add_other_modes(std::vector<KnownBug>& bugs, const compare::Case& given, Mode Envelope::*key,
+                     std::initializer_list<Mode> modes) {
+  for (const Mode mode : modes) {
+    if (mode == (*given.notes.front().note.envelope).*key) continue;
+    bugs.push_back({std::string(words_for(mode)),
+                    in_each_envelope([key, mode](Envelope& envelope) { envelope.*key = mode; })});
   }
 }
 
 }  // namespace
+
+std::string_view words_for(EarlyRelease mode) {
+  constexpr std::array<std::string_view, 3> kWords{
+      R"(a note-off cuts the stages short ("interrupt"))",
+      R"(the release waits for the stages to end ("finish"))",
+      R"(the stages run on under the release ("multiply"))"};
+  return kWords[static_cast<std::size_t>(mode)];
+}
+
+std::string_view words_for(Retrigger mode) {
+  constexpr std::array<std::string_view, 4> kWords{
+      R"(a retrigger starts from the present level, and takes its full time ("level"))",
+      R"(a retrigger keeps the slope of the attack ("slope"))",
+      R"(a retrigger starts from 0 ("zero"))",
+      R"(a note-on is ignored while the gate is high ("legato"))"};
+  return kWords[static_cast<std::size_t>(mode)];
+}
+
+std::vector<KnownBug> early_release_bugs(const compare::Case& given) {
+  std::vector<KnownBug> bugs{
+      {"the release starts from the sustain level", in_each_envelope(release_from_sustain)},
+      {"the release keeps its slope, as from the sustain level, and not its time",
+       keeping_slope(given.rules, true)},
+      {"the release keeps its slope, as from the full level, and not its time",
+       keeping_slope(given.rules, false), true}};
+  add_other_modes(bugs, given, &Envelope::early_release,
+                  {EarlyRelease::interrupt, EarlyRelease::finish, EarlyRelease::multiply});
+  return bugs;
+}
+
+std::vector<KnownBug> retrigger_bugs(const compare::Case& given) {
+  std::vector<KnownBug> bugs;
+  add_other_modes(bugs, given, &Envelope::retrigger,
+                  {Retrigger::zero, Retrigger::level, Retrigger::slope, Retrigger::legato});
+  return bugs;
+}
 
 bool has_early_release(compare::Curve curve) {
   return std::ranges::adjacent_find(curve, [](const Section& before, const Section& section) {
@@ -120,9 +134,10 @@ std::vector<KnownBug> known_bugs(const compare::Case& given, const compare::Comp
   }
   // Gates that were found without knowing of the bug may have missed where it shows.
   const bool is_open = given.rules.has_found_gates;
-  if (is_open || has_early_release(failed.curve)) add_early_release_bugs(bugs, given);
+  if (is_open || has_early_release(failed.curve))
+    std::ranges::move(early_release_bugs(given), std::back_inserter(bugs));
   if (is_open ? given.notes.size() > 1 : has_retrigger(failed.curve))
-    add_retrigger_bugs(bugs, given);
+    std::ranges::move(retrigger_bugs(given), std::back_inserter(bugs));
   return bugs;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "adsr/analysis/compare/compare.h"
@@ -14,6 +15,13 @@ struct KnownBug {
   gating::Change change;
   bool needs_early_release = false;  ///< In a note that is held, it is just a wrong time.
 };
+
+std::string_view words_for(EarlyRelease mode);
+std::string_view words_for(Retrigger mode);
+
+/// What a program may do in place of the modes of the case's envelope.
+std::vector<KnownBug> early_release_bugs(const compare::Case& given);
+std::vector<KnownBug> retrigger_bugs(const compare::Case& given);
 
 /// Those that could show in these notes, in the order in which to try them.
 std::vector<KnownBug> known_bugs(const compare::Case& given, const compare::Comparison& failed);

@@ -174,11 +174,12 @@ std::optional<std::string> describe_residue(const level::Measured& measured,
   if (!last.piece.is_release || !(curve[idle].piece.is_idle || has_found_gates)) return {};
   while (curve[release - 1].piece.is_release) --release;
   const double begin = std::max(last.piece.end + placement.offset, fault);
+  const double tolerance = std::min(last.level_tolerance, curve[idle].level_tolerance);
   for (const double next : {curve[idle].piece.end + placement.offset, measured.end}) {
-    const std::optional<double> level = steady_level(
-        measured, placement, begin, std::min(next, measured.end), last.level_tolerance);
+    const std::optional<double> level =
+        steady_level(measured, placement, begin, std::min(next, measured.end), tolerance);
     if (!level) continue;
-    if (std::abs(*level - curve[release].first_level) <= 2 * last.level_tolerance)
+    if (std::abs(*level - curve[release].first_level) <= 2 * tolerance)
       return "the note never releases";
     return fmt::format("a residue of {:.2g} stays after the end of the note", *level);
   }

@@ -46,7 +46,7 @@ Scene scene_of(const compare::Case& given, const compare::Comparison& failed, st
         gating::note_off(notes[note], {gate.start + gate.duration}, outline, offset, measured.rate),
         gating::note_on(note, {gate.start}, measured.rate)};
   } else if (first == 0) {
-    scene.free = {{{0}, 0.05 / measured.rate, [](Notes& shifted, double shift) {
+    scene.free = {{{0}, gating::kGateStep / measured.rate, [](Notes& shifted, double shift) {
                      for (compare::PlayedNote& played : shifted) played.note.start += shift;
                    }}};
   }

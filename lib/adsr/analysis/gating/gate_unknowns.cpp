@@ -10,8 +10,6 @@ namespace {
 using compare::Notes;
 using compare::PlayedNote;
 
-constexpr double kGateStep = 0.05;  // Frames.
-
 }  // namespace
 
 double usual_release(const Envelope& envelope) {

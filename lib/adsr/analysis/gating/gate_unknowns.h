@@ -12,6 +12,9 @@ namespace adsr::gating {
 /// How many notes back a retrigger's level may depend on, for the purposes of a fit.
 inline constexpr std::size_t kNotesBefore = 2;
 
+/// Frames; small enough to take a derivative over.
+inline constexpr double kGateStep = 0.05;
+
 /// Seconds, from the sustain level.
 double usual_release(const Envelope& envelope);
 

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "adsr/analysis/compare/time_constant.h"
+#include "adsr/analysis/probe/check.h"
 #include "adsr/analysis/verify/attempt.h"
 #include "adsr/analysis/verify/played_notes.h"
 #include "adsr/analysis/verify/tone_readings.h"
@@ -62,15 +63,23 @@ SignalCheck check_of(const Score& score, const Cases& cases, Attempt attempt,
                      const AgainstOptions& options) {
   const compare::Case given = attempt.given;
   const bool is_left = !options.explains && !attempt.comparison.ok();
-  Comparison comparison = is_left ? std::move(attempt.comparison) : concluded(std::move(attempt));
-  Trial& trial = comparison.trial;
-  trial.role = options.role;
-  trial.label = options.finds_gates
-                    ? counted(comparison.notes.size(), "gate") + " found in the signal"
-                : score.is_preset ? "the given gates"
-                                  : "the score's notes";
-  Verdict verdict{.input = "", .rate = given.rules.rate, .trials = {trial}};
-  verdict.stages_checked = trial.stages_checked;
+  Verdict verdict{.input = "", .rate = given.rules.rate};
+  Comparison comparison;
+  if (options.probe) {
+    probe::ProbeCheck check =
+        probe::check_probe(given, attempt.comparison, *options.probe, options.explains);
+    verdict.trials = std::move(check.trials);
+    verdict.habits = std::move(check.habits);
+    comparison = std::move(check.whole);
+  } else {
+    comparison = is_left ? std::move(attempt.comparison) : concluded(std::move(attempt));
+    verdict.trials.emplace_back(comparison.trial).label =
+        options.finds_gates ? counted(comparison.notes.size(), "gate") + " found in the signal"
+        : score.is_preset   ? "the given gates"
+                            : "the score's notes";
+  }
+  for (Trial& trial : verdict.trials) trial.role = options.role;
+  verdict.stages_checked = comparison.trial.stages_checked;
   verdict.alignment = alignment_of(comparison.placement, cases.measured());
   if (!options.level_tolerance) warn_of_time_constants(verdict, given.rules);
   if (!comparison.ok() && !is_left)
@@ -91,12 +100,19 @@ struct ToneTrial {
         follower(given.follower_of(signal)),
         cases(score, follower, options),
         attempt(best_attempt(cases, rules_for(options, SignalKind::audio, signal.rate))) {}
+
+  // A probe's later cases may fail under any reading.
+  [[nodiscard]] bool shows_envelope(const AgainstOptions& options) const {
+    return options.probe
+               ? probe::passes_held_note(attempt.given, attempt.comparison, *options.probe)
+               : attempt.comparison.ok();
+  }
 };
 
 SignalCheck check_tone(const Score& score, const Signal& signal, const AgainstOptions& options) {
   const ToneReading as_measured;
   auto best = std::make_unique<ToneTrial>(score, signal, as_measured, options);
-  if (best->attempt.comparison.ok() && is_steady(best->follower, best->cases.tone_spans())) {
+  if (best->shows_envelope(options) && is_steady(best->follower, best->cases.tone_spans())) {
     return check_of(score, best->cases, std::move(best->attempt), options);
   }
   const ToneReadings readings = tone_readings(score, signal, options);

@@ -3,10 +3,13 @@
 #include <optional>
 
 #include "adsr/analysis/compare/compare.h"
+#include "adsr/analysis/probe/probe.h"
 #include "adsr/analysis/signal.h"
 #include "adsr/analysis/verdict.h"
 
 namespace adsr {
+
+inline constexpr Frame kLongestBlock = 65536;
 
 /// A tolerance that is left out has the default for the kind of signal.
 struct AgainstOptions {
@@ -18,6 +21,7 @@ struct AgainstOptions {
   Role role = Role::amplitude;
   std::optional<SignalKind> kind{};
   bool explains = true;  ///< If not, a failure comes sooner, and gives only its first error.
+  std::optional<probe::Probe> probe{};  ///< That the score plays; its cases are judged one by one.
 };
 
 /// The verdict on another program's signal, and what was compared. The signal must outlive it.

@@ -24,7 +24,7 @@ class Painter {
     const double end =
         std::max(measured_.end - measured_.begin, curve_.back().piece.begin + shift_);
     const Verdict& verdict = check_.verdict;
-    const Trial& trial = verdict.trials.front();
+    const Trial& trial = check_.comparison.trial;
     Chart chart = between(0, end, 1);
     chart.title = verdict.input + ": " + (trial.fault ? trial.fault->cause : "ok");
     for (const compare::PlayedNote& played : check_.comparison.notes) {
@@ -116,7 +116,7 @@ class Painter {
       expected.push_back({time, level_at(curve_, time - shift_, {window, window})});
       chart.allowed.push_back(band_at(time, window));
     }
-    if (const std::optional<Fault>& fault = check_.verdict.trials.front().fault) {
+    if (const std::optional<Fault>& fault = check_.comparison.trial.fault) {
       chart.mark = {fault->at.count(), "first fault at " + readable(fault->at)};
     }
     return chart;
@@ -133,7 +133,7 @@ class Painter {
 std::vector<Chart> comparison_as_charts(const SignalCheck& check) {
   const Painter painter(check);
   std::vector<Chart> charts{painter.whole()};
-  if (const std::optional<Fault>& fault = check.verdict.trials.front().fault) {
+  if (const std::optional<Fault>& fault = check.comparison.trial.fault) {
     charts.push_back(painter.close_up(fault->at.count()));
   }
   return charts;

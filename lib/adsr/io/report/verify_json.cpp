@@ -25,6 +25,24 @@ Json stage_json(const StageFinding& stage, const Trial& trial, double rate) {
   return json;
 }
 
+Json fault_json(const Fault& fault) {
+  return {{"at", fault.at.count()}, {"stage", fault.stage}, {"cause", fault.cause}};
+}
+
+Json probe_json(const Verdict& verdict) {
+  Json cases = Json::array();
+  for (const Trial& trial : verdict.trials) {
+    Json json{{"name", trial.label}, {"ok", trial.ok()}, {"gates", Json::array()}};
+    for (const Gate& gate : trial.gates)
+      json["gates"].push_back({{"start", gate.start.count()}, {"duration", gate.duration.count()}});
+    if (trial.fault) json["fault"] = fault_json(*trial.fault);
+    cases.push_back(std::move(json));
+  }
+  return {{"cases", std::move(cases)},
+          {"early_release", verdict.habits->early_release},
+          {"retrigger", verdict.habits->retrigger}};
+}
+
 Json verdict_json(const Verdict& verdict) {
   Json json{{"input", verdict.input}, {"rate", verdict.rate}, {"ok", verdict.ok()}};
   if (verdict.rate == std::floor(verdict.rate))
@@ -33,10 +51,8 @@ Json verdict_json(const Verdict& verdict) {
   if (!verdict.ok()) json[verdict.error.empty() ? "problem" : "error"] = first_problem(verdict);
   const auto failed =
       std::ranges::find_if(verdict.trials, [](const Trial& each) { return !each.ok(); });
-  if (failed != verdict.trials.end() && failed->fault) {
-    const Fault& fault = *failed->fault;
-    json["fault"] = {{"at", fault.at.count()}, {"stage", fault.stage}, {"cause", fault.cause}};
-  }
+  if (failed != verdict.trials.end() && failed->fault) json["fault"] = fault_json(*failed->fault);
+  if (verdict.habits) json["probe"] = probe_json(verdict);
   if (const std::optional<Alignment>& alignment = verdict.alignment) {
     json["against"] = alignment->file;
     json["column"] = alignment->column.empty() ? Json() : Json(alignment->column);

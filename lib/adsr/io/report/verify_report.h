@@ -19,6 +19,9 @@ std::string text_report(std::span<const Verdict> verdicts, const ReportOptions& 
 std::string json_report(std::span<const Verdict> verdicts);
 std::string junit_report(std::span<const Verdict> verdicts, const ReportOptions& options);
 
+/// For a check in a unit test, which has no file and no command.
+std::string code_report(const Verdict& verdict);
+
 /// What was read of another program's signal, and how it was laid over the equations; one line.
 std::string alignment_text(const Alignment& alignment);
 

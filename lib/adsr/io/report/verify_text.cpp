@@ -57,7 +57,25 @@ void add_table(const Verdict& verdict, const Trial& trial, const ReportOptions& 
     if (stage.ok() && ++passing > kMostPassingRows && !options.is_verbose) continue;
     lines.push_back(table_row(stage, verdict.rate));
   }
+  if (verdict.habits || verdict.input.empty()) return;
   lines.push_back("    reproduce: " + reproducing_command(verdict, trial.gates, options));
+}
+
+std::string fault_text(const Fault& fault) {
+  return fmt::format("{} (at {}, in {})", fault.cause, readable(fault.at), fault.stage);
+}
+
+void add_probe_lines(const Verdict& verdict, const ReportOptions& options, Lines& lines) {
+  for (const Trial& trial : verdict.trials) {
+    const std::string outcome =
+        trial.ok() ? "ok" : "FAIL: " + fault_text(trial.fault.value_or(Fault{}));
+    lines.push_back(fmt::format("  {}: {}", trial.label, outcome));
+  }
+  lines.push_back("  on early release: " + verdict.habits->early_release);
+  lines.push_back("  on retrigger: " + verdict.habits->retrigger);
+  for (const Trial& trial : verdict.trials) {
+    if (options.is_verbose && !trial.stages.empty()) add_table(verdict, trial, options, lines);
+  }
 }
 
 std::string summary_of(std::span<const Verdict> verdicts) {
@@ -72,7 +90,8 @@ std::string summary_of(std::span<const Verdict> verdicts) {
     stages += verdict.stages_checked;
     expectations += verdict.expectations.size();
   }
-  return fmt::format("ok    {}: {}{} at {:g} Hz{}", first.input, counted(stages, "stage"),
+  return fmt::format("ok    {}: {}{} at {:g} Hz{}", first.input,
+                     first.habits ? counted(first.trials.size(), "case") : counted(stages, "stage"),
                      expectations == 0 ? "" : " and " + counted(expectations, "expectation"),
                      fmt::join(rates, ", "),
                      first.alignment ? ", " + alignment_text(*first.alignment) : "");
@@ -98,8 +117,9 @@ std::string first_problem(const Verdict& verdict) {
   for (const Trial& trial : verdict.trials) {
     if (!trial.fault) continue;
     const Fault& fault = *trial.fault;
-    if (!verdict.alignment) return fmt::format("{} ({})", fault.cause, heading_of(trial));
-    return fmt::format("{} (at {}, in {})", fault.cause, readable(fault.at), fault.stage);
+    if (verdict.habits) return trial.label + ": " + fault_text(fault);
+    if (verdict.alignment || verdict.input.empty()) return fault_text(fault);
+    return fmt::format("{} ({})", fault.cause, heading_of(trial));
   }
   for (const ExpectationFinding& finding : verdict.expectations) {
     if (!finding.ok) return fmt::format("expected {}; found {}", finding.wanted, finding.found);
@@ -118,6 +138,10 @@ Lines detail_lines(const Verdict& verdict, const ReportOptions& options) {
     lines.push_back(
         fmt::format("  the same settings pass with --like {}", fmt::join(names, " or ")));
   }
+  if (verdict.habits) {
+    add_probe_lines(verdict, options, lines);
+    return lines;
+  }
   std::size_t failures = 0;
   for (const Trial& trial : verdict.trials) {
     if (options.is_verbose || (!trial.ok() && ++failures <= kMostTables))
@@ -134,6 +158,12 @@ Lines detail_lines(const Verdict& verdict, const ReportOptions& options) {
       add_table(verdict, *finding.trial, options, lines);
   }
   return lines;
+}
+
+std::string code_report(const Verdict& verdict) {
+  std::string text = verdict.ok() ? "ok\n" : printable("FAIL: " + first_problem(verdict)) + '\n';
+  for (const std::string& line : detail_lines(verdict, {})) text += printable(line) + '\n';
+  return text;
 }
 
 std::string text_report(std::span<const Verdict> verdicts, const ReportOptions& options) {

@@ -22,6 +22,7 @@
 #include "adsr/io/signal/csv_table.h"
 #include "adsr/io/signal/decibels.h"
 #include "adsr/io/signal/time_axis.h"
+#include "adsr/io/signal/time_grid.h"
 
 namespace adsr {
 namespace {
@@ -104,6 +105,12 @@ Signal signal_of(csv::Rows rows, std::span<const std::string> columns, const Axi
   return signal;
 }
 
+bool is_own_curve(const csv::Table& table) {
+  return std::ranges::all_of(std::array{"voice", "stage", "level"}, [&table](const char* name) {
+    return std::ranges::count(table.columns, name, &csv::Column::name) > 0;
+  });
+}
+
 Signal read_text(std::string_view text, const SignalOptions& options, Warnings& warnings) {
   if (std::optional<csv::List> list = csv::read_list(text)) {
     if (options.column && parse_number(*options.column) != 1)
@@ -117,7 +124,10 @@ Signal read_text(std::string_view text, const SignalOptions& options, Warnings& 
   columns.reserve(selection.levels.size());
   for (const std::size_t i : selection.levels) columns.push_back(describe_column(table, i));
   const bool is_clock = selection.axis && table.columns[*selection.axis].is_clock;
-  return signal_of(read_rows(table, selection, warnings), columns,
+  csv::Rows rows = read_rows(table, selection, warnings);
+  if (is_own_curve(table) && rows.levels.size() == 1)
+    fill_gaps_with_silence(rows.times, rows.levels.front());
+  return signal_of(std::move(rows), columns,
                    {selection.unit, selection.is_named_time, is_clock, table.statements.rate},
                    options, warnings);
 }

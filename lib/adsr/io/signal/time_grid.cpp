@@ -74,6 +74,14 @@ std::vector<float> along_lines(std::span<const float> levels, std::span<const do
   return even;
 }
 
+// Bounds the samples that a small file can ask for.
+double most_samples_for(std::size_t rows) {
+  constexpr double kMostForEachRow = 16;
+  constexpr double kMostBeyondRows = 1e6;
+  return std::min(kMostForEachRow * static_cast<double>(rows) + kMostBeyondRows,
+                  static_cast<double>(kMostSignalSamples));
+}
+
 }  // namespace
 
 Grid fit_grid(std::span<const double> times) {
@@ -119,14 +127,30 @@ double short_gap(std::span<const double> times) {
   return change_at(times, 0.1);
 }
 
+void fill_gaps_with_silence(std::vector<double>& times, std::vector<float>& levels) {
+  if (times.size() < 2 || !std::ranges::is_sorted(times) || times.front() == times.back()) return;
+  const double step = short_gap(times);
+  const bool fits = (times.back() - times.front()) / step <= most_samples_for(times.size());
+  std::vector<double> all_times;
+  std::vector<float> all_levels;
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    const double steps = i == 0 ? 0 : std::round((times[i] - times[i - 1]) / step);
+    // Where they would be too many, the last alone keeps the line between the rows at 0.
+    for (double left = fits ? steps - 1 : std::min(steps - 1, 1.0); left > 0; --left) {
+      all_times.push_back(std::lerp(times[i], times[i - 1], left / steps));
+      all_levels.push_back(0);
+    }
+    all_times.push_back(times[i]);
+    all_levels.push_back(levels[i]);
+  }
+  times = std::move(all_times);
+  levels = std::move(all_levels);
+}
+
 Grid resample(Signal& signal, std::span<const double> times, std::optional<double> asked_step) {
-  // Bounds on the samples that a small file can ask for.
-  constexpr double kMostForEachRow = 16;
-  constexpr double kMostBeyondRows = 1e6;
   const double most_in_all = static_cast<double>(kMostSignalSamples) /
                              static_cast<double>(signal.other_channels.size() + 1);
-  const double most =
-      std::min(kMostForEachRow * static_cast<double>(times.size()) + kMostBeyondRows, most_in_all);
+  const double most = std::min(most_samples_for(times.size()), most_in_all);
   const double length = times.back() - times.front();
   double step = std::max(short_gap(times), length / most);
   if (!is_log(times, signal.samples)) {

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "adsr/analysis/signal.h"
 
@@ -26,6 +27,9 @@ bool is_even_but_for_delays(std::span<const double> times, const Grid& grid);
 
 /// The gap between rows that a tenth of the gaps are under, not counting those of 0.
 double short_gap(std::span<const double> times);
+
+/// Adds the rows that `adsr curve` leaves out between voices. Any times will do.
+void fill_gaps_with_silence(std::vector<double>& times, std::vector<float>& levels);
 
 /// Joins the rows of each channel by straight lines, and samples them evenly. A log keeps about the
 /// step it has. A table of corners gets `asked_step`, or else one that shows its steepest line.

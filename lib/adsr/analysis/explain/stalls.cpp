@@ -1,0 +1,90 @@
+#include "adsr/analysis/explain/stalls.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <ranges>
+
+#include "adsr/analysis/explain/symptoms.h"
+
+namespace adsr::explain {
+namespace {
+
+using compare::Section;
+
+// The equal samples that end the time between two gate events.
+struct Standstill {
+  double since;  // On the axis of the notes.
+  double level;
+  double last_step;
+  double float_step;  // To the next float.
+};
+
+std::optional<Standstill> standstill_in(const level::Measured& measured,
+                                        const compare::Placement& placement, double begin,
+                                        double end) {
+  constexpr std::ptrdiff_t kFewestSamples = 16;
+  const level::Series& series = measured.series_at(begin + placement.offset);
+  const FrameRange range = series.between(begin + placement.offset, end + placement.offset);
+  if (range.empty()) return {};
+  const auto values = series.from(range.begin).first(range.size());
+  const float value = values.back();
+  const auto moved =
+      std::find_if(values.rbegin(), values.rend(), [value](float each) { return each != value; });
+  if (moved == values.rend() || moved - values.rbegin() < kFewestSamples) return {};
+  const auto distance = [&](float other) {
+    return std::abs(placement.level_of(other) - placement.level_of(value));
+  };
+  return Standstill{series.time(range.end - (moved - values.rbegin())) - placement.offset,
+                    placement.level_of(value), distance(*moved),
+                    distance(std::nextafter(value, 2 * value))};
+}
+
+// Levels a second, where the law has this level.
+double speed_at(const reference::Law& law, double level) {
+  using Shape = reference::Law::Shape;
+  if (law.shape == Shape::linear) return std::abs(law.to - law.from) / law.span;
+  const double aim =
+      law.shape == Shape::one_pole ? law.to : law.from - (law.to - law.from) / law.whole_bend;
+  return std::abs(law.exponent() * (level - aim));
+}
+
+}  // namespace
+
+std::optional<std::string> describe_stall(const level::Measured& measured,
+                                          const compare::Comparison& failed) {
+  if (measured.is_tone()) return {};
+  const compare::Curve curve = failed.curve;
+  std::size_t first = faulty_section(measured, failed);
+  std::size_t last = first;
+  while (first > 0 && !curve[first].begins_on_gate) --first;
+  while (last + 1 < curve.size() && !curve[last + 1].begins_on_gate) ++last;
+  const double end = std::min(curve[last].piece.end, measured.end - failed.placement.offset) -
+                     curve[first].time_tolerance;
+  const auto still = standstill_in(measured, failed.placement, curve[first].piece.begin, end);
+  if (!still || std::abs(still->level - level_at(curve, end)) <= curve[last].level_tolerance)
+    return {};
+  for (std::size_t i = last + 1; i-- > first;) {
+    const Section& section = curve[i];
+    const reference::Piece& piece = section.piece;
+    if (piece.stage == nullptr || piece.is_flat() || piece.factor || piece.power != 1) continue;
+    const double height = section.scale * piece.peak;
+    const double target = height * piece.law.to;
+    const double short_by = (target - still->level) * (piece.law.to > piece.law.from ? 1 : -1);
+    if (short_by <= 0) continue;
+    if (std::abs(short_by - still->last_step) < still->last_step / 2 &&
+        std::abs(still->since - piece.end) <= section.time_tolerance) {
+      return fmt::format("{} stops one step short of {:.6g}, and stays at {:.6g}", piece.name,
+                         target, still->level);
+    }
+    const double own_step = height * speed_at(piece.law, still->level / height) / measured.rate;
+    if (std::max(own_step, still->last_step) <= 2 * still->float_step) {
+      return fmt::format("{} stalls at {:.6g}, short of {:.6g}: its step is lost to float rounding",
+                         piece.name, still->level, target);
+    }
+  }
+  return {};
+}
+
+}  // namespace adsr::explain

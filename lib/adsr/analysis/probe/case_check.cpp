@@ -1,0 +1,167 @@
+#include "adsr/analysis/probe/case_check.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "adsr/analysis/explain/explain.h"
+#include "adsr/analysis/explain/known_bugs.h"
+#include "adsr/analysis/gating/gate_unknowns.h"
+
+namespace adsr::probe {
+namespace {
+
+using compare::Case;
+using compare::Comparison;
+using compare::Notes;
+using compare::PlayedNote;
+
+std::size_t first_note_of(const Probe& probe, std::size_t index) {
+  std::size_t notes = 0;
+  for (const ProbeCase& each : std::span(probe.cases).first(index)) notes += each.gates.size();
+  return notes;
+}
+
+// In the silence before a case: as late as its first note cannot yet show there.
+double border_before(const Case& whole, const Probe& probe, std::size_t index, double offset) {
+  constexpr double kLeastLead = 0.01;  // Seconds.
+  const PlayedNote& first = whole.notes[first_note_of(probe, index)];
+  const double start = first.note.start + offset;
+  const double lead =
+      2 * whole.rules.time_tolerance(0, first.period) + 2 * whole.measured.series_at(start).window;
+  return std::max(start - std::max(lead, kLeastLead),
+                  probe.cases[index - 1].silent_from.count() + offset);
+}
+
+gating::Unknown slip(std::size_t note, bool is_note_on, double most, double rate) {
+  return {{0, -most / 2, most / 2}, gating::kGateStep / rate, [=](Notes& notes, double by) {
+            PlayedNote& played = notes[note];
+            by = std::clamp(by, -most, most);
+            if (is_note_on) {
+              played.on_slip = by;
+              played.note.start += by;
+              played.note.duration -= by;
+            } else {
+              played.off_slip = std::max(by, -played.note.duration);
+              played.note.duration += played.off_slip;
+            }
+          }};
+}
+
+Comparison compare_changed(Case part, const gating::Change& change) {
+  if (change) change(part.notes);
+  return compare::compare(part);
+}
+
+// The sum of two control signals, or of two tones at any phase.
+bool is_sum(const Case& part, const level::Reading& reading, compare::Curve one,
+            compare::Curve other) {
+  const compare::Placement& placement = *part.rules.placement;
+  const double time = reading.time - placement.offset;
+  const auto band_of = [&](compare::Curve curve) {
+    const compare::Section& section = curve[index_at(curve, time)];
+    const double slack = section.time_tolerance + part.rules.time_tolerance(0, section.period);
+    return band_at(curve, time, reading.smoothing, slack);
+  };
+  const compare::Band first = band_of(one);
+  const compare::Band second = band_of(other);
+  const double low = placement.is_power ? std::max(first.low - second.high, second.low - first.high)
+                                        : first.low + second.low;
+  const double room = part.rules.level + placement.level_margin(reading.value, reading.margin);
+  const double level = placement.level_of(reading.value);
+  return level >= low - room && level <= first.high + second.high + room;
+}
+
+}  // namespace
+
+Case part_for(const Case& whole, const Probe& probe, std::size_t index,
+              const compare::Placement& placement) {
+  const level::Measured& all = whole.measured;
+  const bool is_last = index + 1 == probe.cases.size();
+  const double begin =
+      index == 0 ? all.begin : border_before(whole, probe, index, placement.offset);
+  const double end = is_last ? all.end : border_before(whole, probe, index + 1, placement.offset);
+  const auto notes =
+      std::span(whole.notes).subspan(first_note_of(probe, index), probe.cases[index].gates.size());
+  Case part{all.between(begin, end), {notes.begin(), notes.end()}, whole.rules};
+  part.measured.end = std::min(end, all.end);
+  for (std::size_t i = 0; i < part.notes.size(); ++i) part.notes[i].id = i;
+  part.rules.placement = placement;
+  // A quiet case is held to the tolerance of the whole probe.
+  part.rules.level *= level_share(whole.rules, sections_of({whole.notes.data(), 1}, whole.rules));
+  return part;
+}
+
+Notes with_slipped_gates(const Case& part, const gating::Change& change, gating::Freedom freedom) {
+  const compare::Placement& placement = *part.rules.placement;
+  std::vector<gating::Unknown> unknowns;
+  level::Outline outline;
+  double end = part.measured.end;
+  // A tone's period blurs what can be measured, but gives a synth no reason to be late.
+  const double most = std::max(part.rules.time_tolerance(0, 0), 1 / part.rules.rate);
+  for (std::size_t i = part.notes.size(); i-- > 0;) {
+    const PlayedNote& played = part.notes[i];
+    const level::Series& first = part.measured.series.front();
+    const double begin =
+        i == 0 ? first.time(first.points.begin) : played.note.start + placement.offset;
+    if (begin < end) outline.prepend(gating::outline_for(played, part.measured, begin, end));
+    end = std::min(begin, end);
+    for (const bool is_note_on : {true, false})
+      unknowns.push_back(slip(i, is_note_on, most, part.rules.rate));
+  }
+  if (outline.readings.size() <= unknowns.size()) return part.notes;
+  const gating::NoteFit fit = gating::fit_notes(
+      {part.notes, part.rules, outline.readings, placement, freedom, change}, unknowns);
+  return gating::applied(part.notes, unknowns, fit.values);
+}
+
+Comparison check_part(const Case& part, const gating::Change& change) {
+  Comparison best = compare_changed(part, change);
+  for (const gating::Freedom freedom : {gating::Freedom::none, gating::Freedom::time_tolerance}) {
+    if (best.ok()) break;
+    Case slipped = part;
+    slipped.notes = with_slipped_gates(part, change, freedom);
+    if (Comparison other = compare_changed(slipped, change); other.ok()) best = std::move(other);
+  }
+  return best;
+}
+
+Comparison explain_part(const Case& part, Comparison failed) {
+  const auto make_case = [&part](const level::Measured& measured, const compare::Rules& rules,
+                                 const gating::GateOptions& options) {
+    Case made{measured, part.notes, rules};
+    if (rules.placement) made.notes = with_slipped_gates(made, options.change);
+    return made;
+  };
+  return explain::explain(part, std::move(failed), make_case);
+}
+
+bool has_own_voice(const Case& part) {
+  const double offset = part.rules.placement->offset;
+  const auto fading = sections_of({&part.notes.front(), 1}, part.rules);
+  const auto second = sections_of({&part.notes.back(), 1}, part.rules);
+  const compare::Section& silence = fading.back();
+  const double reach = part.rules.time_tolerance(0, silence.period) +
+                       part.measured.series_at(silence.piece.begin + offset).window;
+  const double begin = part.notes.back().note.start + offset - reach;
+  const double end = silence.piece.begin + silence.time_tolerance + offset + reach;
+
+  Case apart = part;
+  apart.measured = part.measured.without(begin, end);
+  const auto from_zero = [](Notes& notes) {
+    explain::edit_envelope(notes.back(), [](Envelope& each) { each.retrigger = Retrigger::zero; });
+  };
+  if (!check_part(apart, from_zero).ok()) return false;
+  for (const level::Series& series : part.measured.between(begin, end).series) {
+    constexpr Frame kGrowth = 4;
+    const Frame most = series.noise.exists() ? series.points.end - series.points.begin : 1;
+    for (Frame count = 1; count <= most; count *= kGrowth) {
+      for (Frame first = series.points.begin; first + count <= series.points.end; first += count) {
+        if (!is_sum(part, series.read({first, first + count}), fading, second)) return false;
+      }
+    }
+  }
+  return true;
+}
+
+}  // namespace adsr::probe

@@ -1,0 +1,203 @@
+#include "adsr/analysis/probe/check.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "adsr/analysis/probe/case_check.h"
+#include "adsr/analysis/probe/habits.h"
+#include "adsr/core/text.h"
+
+namespace adsr::probe {
+namespace {
+
+using compare::Case;
+using compare::Comparison;
+using compare::Placement;
+
+struct Outcome {
+  Case part;
+  Comparison comparison;
+  bool is_judged = true;  // Else it was not recorded whole, or the case before spoils it.
+};
+
+// Every case under one placement.
+struct Outcomes {
+  Placement placement;
+  std::vector<Outcome> of_cases{};
+
+  [[nodiscard]] auto passes() const {
+    return std::ranges::count_if(of_cases,
+                                 [](const Outcome& each) { return each.comparison.ok(); });
+  }
+};
+
+Outcome not_judged(const Case& part, double time, std::string cause) {
+  Comparison comparison{part.notes, {}, *part.rules.placement, {}, {}};
+  comparison.trial.fault = {Seconds(std::max(time - part.measured.begin, 0.0)),
+                            std::string(kIdleName), std::move(cause)};
+  return {part, std::move(comparison), false};
+}
+
+Outcome outcome_of(const Case& part, bool follows_failure) {
+  const level::Measured& measured = part.measured;
+  const compare::PlayedNote& first = part.notes.front();
+  const double start = first.note.start + part.rules.placement->offset;
+  // A generator that steps before it answers is a frame ahead.
+  if (start < measured.begin - (1 + kOnFrame) / measured.rate) {
+    return not_judged(part, measured.begin,
+                      "the recording begins " + readable(Seconds(measured.begin - start)) +
+                          " after this case does");
+  }
+  if (measured.series.empty() || start >= measured.end)
+    return not_judged(part, measured.end, "the recording ends before this case");
+  Comparison comparison = check_part(part);
+  const double fault = measured.begin + comparison.right_until().count();
+  const level::Series& lead = measured.series.front();
+  if (follows_failure && fault < std::midpoint(lead.time(lead.points.begin), start))
+    return not_judged(part, fault, "not judged, since the case before still sounds");
+  return {part, std::move(comparison)};
+}
+
+class Checker {
+ public:
+  Checker(const Case& whole, const Probe& probe, bool explains)
+      : whole_(whole), probe_(probe), explains_(explains) {}
+
+  ProbeCheck run(const Comparison& first_try) && {
+    best_ = outcomes_under(first_try.placement);
+    if (!all_pass()) try_placement_of_held_note();
+    if (!held().comparison.ok()) try_late_beginning();
+    if (!held().comparison.ok() && held().is_judged && explains_) explain_held_note();
+    Habits habits{sum_up(Topic::early_release), sum_up(Topic::retrigger)};
+    for (std::size_t i = 1; i < best_.of_cases.size() && explains_; ++i) {
+      Outcome& outcome = best_.of_cases[i];
+      if (outcome.comparison.ok() || !outcome.is_judged || is_named_[i]) continue;
+      outcome.comparison = explain_part(outcome.part, std::move(outcome.comparison));
+    }
+    return result(std::move(habits));
+  }
+
+ private:
+  [[nodiscard]] const Outcome& held() const { return best_.of_cases.front(); }
+  [[nodiscard]] bool all_pass() const { return best_.passes() == std::ssize(probe_.cases); }
+
+  [[nodiscard]] Outcomes outcomes_under(const Placement& placement) const {
+    Outcomes outcomes{placement};
+    for (std::size_t i = 0; i < probe_.cases.size(); ++i) {
+      const bool follows_failure = i > 0 && !outcomes.of_cases.back().comparison.ok();
+      outcomes.of_cases.push_back(
+          outcome_of(part_for(whole_, probe_, i, placement), follows_failure));
+    }
+    return outcomes;
+  }
+
+  void consider(const Placement& placement) {
+    Outcomes other = outcomes_under(placement);
+    if (other.passes() > best_.passes()) best_ = std::move(other);
+  }
+
+  // With a placement of its own. None if nothing stands out of its part of the signal.
+  [[nodiscard]] std::optional<Case> held_note_alone() const {
+    Case part = held().part;
+    part.rules = whole_.rules;
+    part.hint = best_.placement;
+    return held().is_judged ? std::optional(part) : std::nullopt;
+  }
+
+  // The placement that keeps the whole signal right for longest may lean toward a later fault.
+  void try_placement_of_held_note() {
+    if (const std::optional<Case> part = held_note_alone())
+      consider(compare::compare(*part).placement);
+  }
+
+  void try_late_beginning() {
+    Case lenient = whole_;
+    lenient.rules.needs_beginning = false;
+    consider(compare::compare(lenient).placement);
+  }
+
+  // Its cause may well mend the gain or the offset, which the other cases then go by.
+  void explain_held_note() {
+    const Case part = *held_note_alone();
+    Comparison explained = compare::compare(part);
+    if (!explained.ok()) explained = explain_part(part, std::move(explained));
+    Outcomes other = outcomes_under(explained.placement);
+    if (other.passes() < best_.passes()) {
+      explained.trial.fault =
+          explained.ok() ? held().comparison.trial.fault : explained.trial.fault;
+    } else {
+      best_ = std::move(other);
+    }
+    if (!held().comparison.ok() && !explained.ok())
+      best_.of_cases.front().comparison = std::move(explained);
+  }
+
+  // The habit that accounts for all cases of a topic is the cause of each one's fault.
+  std::string sum_up(Topic topic) {
+    std::vector<std::size_t> indices;
+    std::vector<Case> parts;
+    bool is_probed = false;
+    bool passes = true;
+    for (std::size_t i = 0; i < probe_.cases.size(); ++i) {
+      const Outcome& outcome = best_.of_cases[i];
+      is_probed |= probe_.cases[i].topic == topic;
+      if (probe_.cases[i].topic != topic || !outcome.is_judged) continue;
+      indices.push_back(i);
+      parts.push_back(outcome.part);
+      passes &= outcome.comparison.ok();
+    }
+    if (!is_probed) return "not probed, since the stages are too short for it";
+    if (parts.empty()) return "not known, since no such case was judged";
+    const Habit habit = habit_in(parts, topic, passes);
+    if (habit.words.empty()) {
+      return held().comparison.ok() ? "none of the usual ways; see the cases"
+                                    : "not known, since even a held note is wrong";
+    }
+    for (const std::size_t i : indices) {
+      Trial& trial = best_.of_cases[i].comparison.trial;
+      if (trial.ok()) continue;
+      is_named_[i] = true;
+      trial.fault.emplace(trial.fault.value_or(Fault{})).cause = habit.words;
+      if (habit.is_allowed) trial = {};
+    }
+    return habit.words;
+  }
+
+  ProbeCheck result(Habits habits) {
+    ProbeCheck check{{}, std::move(habits), {{}, {}, best_.placement, {}, {}}};
+    Comparison& whole = check.whole;
+    for (std::size_t i = 0; i < probe_.cases.size(); ++i) {
+      const Comparison& own = best_.of_cases[i].comparison;
+      Trial& trial = check.trials.emplace_back(own.trial);
+      trial.label = probe_.cases[i].label;
+      trial.gates = probe_.cases[i].gates;
+      whole.notes.insert(whole.notes.end(), own.notes.begin(), own.notes.end());
+      whole.trial.stages.insert(whole.trial.stages.end(), trial.stages.begin(), trial.stages.end());
+      whole.trial.stages_checked += trial.stages_checked;
+      if (!whole.trial.fault) whole.trial.fault = trial.fault;
+    }
+    whole.curve = sections_of(whole.notes, whole_.rules);
+    return check;
+  }
+
+  const Case& whole_;
+  const Probe& probe_;
+  bool explains_;
+  Outcomes best_;
+  std::vector<bool> is_named_ = std::vector<bool>(probe_.cases.size());
+};
+
+}  // namespace
+
+ProbeCheck check_probe(const Case& whole, const Comparison& first_try, const Probe& probe,
+                       bool explains) {
+  return Checker(whole, probe, explains).run(first_try);
+}
+
+bool passes_held_note(const Case& whole, const Comparison& comparison, const Probe& probe) {
+  return whole.measured.begin + comparison.right_until().count() >
+         probe.cases.front().silent_from.count() + comparison.placement.offset;
+}
+
+}  // namespace adsr::probe

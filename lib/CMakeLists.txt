@@ -10,7 +10,7 @@ function(adsr_library target name)
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 endfunction()
 
-# These use the standard library alone.
+# These use the standard library alone, and not its ranges, which libc++ 14 lacks.
 file(GLOB envelope_sources CONFIGURE_DEPENDS adsr/core/text.cpp adsr/core/units.cpp
   adsr/envelope/*.cpp)
 adsr_library(adsr_envelope envelope ${envelope_sources})

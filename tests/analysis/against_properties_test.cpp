@@ -1,7 +1,6 @@
 // ADSR_CASES sets how many cases each test runs, and ADSR_SEED the seed of the first.
 #include <gtest/gtest.h>
 
-#include <cstdlib>
 #include <iostream>
 #include <utility>
 
@@ -11,11 +10,6 @@
 
 namespace adsr::test {
 namespace {
-
-std::uint64_t setting(const char* name, std::uint64_t otherwise) {
-  const char* const text = std::getenv(name);
-  return text == nullptr ? otherwise : std::stoull(text);
-}
 
 const std::uint64_t kFirstSeed = setting("ADSR_SEED", 1);
 

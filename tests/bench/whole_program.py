@@ -136,6 +136,10 @@ class Bench:
     def kernels(self) -> None:
         subprocess.run([self.build / "tests/adsr_kernel_benchmarks"], check=True)
 
+    def generator(self) -> None:
+        done = subprocess.run([self.build / "tests/adsr_generator_benchmark"], check=False)
+        self.report("the generator beside juce::ADSR", done.returncode == 0)
+
 
 def main() -> int:
     # Output goes to memory where it can, so that a disk is not what is timed.
@@ -143,7 +147,7 @@ def main() -> int:
         bench = Bench(Path(sys.argv[1]).resolve(), Path(path))
         parts: dict[str, Callable[[], None]] = {
             "csound": bench.csound, "csv": bench.csv, "shapes": bench.shapes,
-            "scaling": bench.scaling, "kernels": bench.kernels}
+            "scaling": bench.scaling, "kernels": bench.kernels, "generator": bench.generator}
         if not set(sys.argv[2:]) <= set(parts):
             sys.exit(f"the parts are: {', '.join(parts)}")
         for name in sys.argv[2:] or parts:

@@ -129,20 +129,5 @@ TEST_F(Measuring, AScoreGivesGatesPitchesAndVelocities) {
   EXPECT_EQ(run("adsr verify loud.json --against s.wav").status, 1);
 }
 
-TEST_F(Measuring, TheManualsExamplePassesAndCatchesAFault) {
-  const std::string page = read_file(ADSR_SOURCE_DIR "/docs/measuring.md");
-  const std::size_t begin = page.find("c++ ", page.find("## Checking an envelope class in CI"));
-  ASSERT_NE(begin, std::string::npos);
-  write("check.sh", page.substr(begin, page.find("```", begin) - begin));
-  succeed("cp '" ADSR_SOURCE_DIR "'/docs/examples/check-envelope/* .");
-  EXPECT_TRUE(holds(page, succeed("sh -e check.sh")));
-
-  const Outcome faulty =
-      run("sed -i 's|(1 - sustain) / (decay|1 / (decay|' envelope.h && sh -e check.sh");
-  EXPECT_EQ(faulty.status, 1);
-  EXPECT_TRUE(holds(faulty.out, "decay ends 5759 frames early"));
-  EXPECT_TRUE(holds(page, faulty.out.substr(0, faulty.out.find("    stage"))));
-}
-
 }  // namespace
 }  // namespace adsr::test

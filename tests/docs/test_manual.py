@@ -24,6 +24,7 @@ class Manual(InScratchFolder):
         (self.folder / "build").symlink_to(PROGRAM.parent)
         (self.folder / "song.mid").write_bytes(ONE_NOTE_MIDI)
         self.succeed("adsr render default -o take.wav")
+        self.succeed("adsr probe pad | adsr render - -o probed.wav")
 
     def test_commands_run(self):
         commands = [line for page in PAGES for block in blocks(page, "sh")
@@ -37,7 +38,7 @@ class Manual(InScratchFolder):
     def test_each_help_ends_with_an_example_that_runs_and_lists_documented_options(self):
         manual = "".join(page.read_text() for page in PAGES)
         commands = re.findall(r"^  ([a-z]+)  ", self.succeed("adsr --help"), re.M)
-        self.assertEqual(len(commands), 10)
+        self.assertEqual(len(commands), 11)
         for command in ["", *commands]:
             with self.subTest(command):
                 text = self.succeed(f"adsr {command} --help")
@@ -55,9 +56,9 @@ class Manual(InScratchFolder):
                 self.succeed("adsr verify - --strict --rate 8000", text)
 
     def test_code_is_what_the_examples_hold(self):
-        sources = [path.read_text() for path in (ROOT / "docs/examples/library").iterdir()]
+        sources = [path.read_text() for path in (ROOT / "docs/examples").glob("*/*")]
         for language in ("cpp", "cmake"):
-            for block in blocks(ROOT / "docs/library.md", language):
+            for block in (block for page in PAGES for block in blocks(page, language)):
                 self.assertTrue(any(block in source for source in sources), block)
 
     def test_links_lead_somewhere(self):

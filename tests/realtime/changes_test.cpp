@@ -12,7 +12,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr Adsr kSettings{.attack = 100ms, .decay = 100ms, .sustain = 0.5, .release = 100ms};
+const Adsr kSettings{.attack = 100ms, .decay = 100ms, .sustain = 0.5, .release = 100ms};
 constexpr double kExact = 1e-6;
 
 float after(Generator& generator, std::size_t frames) {

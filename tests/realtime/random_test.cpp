@@ -85,8 +85,8 @@ void for_each_case(const Property& property) {
 // Frames under a gate that stays as it is, through one of the calls.
 void play(Generator& generator, std::span<float> out, bool is_high, Draw& draw) {
   const std::size_t call = draw.below(4);
-  std::ranges::fill(out, call == 3 && !is_high ? 0.0F : 1.0F);
-  if (call == 0) std::ranges::generate(out, [&generator] { return generator.next(); });
+  std::fill(out.begin(), out.end(), call == 3 && !is_high ? 0.0F : 1.0F);
+  if (call == 0) std::generate(out.begin(), out.end(), [&generator] { return generator.next(); });
   if (call == 1) generator.fill(out);
   if (call == 2) generator.apply(out);
   if (call == 3) generator.fill(out, out);

@@ -1,5 +1,7 @@
 #include "tests/support/against.h"
 
+#include <cstdlib>
+
 #include "adsr/io/load.h"
 
 namespace adsr::test {
@@ -19,6 +21,11 @@ std::vector<Gate> gates_from(const std::vector<oracle::Gate>& gates) {
   for (const oracle::Gate& gate : gates)
     converted.push_back({Seconds(gate.start), Seconds(gate.duration)});
   return converted;
+}
+
+std::uint64_t setting(const char* name, std::uint64_t otherwise) {
+  const char* const text = std::getenv(name);
+  return text == nullptr ? otherwise : std::stoull(text);
 }
 
 Fault fault_of(const Verdict& verdict) {

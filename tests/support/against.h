@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -13,6 +14,9 @@ Verdict check_signal(const Signal& signal, const std::string& keys, const std::v
                      AgainstOptions options = {});
 
 std::vector<Gate> gates_from(const std::vector<oracle::Gate>& gates);
+
+/// The number in an environment variable, if that is set.
+std::uint64_t setting(const char* name, std::uint64_t otherwise);
 
 /// Its cause is empty if the verdict has none.
 Fault fault_of(const Verdict& verdict);

@@ -12,5 +12,10 @@ endif()
 add_executable(live live.cpp)
 target_link_libraries(live PRIVATE adsr::envelope)
 
-add_executable(offline offline.cpp)
-target_link_libraries(offline PRIVATE adsr::adsr)
+add_executable(plugin plugin.cpp)
+target_link_libraries(plugin PRIVATE adsr::envelope)
+
+if(TARGET adsr::adsr)
+  add_executable(offline offline.cpp)
+  target_link_libraries(offline PRIVATE adsr::adsr)
+endif()

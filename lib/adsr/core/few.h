@@ -23,6 +23,7 @@ class Few {
   }
 
   [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] const Value* data() const { return values_.data(); }
   [[nodiscard]] const Value& back() const { return values_[size_ - 1]; }
   [[nodiscard]] const Value* begin() const { return values_.data(); }
   [[nodiscard]] const Value* end() const { return values_.data() + size_; }

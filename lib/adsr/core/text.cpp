@@ -82,12 +82,14 @@ std::string_view trim(std::string_view text) {
 
 std::string lower(std::string_view text) {
   std::string result(text);
-  std::ranges::transform(result, result.begin(), lower_letter);
+  std::transform(result.begin(), result.end(), result.begin(), lower_letter);
   return result;
 }
 
 bool is_name(std::string_view text, std::string_view name) {
-  return std::ranges::equal(trim(text), name, {}, lower_letter);
+  text = trim(text);
+  return std::equal(text.begin(), text.end(), name.begin(), name.end(),
+                    [](char typed, char known) { return lower_letter(typed) == known; });
 }
 
 std::size_t character_size(std::string_view text) {
@@ -95,7 +97,8 @@ std::size_t character_size(std::string_view text) {
   if (first < 0x80) return 1;
   if (first < 0xC2 || first > 0xF4) return 0;
   const std::size_t size = first < 0xE0 ? 2 : first < 0xF0 ? 3 : 4;
-  if (text.size() < size || !std::ranges::all_of(text.substr(1, size - 1), continues_character)) {
+  if (text.size() < size ||
+      !std::all_of(text.data() + 1, text.data() + size, continues_character)) {
     return 0;
   }
   const auto second = static_cast<unsigned char>(text[1]);
@@ -105,12 +108,14 @@ std::size_t character_size(std::string_view text) {
 }
 
 std::size_t character_count(std::string_view text) {
-  return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, continues_character));
+  return text.size() -
+         static_cast<std::size_t>(std::count_if(text.begin(), text.end(), continues_character));
 }
 
 std::size_t column_count(std::string_view text) {
   const auto begins_wide = [](char byte) { return static_cast<unsigned char>(byte) >= 0xE3; };
-  return character_count(text) + static_cast<std::size_t>(std::ranges::count_if(text, begins_wide));
+  return character_count(text) +
+         static_cast<std::size_t>(std::count_if(text.begin(), text.end(), begins_wide));
 }
 
 std::string shorten(std::string_view text, std::size_t columns) {
@@ -168,8 +173,10 @@ std::string number_text(double number) {
 }
 
 std::string_view nearest_name(std::string_view text, std::span<const std::string_view> names) {
-  return *std::ranges::min_element(
-      names, {}, [text](std::string_view name) { return name_distance(text, name); });
+  return *std::min_element(names.begin(), names.end(),
+                           [text](std::string_view one, std::string_view other) {
+                             return name_distance(text, one) < name_distance(text, other);
+                           });
 }
 
 std::string suggest(std::string_view text, std::span<const std::string_view> names) {

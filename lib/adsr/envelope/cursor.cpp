@@ -53,7 +53,9 @@ Phase phase_at(std::span<const Stage> stages, std::size_t index) {
 
 // One that the course leaves out is empty, and lies where it would be.
 Phase phase_named(std::span<const Stage> stages, std::string_view name) {
-  const auto order = [](std::string_view each) { return std::ranges::find(kAdsrNames, each); };
+  const auto order = [](std::string_view each) {
+    return std::find(kAdsrNames.begin(), kAdsrNames.end(), each);
+  };
   std::size_t first = 0;
   while (order(stages[first].name) < order(name)) ++first;
   return stages[first].name == name ? phase_at(stages, first) : Phase{first, 0};

@@ -19,7 +19,8 @@ std::span<const std::string_view> names() {
 }
 
 const Entry& entry_of(Dialect dialect) {
-  return *std::ranges::find(table(), dialect.name(), &Entry::name);
+  return *std::find_if(table().begin(), table().end(),
+                       [dialect](const Entry& entry) { return entry.name == dialect.name(); });
 }
 
 Knobs knobs_of(const Adsr& settings) {
@@ -60,8 +61,8 @@ Knobs usable(const Entry& entry, Knobs knobs) {
 
 Dialect::Dialect(std::string_view name) {
   const auto names = dialect::names();
-  const auto found =
-      std::ranges::find_if(names, [name](std::string_view each) { return is_name(name, each); });
+  const auto found = std::find_if(names.begin(), names.end(),
+                                  [name](std::string_view each) { return is_name(name, each); });
   if (found == names.end()) {
     throw InputError(sentence(in_quotes(name), " is not a dialect; ", suggest(name, names)));
   }

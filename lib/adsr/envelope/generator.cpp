@@ -147,8 +147,8 @@ void Generator::fill(std::span<float> out, std::span<const float> gate) noexcept
   gate = gate.first(std::min(gate.size(), out.size()));
   while (!gate.empty()) {
     const bool is_high = gate.front() > 0;
-    const auto edge =
-        std::ranges::find_if(gate, [is_high](float value) { return (value > 0) != is_high; });
+    const auto edge = std::find_if(gate.begin(), gate.end(),
+                                   [is_high](float value) { return (value > 0) != is_high; });
     const auto count = static_cast<std::size_t>(edge - gate.begin());
     if (is_high != state_->is_note_on) is_high ? note_on() : note_off();
     fill(out.first(count));

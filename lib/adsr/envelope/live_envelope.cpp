@@ -132,7 +132,7 @@ std::string_view LiveEnvelope::stage() const noexcept {
   if (index == stages.size()) return kSustainName;
   const std::string_view name = stages[index].name;
   // The next set() would overwrite a name in place.
-  return set_stages_ ? *std::ranges::find(kAdsrNames, name) : name;
+  return set_stages_ ? *std::find(kAdsrNames.begin(), kAdsrNames.end(), name) : name;
 }
 
 dsp::Levels LiveEnvelope::levels() const noexcept {

@@ -72,6 +72,18 @@ std::optional<std::string> describe_unusable(const Signal& signal, compare::Curv
   return fmt::format("the level stays at {:.6g} throughout", samples.front());
 }
 
+// Causes name the program's options.
+std::string in_terms_of_options(std::string report) {
+  for (const auto& [flag, member] :
+       {std::pair<std::string_view, std::string_view>{"--block", ".block ="},
+        {"--level-tolerance", ".level_tolerance ="},
+        {"--absolute does not allow", "needs .allows_gain_and_offset"}}) {
+    for (std::size_t at = 0; (at = report.find(flag, at)) != std::string::npos;)
+      report.replace(at, flag.size(), member);
+  }
+  return report;
+}
+
 template <class Check>
 Conformance conformance_of(const Signal& signal, const compare::Notes& notes,
                            const compare::Rules& rules, const Check& check) {
@@ -87,7 +99,7 @@ Conformance conformance_of(const Signal& signal, const compare::Notes& notes,
     return {false,
             fmt::format("FAIL: {}\n", error.what())};  // It is the samples that are at fault.
   }
-  return {verdict.ok(), code_report(verdict)};
+  return {verdict.ok(), in_terms_of_options(code_report(verdict))};
 }
 
 Signal played(const EnvelopeCalls& calls, const probe::Probe& probe, SampleRate rate) {
@@ -125,11 +137,8 @@ Conformance check_samples(std::span<const float> samples, const Envelope& envelo
   const compare::Notes notes = notes_of(accepted(envelope), gates, rate);
   const auto check = [](const compare::Case& given, compare::Comparison first_try,
                         Verdict& verdict) {
-    const auto make_case = [&given](const level::Measured& measured, const compare::Rules& asked,
-                                    const gating::GateOptions&) {
-      return compare::Case{measured, given.notes, asked};
-    };
-    verdict.trials = {concluded({make_case, given, std::move(first_try)}).trial};
+    verdict.trials = {
+        concluded({explain::with_notes(given.notes), given, std::move(first_try)}).trial};
     verdict.trials.front().label = "the given gates";
   };
   return conformance_of({{samples.begin(), samples.end()}, rules.rate}, notes, rules, check);

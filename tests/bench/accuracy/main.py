@@ -16,9 +16,10 @@ import soundfile
 
 from cases import STAGES, control_note, patch_note, shown_frames, tone_note
 from dialects import DIALECTS, Programs, Take, draw_take, playings_of
+from probes import Patch, Players, draw_patch
 from sources import Note, Samples, Sources
 
-PARTS = ("controls", "tones", "patches", "dialects", "long", "speed")
+PARTS = ("controls", "tones", "patches", "dialects", "probes", "long", "speed")
 
 
 def one_second_note(wave: str) -> Note:
@@ -69,7 +70,7 @@ class Benchmark:
     def verify(self, note: Note) -> Any:
         return self.run("verify", self.preset_of(note), "--against", str(self.file))["results"][0]
 
-    def remark(self, is_notable: bool, note: Note | Take, found: object) -> None:
+    def remark(self, is_notable: bool, note: Note | Take | Patch, found: object) -> None:
         if is_notable and self.is_verbose:
             print(f"    {note}\n      {found}")
 
@@ -174,6 +175,25 @@ class Benchmark:
             self.report(f"{like}: signals that fail{how}", refused, 0, 0)
             self.report(f"{like}: held notes that pass with a time 10% off", let_through, 0, 0)
 
+    def probes(self, draw: random.Random, count: int) -> None:
+        print("probes, as MIDI files played by other programs")
+        players = Players(self.program, self.sources.folder)
+        for name, play in players.by_name().items():
+            failed = passed = 0
+            for _ in range(count):
+                patch = draw_patch(draw)
+                stage = draw.choice(STAGES)
+                wrong = dataclasses.replace(patch, **{stage: 1.25 * getattr(patch, stage)})
+                right_report, wrong_report = (
+                    self.run("verify", "--probe", *play(patch, played))["results"][0]
+                    for played in (patch, wrong))
+                failed += not right_report["ok"]
+                passed += wrong_report["ok"]
+                self.remark(not right_report["ok"], patch, right_report.get("problem"))
+                self.remark(wrong_report["ok"], patch, f"passes with a longer {stage}")
+            self.report(f"{name}: right ones of {count} that fail", failed, 0, 0)
+            self.report(f"{name}: a time 25% long passes", passed, 0, 0)
+
     def long_stages(self) -> None:
         print("--against, with stages of 10 s at 48 kHz")
         for source, passes, low, high in (("stk", 1, -2, 2), ("juce", 0, -650, -550)):
@@ -242,7 +262,8 @@ def main() -> int:
         for name, measure, count in (("controls", benchmark.controls, options.cases),
                                      ("tones", benchmark.tones, options.cases),
                                      ("patches", benchmark.patches, (options.cases + 2) // 3),
-                                     ("dialects", benchmark.dialects, options.cases)):
+                                     ("dialects", benchmark.dialects, options.cases),
+                                     ("probes", benchmark.probes, (options.cases + 5) // 6)):
             if name in parts:
                 measure(random.Random(options.seed), count)
         if "long" in parts:

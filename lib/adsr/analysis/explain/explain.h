@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <utility>
 
 #include "adsr/analysis/compare/compare.h"
 #include "adsr/analysis/gating/gate_search.h"
@@ -13,6 +14,14 @@ namespace adsr::explain {
 /// gates are found, that is done with the given options.
 using CaseMaker = std::function<compare::Case(const level::Measured&, const compare::Rules&,
                                               const gating::GateOptions&)>;
+
+/// For notes whose gates are given.
+inline CaseMaker with_notes(compare::Notes notes) {
+  return [notes = std::move(notes)](const level::Measured& measured, const compare::Rules& rules,
+                                    const gating::GateOptions&) {
+    return compare::Case{measured, notes, rules};
+  };
+}
 
 /// The comparison again, with the cause of its fault where one is found. It may pass after all, if
 /// the search came upon better gates or a better placement.

@@ -6,7 +6,7 @@
 
 #include "adsr/analysis/explain/explain.h"
 #include "adsr/analysis/explain/known_bugs.h"
-#include "adsr/analysis/gating/gate_unknowns.h"
+#include "adsr/analysis/probe/slip.h"
 
 namespace adsr::probe {
 namespace {
@@ -33,24 +33,11 @@ double border_before(const Case& whole, const Probe& probe, std::size_t index, d
                   probe.cases[index - 1].silent_from.count() + offset);
 }
 
-gating::Unknown slip(std::size_t note, bool is_note_on, double most, double rate) {
-  return {{0, -most / 2, most / 2}, gating::kGateStep / rate, [=](Notes& notes, double by) {
-            PlayedNote& played = notes[note];
-            by = std::clamp(by, -most, most);
-            if (is_note_on) {
-              played.on_slip = by;
-              played.note.start += by;
-              played.note.duration -= by;
-            } else {
-              played.off_slip = std::max(by, -played.note.duration);
-              played.note.duration += played.off_slip;
-            }
-          }};
-}
-
-Comparison compare_changed(Case part, const gating::Change& change) {
-  if (change) change(part.notes);
-  return compare::compare(part);
+// A program that looks at its gate once a block may never see a shorter one.
+bool may_be_missed(const Case& part) {
+  const double frames = part.notes.front().note.duration * part.rules.rate;
+  return part.rules.block > 1 && part.notes.size() == 1 &&
+         frames < static_cast<double>(part.rules.block);
 }
 
 // The sum of two control signals, or of two tones at any phase.
@@ -92,48 +79,27 @@ Case part_for(const Case& whole, const Probe& probe, std::size_t index,
   return part;
 }
 
-Notes with_slipped_gates(const Case& part, const gating::Change& change, gating::Freedom freedom) {
-  const compare::Placement& placement = *part.rules.placement;
-  std::vector<gating::Unknown> unknowns;
-  level::Outline outline;
-  double end = part.measured.end;
-  // A tone's period blurs what can be measured, but gives a synth no reason to be late.
-  const double most = std::max(part.rules.time_tolerance(0, 0), 1 / part.rules.rate);
-  for (std::size_t i = part.notes.size(); i-- > 0;) {
-    const PlayedNote& played = part.notes[i];
-    const level::Series& first = part.measured.series.front();
-    const double begin =
-        i == 0 ? first.time(first.points.begin) : played.note.start + placement.offset;
-    if (begin < end) outline.prepend(gating::outline_for(played, part.measured, begin, end));
-    end = std::min(begin, end);
-    for (const bool is_note_on : {true, false})
-      unknowns.push_back(slip(i, is_note_on, most, part.rules.rate));
-  }
-  if (outline.readings.size() <= unknowns.size()) return part.notes;
-  const gating::NoteFit fit = gating::fit_notes(
-      {part.notes, part.rules, outline.readings, placement, freedom, change}, unknowns);
-  return gating::applied(part.notes, unknowns, fit.values);
-}
-
 Comparison check_part(const Case& part, const gating::Change& change) {
   Comparison best = compare_changed(part, change);
-  for (const gating::Freedom freedom : {gating::Freedom::none, gating::Freedom::time_tolerance}) {
-    if (best.ok()) break;
-    Case slipped = part;
-    slipped.notes = with_slipped_gates(part, change, freedom);
-    if (Comparison other = compare_changed(slipped, change); other.ok()) best = std::move(other);
+  if (best.ok()) return best;
+  if (std::optional<Comparison> slipped = pass_with_slipped_gates(part, change))
+    return *std::move(slipped);
+  if (may_be_missed(part)) {
+    Comparison silent = compare_changed(part, [](Notes& notes) { notes.front().scale = 0; });
+    if (silent.ok()) return silent;
   }
   return best;
 }
 
-Comparison explain_part(const Case& part, Comparison failed) {
+Comparison explain_part(const Case& part, const Comparison& failed) {
   const auto make_case = [&part](const level::Measured& measured, const compare::Rules& rules,
                                  const gating::GateOptions& options) {
     Case made{measured, part.notes, rules};
-    if (rules.placement) made.notes = with_slipped_gates(made, options.change);
+    made.notes = nearest_slipped_gates(made, options.change);
     return made;
   };
-  return explain::explain(part, std::move(failed), make_case);
+  Comparison explained = explain::explain(part, failed, make_case);
+  return explained.ok() && !keeps_written_times(part, explained) ? failed : explained;
 }
 
 bool has_own_voice(const Case& part) {

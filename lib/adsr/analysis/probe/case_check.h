@@ -1,8 +1,6 @@
 // One case of a probe, under a placement that all of them share.
 #pragma once
 
-#include <optional>
-
 #include "adsr/analysis/compare/compare.h"
 #include "adsr/analysis/gating/note_fit.h"
 #include "adsr/analysis/probe/probe.h"
@@ -14,17 +12,11 @@ namespace adsr::probe {
 compare::Case part_for(const compare::Case& whole, const Probe& probe, std::size_t index,
                        const compare::Placement& placement);
 
-/// With each gate event where it suits the signal best, within a frame or the time tolerance. A
-/// synth plays it on a frame or a block, and the release or retrigger then begins from the level of
-/// that instant. The gates are fitted as if `change` were made.
-compare::Notes with_slipped_gates(const compare::Case& part, const gating::Change& change = {},
-                                  gating::Freedom freedom = gating::Freedom::none);
-
 /// Under the gates as written, or else as they may have slipped.
 compare::Comparison check_part(const compare::Case& part, const gating::Change& change = {});
 
 /// A failed one again, with the cause of its fault.
-compare::Comparison explain_part(const compare::Case& part, compare::Comparison failed);
+compare::Comparison explain_part(const compare::Case& part, const compare::Comparison& failed);
 
 /// Whether the second of two notes is a voice of its own, under which the first fades on.
 bool has_own_voice(const compare::Case& part);

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "adsr/analysis/explain/explain.h"
 #include "adsr/analysis/probe/case_check.h"
 #include "adsr/analysis/probe/habits.h"
 #include "adsr/core/text.h"
@@ -70,10 +71,11 @@ class Checker {
     if (!held().comparison.ok()) try_late_beginning();
     if (!held().comparison.ok() && held().is_judged && explains_) explain_held_note();
     Habits habits{sum_up(Topic::early_release), sum_up(Topic::retrigger)};
-    for (std::size_t i = 1; i < best_.of_cases.size() && explains_; ++i) {
+    // The fault of a held note is in the others too, and a fit to a part of it would mislead.
+    for (std::size_t i = 1; i < best_.of_cases.size() && explains_ && held().comparison.ok(); ++i) {
       Outcome& outcome = best_.of_cases[i];
       if (outcome.comparison.ok() || !outcome.is_judged || is_named_[i]) continue;
-      outcome.comparison = explain_part(outcome.part, std::move(outcome.comparison));
+      outcome.comparison = explain_part(outcome.part, outcome.comparison);
     }
     return result(std::move(habits));
   }
@@ -92,12 +94,13 @@ class Checker {
     return outcomes;
   }
 
-  void consider(const Placement& placement) {
+  // It is taken if it passes at least so many more cases.
+  void consider(const Placement& placement, int more) {
     Outcomes other = outcomes_under(placement);
-    if (other.passes() > best_.passes()) best_ = std::move(other);
+    if (other.passes() >= best_.passes() + more) best_ = std::move(other);
   }
 
-  // With a placement of its own. None if nothing stands out of its part of the signal.
+  // With a placement of its own. None if it was not recorded whole.
   [[nodiscard]] std::optional<Case> held_note_alone() const {
     Case part = held().part;
     part.rules = whole_.rules;
@@ -108,27 +111,22 @@ class Checker {
   // The placement that keeps the whole signal right for longest may lean toward a later fault.
   void try_placement_of_held_note() {
     if (const std::optional<Case> part = held_note_alone())
-      consider(compare::compare(*part).placement);
+      consider(compare::compare(*part).placement, 0);
   }
 
   void try_late_beginning() {
     Case lenient = whole_;
     lenient.rules.needs_beginning = false;
-    consider(compare::compare(lenient).placement);
+    consider(compare::compare(lenient).placement, 1);
   }
 
   // Its cause may well mend the gain or the offset, which the other cases then go by.
   void explain_held_note() {
     const Case part = *held_note_alone();
     Comparison explained = compare::compare(part);
-    if (!explained.ok()) explained = explain_part(part, std::move(explained));
-    Outcomes other = outcomes_under(explained.placement);
-    if (other.passes() < best_.passes()) {
-      explained.trial.fault =
-          explained.ok() ? held().comparison.trial.fault : explained.trial.fault;
-    } else {
-      best_ = std::move(other);
-    }
+    if (!explained.ok())
+      explained = explain::explain(part, std::move(explained), explain::with_notes(part.notes));
+    consider(explained.placement, 0);
     if (!held().comparison.ok() && !explained.ok())
       best_.of_cases.front().comparison = std::move(explained);
   }

@@ -1,6 +1,7 @@
 #include "adsr/analysis/probe/habits.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "adsr/analysis/explain/known_bugs.h"
@@ -38,8 +39,10 @@ bool changes_curve(const Case& part, const gating::Change& change) {
   const auto other = sections_of(changed, part.rules);
   return std::ranges::any_of(own, [&other](const compare::Section& section) {
     if (section.piece.is_idle || section.is_instant()) return false;
-    const double middle = section.piece.begin + section.length() / 2;
-    return std::abs(section.level_at(middle) - level_at(other, middle)) > kExactLevelTolerance;
+    return std::ranges::any_of(std::array{0.01, 0.5}, [&](double share) {
+      const double time = section.piece.begin + share * section.length();
+      return std::abs(section.level_at(time) - level_at(other, time)) > kExactLevelTolerance;
+    });
   });
 }
 

@@ -16,12 +16,17 @@ namespace {
 
 using Tick = std::int64_t;
 
-// A silence or a sustain must hold some periods of a low tone, or two long blocks.
+// A silence or a sustain must hold some periods of a low tone, or some blocks.
 constexpr Seconds kShortestRest{0.05};
+
+constexpr Seconds kLongBlock{0.012};  // 512 frames.
 
 // Of the time before them, so that a stage which runs over its tolerance is seen to end.
 constexpr double kSilenceShare = 0.1;
 constexpr double kSustainShare = 0.25;
+
+// Nobody waits for it there, and a one-pole in float takes up to 2.5 times its length to stall.
+constexpr double kSustainShareInCode = 2;
 
 // Each case plays the whole release, so a long list of stages is sampled evenly.
 constexpr std::size_t kMostStagesTried = 16;
@@ -44,14 +49,14 @@ class Layout {
     held_note_.note_on(*table_, Seconds(0));
   }
 
-  Probe run(bool adds_empty_gate) && {
-    const Tick held = held_length();
-    add("held", Topic::held, {{0, held}});
+  Probe run(bool is_for_code) && {
+    const Tick held = held_length(kSustainShare);
+    add("held", Topic::held, {{0, is_for_code ? held_length(kSustainShareInCode) : held}});
     add_early_releases();
     add_retriggers(held);
     add("very short", Topic::short_gate, {{0, 1}});
     // Where the first stage is a jump, it is open whether so short a note gets there.
-    if (adds_empty_gate && held_level(Seconds(0)) == 0)
+    if (is_for_code && held_level(Seconds(0)) == 0)
       add("released at once", Topic::short_gate, {{0, 0}});
     probe_.end = grid_.time_of(next_start_);
     check_output_length(probe_.end);
@@ -86,9 +91,9 @@ class Layout {
     return best;
   }
 
-  [[nodiscard]] Tick held_length() const {
+  [[nodiscard]] Tick held_length(double sustain_share) const {
     if (!envelope_.loop)
-      return tick_after(through_ + std::max(kShortestRest, kSustainShare * through_));
+      return tick_after(through_ + std::max(kShortestRest, sustain_share * through_));
     const Seconds pass = loop_length(envelope_);
     return tick_after(best_instant(through_ + std::max(pass, kShortestRest), pass,
                                    [this](Seconds time) { return held_level(time); }));
@@ -162,6 +167,17 @@ class Layout {
     return time_at(part);
   }
 
+  // A note-off that is a block early or late may meet a level where there would be none.
+  static Seconds longest_release(const Playback& held, const Gate& gate) {
+    Seconds longest{0};
+    for (const Seconds slip : {-kLongBlock, Seconds(0), kLongBlock}) {
+      Playback note = held;
+      note.note_off(gate.start + std::max(gate.duration + slip, Seconds(0)));
+      longest = std::max(longest, note.end() - note.gate_end());
+    }
+    return longest;
+  }
+
   void add(std::string label, Topic topic, std::initializer_list<Ticks> notes) {
     const auto repeats = std::ranges::count_if(probe_.cases, [&label](const ProbeCase& each) {
       return each.label == label || each.label.starts_with(label + " (");
@@ -169,16 +185,17 @@ class Layout {
     if (repeats > 0) label += fmt::format(" ({})", repeats + 1);
     ProbeCase added{std::move(label), topic, {}};
     Playback playback;
+    Seconds release{0};
     for (const auto& [on, off] : notes) {
       const Gate& gate =
           added.gates.emplace_back(Gate{grid_.time_of(next_start_ + on), grid_.time_of(off - on)});
       playback.note_on(*table_, gate.start);
+      release = longest_release(playback, gate);
       playback.note_off(gate.start + gate.duration);
     }
-    added.silent_from = playback.end();
-    check_output_length(playback.end());
-    const Seconds release = playback.end() - playback.gate_end();
-    next_start_ = tick_after(playback.end() + std::max(kShortestRest, kSilenceShare * release));
+    added.silent_from = playback.gate_end() + release;
+    check_output_length(added.silent_from);
+    next_start_ = tick_after(added.silent_from + std::max(kShortestRest, kSilenceShare * release));
     probe_.cases.push_back(std::move(added));
   }
 

@@ -22,7 +22,7 @@ struct ProbeCase {
   std::string label;  ///< Such as "released in attack".
   Topic topic;
   std::vector<Gate> gates;
-  Seconds silent_from{};  ///< When its envelope goes idle.
+  Seconds silent_from{};  ///< When its envelope is idle at the latest.
 };
 
 struct Probe {
@@ -36,7 +36,8 @@ struct Probe {
 /// output.
 Probe probe_for_files(const Envelope& envelope);
 
-/// For code that is called directly: every time is on a frame, and one more gate has no length.
+/// For code that is called directly: every time is on a frame, the held note is longer, and one
+/// more gate has no length.
 Probe probe_for_code(const Envelope& envelope, SampleRate rate);
 
 /// A probe with the score that plays it.

@@ -1,0 +1,135 @@
+#include "adsr/analysis/probe/slip.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "adsr/analysis/compare/levels.h"
+#include "adsr/analysis/gating/gate_unknowns.h"
+
+namespace adsr::probe {
+namespace {
+
+using compare::Case;
+using compare::Comparison;
+using compare::Notes;
+using gating::Freedom;
+
+// In seconds.
+struct Range {
+  double earliest;
+  double latest;
+};
+
+gating::Unknown slip_of(std::size_t note, bool is_note_on, Range range, double rate) {
+  std::vector<double> guesses;
+  for (const double share : {0.5, 0.125, 0.875})
+    guesses.push_back(std::lerp(range.earliest, range.latest, share));
+  return {std::move(guesses), gating::kGateStep / rate, [=](Notes& notes, double by) {
+            compare::PlayedNote& played = notes[note];
+            by = std::clamp(by, range.earliest, range.latest);
+            if (is_note_on) {
+              played.on_slip = by;
+              played.note.start += by;
+              played.note.duration -= by;
+            } else {
+              played.off_slip = std::max(by, -played.note.duration);
+              played.note.duration += played.off_slip;
+            }
+          }};
+}
+
+// Least squares for the slips of a case. That must outlive it.
+class SlipFit {
+ public:
+  SlipFit(const Case& part, const gating::Change& change)
+      : problem_{part.notes,    part.rules, readings_of(part), *part.rules.placement,
+                 Freedom::none, change},
+        // A tone's period blurs what can be measured, but gives a synth no reason to be late.
+        most_(std::max(part.rules.time_tolerance(0, 0), 1 / part.rules.rate)) {}
+
+  // With the last note-off in one of so many equal parts of its range.
+  Notes nearest(int part = 0, int parts = 1) {
+    unknowns_.clear();
+    for (std::size_t i = 0; i < problem_.notes.size(); ++i) {
+      for (const bool is_note_on : {true, false})
+        unknowns_.push_back(slip_of(i, is_note_on, {-most_, most_}, problem_.rules.rate));
+    }
+    const auto edge = [&](int index) { return most_ * (2.0 * index / parts - 1); };
+    unknowns_.back() = slip_of(problem_.notes.size() - 1, false, {edge(part), edge(part + 1)},
+                               problem_.rules.rate);
+    return fit(Freedom::none);
+  }
+
+  // Goes on from there, caring only for what lies outside the time tolerance.
+  Notes within_band() { return fit(Freedom::time_tolerance); }
+
+ private:
+  static std::vector<level::Reading> readings_of(const Case& part) {
+    const level::Series& first = part.measured.series.front();
+    level::Outline outline;
+    double end = part.measured.end;
+    for (std::size_t i = part.notes.size(); i-- > 0;) {
+      const double begin = i == 0 ? first.time(first.points.begin)
+                                  : part.notes[i].note.start + part.rules.placement->offset;
+      if (begin < end)
+        outline.prepend(gating::outline_for(part.notes[i], part.measured, begin, end));
+      end = std::min(begin, end);
+    }
+    return outline.readings;
+  }
+
+  Notes fit(Freedom freedom) {
+    if (problem_.readings.size() <= unknowns_.size()) return problem_.notes;
+    problem_.freedom = freedom;
+    const std::vector<double> values = fit_notes(problem_, unknowns_).values;
+    for (std::size_t i = 0; i < values.size(); ++i) unknowns_[i].guesses = {values[i]};
+    return applied(problem_.notes, unknowns_, values);
+  }
+
+  gating::NoteProblem problem_;
+  double most_;
+  std::vector<gating::Unknown> unknowns_;
+};
+
+}  // namespace
+
+Comparison compare_changed(Case part, const gating::Change& change) {
+  if (change) change(part.notes);
+  return compare::compare(part);
+}
+
+Notes nearest_slipped_gates(const Case& part, const gating::Change& change) {
+  return SlipFit(part, change).nearest();
+}
+
+bool keeps_written_times(const Case& part, const Comparison& slipped) {
+  const compare::Rules& rules = part.rules;
+  const double block = rules.block > 1 ? static_cast<double>(rules.block) / rules.rate : 0;
+  double slip = slipped.notes.front().on_slip;
+  for (std::size_t i = 0; i < slipped.curve.size(); ++i) {
+    if (slipped.curve[i].begins_on_gate) slip = slipped.curve[i].gate_slip;
+    const compare::Placement written =
+        slipped.placement.later_by(std::clamp(slip, -block, block) - slip);
+    if (check_levels(part.measured, slipped.curve, i, written).first) return false;
+  }
+  return true;
+}
+
+std::optional<Comparison> pass_with_slipped_gates(const Case& part, const gating::Change& change) {
+  std::optional<Comparison> passed;
+  const auto passes = [&](Notes notes) {
+    passed = compare_changed({part.measured, std::move(notes), part.rules}, change);
+    return passed->ok() && keeps_written_times(part, *passed);
+  };
+  SlipFit fit(part, change);
+  if (passes(fit.nearest()) || passes(fit.within_band())) return passed;
+  // Near a corner of the envelope, a note-off has a best fit on either side.
+  constexpr int kParts = 4;
+  for (int i = 0; i < kParts && part.notes.size() == 1; ++i) {
+    if (passes(fit.nearest(i, kParts))) return passed;
+  }
+  return {};
+}
+
+}  // namespace adsr::probe

@@ -1,0 +1,152 @@
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "tests/support/workspace.h"
+
+namespace adsr::test {
+namespace {
+
+using nlohmann::json;
+
+class ProbeCommand : public Workspace {
+ protected:
+  ProbeCommand() {
+    write("p.json", R"({"attack": 0.05, "decay": 0.1, "sustain": 0.4, "release": 0.2,
+                        "oscillators": [{"wave": "dc"}]})");
+  }
+
+  // Makes take.csv, with a column of levels, by playing the probe on p.json with other keys.
+  void play(const std::string& keys = "", const std::string& options = "") const {
+    write("synth.json", R"({"preset": "p.json", "mono": true)" + keys + "}");
+    succeed("adsr probe p.json -o probe.json" + options +
+            " && adsr render probe.json --preset synth.json -r 8000 -o - --format csv"
+            " | cut -d, -f3 > take.csv");
+  }
+
+  [[nodiscard]] Outcome verify(const std::string& options = "",
+                               const std::string& file = "take.csv") const {
+    return run("adsr verify p.json --probe -r 8000 --against " + file + options);
+  }
+};
+
+TEST_F(ProbeCommand, WritesTheSameGatesInEveryFormat) {
+  for (const char* name : {"probe.json", "probe.mid", "probe.wav", "probe.csv"})
+    succeed(std::string("adsr probe p.json -r 1920 --pitch C4 --velocity 0.5 -o ") + name);
+  const json notes = json::parse(read("probe.json"))["notes"];
+  const json imported = json::parse(succeed("adsr import probe.mid"))["notes"];
+  const std::vector<float> gate = read_sound("probe.wav").samples;
+  ASSERT_EQ(notes.size(), 10U);
+  ASSERT_EQ(imported.size(), notes.size());
+  std::vector<float> wanted(gate.size());
+  for (std::size_t i = 0; i < notes.size(); ++i) {
+    for (const char* key : {"start", "duration", "pitch"})
+      EXPECT_NEAR(imported[i][key].get<double>(), notes[i][key].get<double>(), 1e-12) << key;
+    std::fill_n(wanted.begin() + std::lround(notes[i]["start"].get<double>() * 1920),
+                std::lround(notes[i]["duration"].get<double>() * 1920), 1.0F);
+  }
+  EXPECT_EQ(gate, wanted);
+  EXPECT_LT(gate.size(), 1920U * 4);
+  EXPECT_EQ(read("probe.mid").substr(8, 6), std::string("\0\0\0\1\x03\xC0", 6));
+  std::string column = "gate\n";
+  for (const float value : gate) column += value == 0 ? "0\n" : "1\n";
+  EXPECT_EQ(succeed("cut -d, -f3 probe.csv"), column);
+  EXPECT_EQ(succeed("adsr probe p.json --pitch C4 --velocity 0.5 --format midi"),
+            read("probe.mid"));
+}
+
+TEST_F(ProbeCommand, EveryBuiltInPresetPassesItsOwnProbe) {
+  EXPECT_EQ(succeed("for file in '" ADSR_SOURCE_DIR "'/presets/*.json; do "
+                    "adsr probe -q \"$file\" | adsr curve - -r 1920 |"
+                    "adsr verify \"$file\" --strict --probe --against - | cut -c1-2 | head -n 1; "
+                    "done | sort -u"),
+            "ok\n");
+}
+
+TEST_F(ProbeCommand, ReportsEachCaseAndTheHabits) {
+  play(R"(, "retrigger": "zero")");
+  const Outcome outcome = verify(" --plot fault.svg");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_TRUE(
+      holds(outcome.out, "FAIL  p.json: retriggered early in release: a retrigger starts from 0"));
+  EXPECT_TRUE(holds(outcome.out, "\n  released in attack: ok\n"));
+  EXPECT_TRUE(holds(outcome.out, "\n  on retrigger: a retrigger starts from 0 (\"zero\")\n"));
+  EXPECT_TRUE(holds(outcome.out, "the same settings pass with --like bbx or faust-adsr"));
+  EXPECT_TRUE(holds(read("fault.svg"), "a retrigger starts from 0"));
+  const json result = json::parse(verify(" --format json").out)["results"][0];
+  const json& cases = result["probe"]["cases"];
+  ASSERT_EQ(cases.size(), 8U);
+  EXPECT_EQ(std::ranges::count(cases, json(false), [](const json& each) { return each["ok"]; }), 2);
+  EXPECT_EQ(cases[5]["fault"], result["fault"]);
+  EXPECT_NEAR(result["fault"]["at"].get<double>(), cases[5]["gates"][1]["start"].get<double>(),
+              1e-3);
+  EXPECT_EQ(verify(" --like bbx").status, 0);
+}
+
+TEST_F(ProbeCommand, NamesAHabitThatSpillsIntoTheNextCase) {
+  play(R"(, "early_release": "finish")");
+  const std::string report = verify().out;
+  EXPECT_TRUE(holds(
+      report, "released as attack ends: FAIL: not judged, since the case before still sounds"));
+  EXPECT_TRUE(holds(report, "on early release: the release waits for the stages to end"));
+  EXPECT_TRUE(holds(report, "retriggered early in release: ok"));
+}
+
+TEST_F(ProbeCommand, AVoiceForEachNotePassesOnlyInADialectThatHasThem) {
+  succeed(
+      "adsr probe p.json -o probe.mid && adsr render probe.mid --preset p.json -r 8000 "
+      "--encoding float32 -o take.wav");
+  const Outcome plain = verify("", "take.wav");
+  EXPECT_EQ(plain.status, 1);
+  EXPECT_TRUE(holds(plain.out, "on retrigger: each note has its own voice"));
+  EXPECT_EQ(verify(" --like csound-madsr", "take.wav").status, 0);
+  play(R"(, "retrigger": "zero")");
+  EXPECT_EQ(verify(" --like csound-madsr").status, 1);
+}
+
+TEST_F(ProbeCommand, TakesARecordingThatStartsEarlyOrLate) {
+  play();
+  succeed(
+      "(yes 0 | head -n 12345; tail -n +2 take.csv) > early.csv; tail -n +302 take.csv > late.csv;"
+      "tail -n +602 take.csv > cut.csv; head -n 9000 take.csv > short.csv");
+  EXPECT_TRUE(
+      holds(verify("", "early.csv").out,
+            "ok    p.json: 8 cases at 8000 Hz, against early.csv (control): offset 1.543 s"));
+  EXPECT_EQ(verify("", "late.csv").status, 0);
+  EXPECT_EQ(verify(" --absolute", "late.csv").status, 1);
+  EXPECT_TRUE(
+      holds(verify("", "cut.csv").out,
+            "held: FAIL: the recording begins 25 ms after this case does (at 0 s, in idle)\n"
+            "  released in attack: ok"));
+  EXPECT_TRUE(
+      holds(verify("", "short.csv").out, "very short: FAIL: the recording ends before this case"));
+}
+
+TEST_F(ProbeCommand, AllCasesShareOneGainAndOneOffset) {
+  play();
+  // From within the silence before the third case.
+  const std::string from = std::to_string(
+      std::lround(json::parse(read("probe.json"))["notes"][2]["start"].get<double>() * 8000) - 200);
+  succeed("awk 'NR > " + from + " { $1 *= 0.9 } 1' take.csv > quieter.csv; awk 'NR == " + from +
+          " { for (i = 0; i < 6; ++i) print 0 } 1' take.csv > later.csv");
+  EXPECT_EQ(verify("", "quieter.csv").status, 1);
+  EXPECT_EQ(verify("", "later.csv").status, 1);
+  EXPECT_EQ(verify(" --time-tolerance 1ms", "later.csv").status, 0);
+}
+
+TEST_F(ProbeCommand, RefusesWhatItCannotProbe) {
+  write("score.json", R"([{"start": 0, "duration": 1}])");
+  expect_refusal("adsr probe score.json", "score.json: a probe is for a preset");
+  expect_refusal("adsr probe pad -o probe.flac", "as .json, .mid, .wav or .csv");
+  expect_refusal("adsr probe pad --pitch 450Hz -o probe.mid", "whole keys");
+  expect_refusal("adsr probe pad -r 100 -o probe.wav", "give --rate 1920 or more");
+  expect_refusal("adsr probe pad --envelope pitch", "no pitch envelope");
+  expect_refusal("adsr probe pad --gate 0:1", "--gate");
+  expect_refusal("adsr probe p.json -o p.json", "p.json");
+  expect_refusal("echo '{\"peak\": 0}' | adsr probe -", "never leaves 0");
+  expect_refusal("adsr verify pad --probe", "--probe needs --against");
+  expect_refusal("adsr verify pad --probe --against p.json --gate 0:1", "leave out --gate");
+  EXPECT_EQ(files(), (std::vector<std::string>{"p.json", "score.json"}));
+}
+
+}  // namespace
+}  // namespace adsr::test

@@ -29,7 +29,6 @@ adsr_find(hwy 1.0 CONFIG)
 adsr_find(fmt)
 adsr_find(TBB CONFIG)
 adsr_find(nlohmann_json 3.10)
-adsr_find(Iconv)
 
 # Each major version of Eigen refuses to stand in for another.
 adsr_find(Eigen3 CONFIG)
@@ -44,8 +43,20 @@ adsr_find(PkgConfig)
 pkg_check_modules(adsr_sndfile ${need} IMPORTED_TARGET GLOBAL sndfile)
 adsr_go_on_if(adsr_sndfile_FOUND libsndfile)
 
-# libc++ before 20 reads no floating-point numbers.
 include(CheckCXXSourceCompiles)
+include(CMakePushCheckState)
+
+# It is a library of its own on macOS, and wherever GNU's header lies beside those found above.
+cmake_push_check_state()
+set(CMAKE_REQUIRED_LIBRARIES fmt::fmt hwy::hwy TBB::tbb)
+check_cxx_source_compiles([[
+  #include <iconv.h>
+  int main() { iconv_close(iconv_open("", "")); }
+]] Iconv_IS_BUILT_IN)
+cmake_pop_check_state()
+adsr_find(Iconv)
+
+# libc++ before 20 reads no floating-point numbers.
 check_cxx_source_compiles([[
   #include <charconv>
   int main(int, char** words) { double number; std::from_chars(words[0], words[0] + 1, number); }

@@ -64,24 +64,41 @@ std::string explain_extras(const CLI::App& app, const std::vector<Command>& comm
   return fmt::format("unknown option {}; {}", in_quotes(name), suggest(name, names));
 }
 
+void add_standard_flags(CLI::App& app) {
+  const std::string group = Option().group;
+  app.get_help_ptr()->group(group);
+  app.set_version_flag("--version", "adsr " ADSR_VERSION, "Print the version and exit")
+      ->group(group);
+}
+
+// The example is no footer, since CLI11 2.5 and later would set that as a paragraph.
+std::string help_text(const CLI::App& app, const std::vector<Command>& commands) {
+  const std::string text = std::string(trim(app.help())) + "\n\n";
+  for (const Command& command : commands) {
+    if (app.got_subcommand(command.name)) return text + "Example:\n  " + command.example + '\n';
+  }
+  return text +
+         "Each command has its own --help.\n\nExample:\n  adsr render pad --gate 0:2 -o pad.wav\n";
+}
+
 int run(int argc, char** argv) {
   CLI::App app(
       "Renders exact envelopes and enveloped oscillators, and checks those of other synths.",
       "adsr");
-  app.set_version_flag("--version", "adsr " ADSR_VERSION, "Print the version and exit");
-  app.footer(
-      "Each command has its own --help.\n\nExample:\n  adsr render pad --gate 0:2 -o pad.wav");
+  add_standard_flags(app);
   app.require_subcommand(0, 1);
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");
   const std::vector<Command> commands = all_commands();
   for (const Command& command : commands) {
     CLI::App* const sub = app.add_subcommand(command.name, command.summary)->group("Commands");
-    sub->set_version_flag("--version", "adsr " ADSR_VERSION, "Print the version and exit");
-    sub->footer("Example:\n  " + command.example);
+    add_standard_flags(*sub);
     for (const Option& option : command.options) add_option(*sub, option);
   }
   try {
     app.parse(argc, argv);
+  } catch (const CLI::CallForHelp&) {
+    write_file("-", help_text(app, commands));
+    return kDone;
   } catch (const CLI::Success& request) {
     std::ostringstream text;
     app.exit(request, text);
@@ -98,7 +115,7 @@ int run(int argc, char** argv) {
     with_threads(thread_limit(), [&] { status = command.run(); });
     return status;
   }
-  std::fputs(app.help().c_str(), stderr);
+  std::fputs(help_text(app, commands).c_str(), stderr);
   return kBadInput;
 }
 

@@ -121,6 +121,32 @@ TEST_F(ProbeCommand, TakesARecordingThatStartsEarlyOrLate) {
       holds(verify("", "short.csv").out, "very short: FAIL: the recording ends before this case"));
 }
 
+TEST_F(ProbeCommand, NamesANoteThatIsMissing) {
+  const auto report_without = [this](std::size_t note) {
+    json score = json::parse(succeed("adsr probe p.json"));
+    score["notes"][note]["gain"] = 0;
+    write("less.json", score.dump());
+    return run("adsr render less.json -o take.wav && adsr verify p.json --probe --against take.wav")
+        .out;
+  };
+  const std::string report = report_without(0);
+  EXPECT_TRUE(holds(report, "held: FAIL: the note is missing"));
+  EXPECT_TRUE(holds(report, "released in attack: ok"));
+  EXPECT_TRUE(holds(report_without(9), "very short: FAIL: the note is missing"));
+}
+
+TEST_F(ProbeCommand, LeavesRoomForAReleaseFromANoteOffThatSlipped) {
+  write("p.json", R"({"attack": 0.003, "decay": 0.001, "sustain": 0, "release": 0.4})");
+  json score = json::parse(succeed("adsr probe p.json"));
+  json& duration = score["notes"][4]["duration"];
+  duration = duration.get<double>() - 0.0008;
+  write("early.json", score.dump());
+  succeed("adsr curve early.json -o early.csv");
+  const std::string command = "adsr verify p.json --probe --against early.csv";
+  EXPECT_EQ(run(command).status, 1);
+  succeed(command + " --time-tolerance 2ms");
+}
+
 TEST_F(ProbeCommand, AllCasesShareOneGainAndOneOffset) {
   play();
   // From within the silence before the third case.

@@ -44,7 +44,7 @@ class Manual(InScratchFolder):
                 text = self.succeed(f"adsr {command} --help")
                 self.assertTrue(text.splitlines()[-1].startswith(f"  adsr {command}"))
                 self.succeed(text.splitlines()[-1])
-                for option in re.findall(r"^  (?:-\w,)?(--[a-z-]+)", text, re.M):
+                for option in re.findall(r"^ +(?:-\w, *)?(--[a-z-]+)", text, re.M):
                     self.assertTrue(option in manual, option)
 
     def test_json_verifies(self):

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <sstream>
+#include <utility>
 
 #include "adsr/envelope/generator.h"
 #include "tests/support/workspace.h"
@@ -27,6 +28,7 @@ enum class Bug : std::uint8_t {
   hangs_on_a_tiny_gate,
   hangs_on_an_empty_gate,
   divides_by_zero,
+  plays_legato,
 };
 
 // Straight lines that count their frames, and step before they answer.
@@ -35,12 +37,14 @@ class Counting {
   explicit Counting(Bug bug, const Adsr& settings = kSettings) : bug_(bug), settings_(settings) {}
 
   void note_on() {
+    if (std::exchange(is_held_, true) && bug_ == Bug::plays_legato) return;
     if (bug_ == Bug::restarts_from_zero) level_ = 0;
     aim(1, settings_.attack * (bug_ == Bug::keeps_attack_slope ? 1 - level_ : 1));
     is_attack_ = true;
   }
 
   void note_off() {
+    is_held_ = false;
     if (bug_ == Bug::hangs_on_a_tiny_gate && is_attack_ && done_ < 8) return;
     if (bug_ == Bug::hangs_on_an_empty_gate && level_ == 0) return;
     if (bug_ == Bug::releases_from_sustain) level_ = settings_.sustain;
@@ -74,6 +78,7 @@ class Counting {
   Adsr settings_;
   double level_ = 0, from_ = 0, to_ = 0, frames_ = 1, done_ = 1;
   bool is_attack_ = false;
+  bool is_held_ = false;
 };
 
 // One-poles in float. The attack is over once the level is within `enough` of 1.
@@ -124,6 +129,7 @@ TEST(Conformance, PassesARightClassAndPrintsALineForEachCase) {
   released as decay ends: ok
   retriggered early in release: ok
   retriggered late in release: ok
+  retriggered while held: ok
   very short: ok
   released at once: ok
   on early release: the release starts from the present level, and takes its full time
@@ -153,6 +159,46 @@ TEST(Conformance, NamesAWrongRetrigger) {
   EXPECT_TRUE(probed(Bug::keeps_attack_slope, like_juce));
 }
 
+TEST(Conformance, TellsLegatoFromARetrigger) {
+  expect_caught(probed(Bug::plays_legato), "retriggered while held: FAIL: a note-on is ignored");
+  Envelope legato = make_envelope(kSettings);
+  legato.retrigger = Retrigger::legato;
+  Counting right(Bug::plays_legato);
+  EXPECT_TRUE(check_generator(right, legato, SampleRate(kRate)));
+  Counting wrong(Bug::none);
+  expect_caught(check_generator(wrong, legato, SampleRate(kRate)),
+                "retriggered while held: FAIL: a retrigger starts from the present level");
+}
+
+TEST(Conformance, NamesAResidueUnderASustainOfZero) {
+  Adsr settings = kSettings;
+  settings.sustain = 0;
+  Counting generator(Bug::none, settings);
+  const EnvelopeCalls calls{[&] { generator.note_on(); }, [&] { generator.note_off(); },
+                            [&, has_begun = false]() mutable {
+                              const double level = generator.next();
+                              has_begun |= level > 0;
+                              return has_begun && level == 0 ? -1e-4 : level;
+                            }};
+  expect_caught(check_generator(calls, make_envelope(settings), SampleRate(kRate)),
+                "held: FAIL: a residue of -0.0001 stays");
+}
+
+TEST(Conformance, NamesAStepThatIsTooSmallForAFloat) {
+  float level = 0;
+  float step = 0;
+  const EnvelopeCalls calls{[&] { step = 1.0F / 320; }, [&] { step = -level / 1280; },
+                            [&] {
+                              level = std::clamp(level + step, 0.0F, 1.0F);
+                              if (level == 1 && step > 0) step = -0.002F / (5 * kRate);
+                              return level;
+                            }};
+  const Envelope envelope =
+      make_envelope({.attack = 20ms, .decay = 5s, .sustain = 0.998, .release = 80ms});
+  expect_caught(check_generator(calls, envelope, SampleRate(kRate)),
+                "held: FAIL: decay stalls at 1, short of 0.998");
+}
+
 TEST(Conformance, NamesAReleaseThatStopsOneStepShortThoughTheStepIsSmall) {
   expect_caught(probed(Bug::stops_one_step_short),
                 "held: FAIL: release stops one step short of 0, and stays at 0.00046875");
@@ -160,7 +206,7 @@ TEST(Conformance, NamesAReleaseThatStopsOneStepShortThoughTheStepIsSmall) {
 
 TEST(Conformance, NamesAHangOnATinyGate) {
   expect_caught(probed(Bug::hangs_on_a_tiny_gate),
-                "late in release: ok\n  very short: FAIL: the note never releases");
+                "while held: ok\n  very short: FAIL: the note never releases");
   expect_caught(probed(Bug::hangs_on_an_empty_gate),
                 "very short: ok\n  released at once: FAIL: the note never releases");
 }

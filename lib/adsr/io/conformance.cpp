@@ -114,10 +114,13 @@ Signal played(const EnvelopeCalls& calls, const probe::Probe& probe, SampleRate 
     for (const Frame end = rate.frame_at(time); std::ssize(signal.samples) < end;)
       signal.samples.push_back(static_cast<float>(calls.next()));
   };
-  for (const Gate& gate : probe.gates()) {
-    play_until(gate.start);
+  const std::vector<Gate> gates = probe.gates();
+  for (auto gate = gates.begin(); gate != gates.end(); ++gate) {
+    play_until(gate->start);
     calls.note_on();
-    play_until(gate.start + gate.duration);
+    const Seconds end = gate->start + gate->duration;
+    if (gate + 1 != gates.end() && gate[1].start < end) continue;  // The later note ends the gate.
+    play_until(end);
     calls.note_off();
   }
   play_until(probe.end);

@@ -42,10 +42,12 @@ gating::Budget budget_for(const Case& given) {
 
 class Explainer {
  public:
-  Explainer(const Case& given, Comparison failed, const CaseMaker& make_case)
+  Explainer(const Case& given, Comparison failed, const CaseMaker& make_case,
+            std::span<const std::string> ruled_out)
       : given_(given),
         failed_(std::move(failed)),
         make_case_(make_case),
+        ruled_out_(ruled_out),
         lenient_(given.rules),
         budget_(budget_for(given)) {
     lenient_.needs_end = false;  // A note that is too long may well be cut off too.
@@ -147,7 +149,12 @@ class Explainer {
   }
 
   std::optional<Comparison> by_known_bug() const {
+    // A residue that only a stricter silence fails would pass as any bug that does away with it.
+    Rules usual = lenient_;
+    usual.silence.reset();
+    if (given_.rules.silence && account(given_.measured, usual)) return {};
     for (const KnownBug& bug : known_bugs(given_, failed_)) {
+      if (std::ranges::count(ruled_out_, bug.cause) > 0) continue;
       const std::optional<Account> found = account(given_.measured, lenient_, bug.change);
       if (!found || (bug.needs_early_release && !has_early_release(found->passed.curve))) continue;
       return with_cause(judged_by(*found), bug.cause);
@@ -269,14 +276,16 @@ class Explainer {
   const Case& given_;
   Comparison failed_;
   const CaseMaker& make_case_;
+  std::span<const std::string> ruled_out_;
   Rules lenient_;
   mutable gating::Budget budget_;
 };
 
 }  // namespace
 
-Comparison explain(const Case& given, Comparison failed, const CaseMaker& make_case) {
-  return Explainer(given, std::move(failed), make_case).run();
+Comparison explain(const Case& given, Comparison failed, const CaseMaker& make_case,
+                   std::span<const std::string> ruled_out) {
+  return Explainer(given, std::move(failed), make_case, ruled_out).run();
 }
 
 }  // namespace adsr::explain

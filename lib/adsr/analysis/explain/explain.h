@@ -3,6 +3,8 @@
 #pragma once
 
 #include <functional>
+#include <span>
+#include <string>
 #include <utility>
 
 #include "adsr/analysis/compare/compare.h"
@@ -24,8 +26,9 @@ inline CaseMaker with_notes(compare::Notes notes) {
 }
 
 /// The comparison again, with the cause of its fault where one is found. It may pass after all, if
-/// the search came upon better gates or a better placement.
+/// the search came upon better gates or a better placement. `ruled_out` are causes of known bugs.
 compare::Comparison explain(const compare::Case& given, compare::Comparison failed,
-                            const CaseMaker& make_case);
+                            const CaseMaker& make_case,
+                            std::span<const std::string> ruled_out = {});
 
 }  // namespace adsr::explain

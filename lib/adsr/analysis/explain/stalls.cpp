@@ -79,7 +79,9 @@ std::optional<std::string> describe_stall(const level::Measured& measured,
                          target, still->level);
     }
     const double own_step = height * speed_at(piece.law, still->level / height) / measured.rate;
-    if (std::max(own_step, still->last_step) <= 2 * still->float_step) {
+    const double least_step = 2 * still->float_step;
+    const bool never_left = std::abs(still->level - height * piece.law.from) <= least_step;
+    if (own_step <= least_step && (still->last_step <= least_step || never_left)) {
       return fmt::format("{} stalls at {:.6g}, short of {:.6g}: its step is lost to float rounding",
                          piece.name, still->level, target);
     }

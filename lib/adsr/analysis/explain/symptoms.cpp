@@ -127,7 +127,9 @@ std::optional<Blocks> find_blocks(const level::Measured& measured,
   std::optional<std::size_t> last;
   for (std::size_t i = 2; i < values.size() && count < kMostGaps; ++i) {
     const double turn = std::abs(values[i] - 2.0 * values[i - 1] + values[i - 2]);
-    if (turn <= least + 5e-7 * std::abs(values[i]) || (last && i == *last + 1)) continue;
+    // A low level may be the difference of two high ones, and has their rounding.
+    const double size = std::max<double>(std::abs(values[i]), std::abs(failed.placement.gain));
+    if (turn <= least + 5e-7 * size || (last && i == *last + 1)) continue;
     if (last) {
       ++gaps[static_cast<Frame>(i - *last)];
       ++count;

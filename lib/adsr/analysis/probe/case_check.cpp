@@ -33,11 +33,24 @@ double border_before(const Case& whole, const Probe& probe, std::size_t index, d
                   probe.cases[index - 1].silent_from.count() + offset);
 }
 
-// A program that looks at its gate once a block may never see a shorter one.
-bool may_be_missed(const Case& part) {
-  const double frames = part.notes.front().note.duration * part.rules.rate;
-  return part.rules.block > 1 && part.notes.size() == 1 &&
-         frames < static_cast<double>(part.rules.block);
+void silence(Notes& notes) {
+  for (PlayedNote& played : notes) played.scale = 0;
+}
+
+void play_legato(Notes& notes) {
+  explain::edit_envelope(notes.back(), [](Envelope& each) { each.retrigger = Retrigger::legato; });
+}
+
+// What a right synth may do in place of the equations; mostly nothing.
+gating::Change excuse_for(const Case& part) {
+  const reference::Note& first = part.notes.front().note;
+  // One that looks at its gate once a block may never see a shorter one.
+  const auto block = static_cast<double>(part.rules.block);
+  if (part.notes.size() == 1)
+    return block > 1 && first.duration * part.rules.rate < block ? silence : gating::Change();
+  // One that follows a gate signal sees no second note-on, and only "level" has a mode for that.
+  const bool overlaps = part.notes.back().note.start < first.start + first.duration;
+  return overlaps && first.envelope->retrigger != Retrigger::level ? play_legato : gating::Change();
 }
 
 // The sum of two control signals, or of two tones at any phase.
@@ -84,21 +97,34 @@ Comparison check_part(const Case& part, const gating::Change& change) {
   if (best.ok()) return best;
   if (std::optional<Comparison> slipped = pass_with_slipped_gates(part, change))
     return *std::move(slipped);
-  if (may_be_missed(part)) {
-    Comparison silent = compare_changed(part, [](Notes& notes) { notes.front().scale = 0; });
-    if (silent.ok()) return silent;
+  if (const gating::Change excuse = excuse_for(part); excuse && !change) {
+    if (Comparison excused = compare_changed(part, excuse); excused.ok()) return excused;
   }
   return best;
 }
 
-Comparison explain_part(const Case& part, const Comparison& failed) {
+bool is_missing(const Case& part) {
+  return compare_changed(part, silence).ok();
+}
+
+Comparison explain_part(const Case& part, const Comparison& failed, std::string_view habit) {
+  if (is_missing(part)) {
+    Comparison missing = failed;
+    missing.trial.fault.emplace(failed.trial.fault.value_or(Fault{})).cause = "the note is missing";
+    return missing;
+  }
+  // A habit would show in every case of its kind, so it is not the cause in one alone.
+  std::vector<std::string> ruled_out;
+  for (const explain::KnownBug& bug : explain::early_release_bugs(part)) {
+    if (habit.find(bug.cause) == std::string_view::npos) ruled_out.push_back(bug.cause);
+  }
   const auto make_case = [&part](const level::Measured& measured, const compare::Rules& rules,
                                  const gating::GateOptions& options) {
     Case made{measured, part.notes, rules};
     made.notes = nearest_slipped_gates(made, options.change);
     return made;
   };
-  Comparison explained = explain::explain(part, failed, make_case);
+  Comparison explained = explain::explain(part, failed, make_case, ruled_out);
   return explained.ok() && !keeps_written_times(part, explained) ? failed : explained;
 }
 

@@ -1,6 +1,8 @@
 // One case of a probe, under a placement that all of them share.
 #pragma once
 
+#include <string_view>
+
 #include "adsr/analysis/compare/compare.h"
 #include "adsr/analysis/gating/note_fit.h"
 #include "adsr/analysis/probe/probe.h"
@@ -15,8 +17,13 @@ compare::Case part_for(const compare::Case& whole, const Probe& probe, std::size
 /// Under the gates as written, or else as they may have slipped.
 compare::Comparison check_part(const compare::Case& part, const gating::Change& change = {});
 
-/// A failed one again, with the cause of its fault.
-compare::Comparison explain_part(const compare::Case& part, const compare::Comparison& failed);
+/// Whether the signal is silent there.
+bool is_missing(const compare::Case& part);
+
+/// A failed one again, with the cause of its fault. `habit` is what the synth does on early
+/// release.
+compare::Comparison explain_part(const compare::Case& part, const compare::Comparison& failed,
+                                 std::string_view habit);
 
 /// Whether the second of two notes is a voice of its own, under which the first fades on.
 bool has_own_voice(const compare::Case& part);

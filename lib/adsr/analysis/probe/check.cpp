@@ -75,7 +75,7 @@ class Checker {
     for (std::size_t i = 1; i < best_.of_cases.size() && explains_ && held().comparison.ok(); ++i) {
       Outcome& outcome = best_.of_cases[i];
       if (outcome.comparison.ok() || !outcome.is_judged || is_named_[i]) continue;
-      outcome.comparison = explain_part(outcome.part, outcome.comparison);
+      outcome.comparison = explain_part(outcome.part, outcome.comparison, habits.early_release);
     }
     return result(std::move(habits));
   }
@@ -118,10 +118,18 @@ class Checker {
     Case lenient = whole_;
     lenient.rules.needs_beginning = false;
     consider(compare::compare(lenient).placement, 1);
+    // The first note may not have been played at all, as by a sequencer that was slow to start.
+    lenient.notes.erase(lenient.notes.begin());
+    if (highest_level(sections_of(lenient.notes, lenient.rules)) > 0)
+      consider(compare::compare(lenient).placement, 1);
   }
 
   // Its cause may well mend the gain or the offset, which the other cases then go by.
   void explain_held_note() {
+    if (is_missing(held().part)) {
+      best_.of_cases.front().comparison = explain_part(held().part, held().comparison, "");
+      return;
+    }
     const Case part = *held_note_alone();
     Comparison explained = compare::compare(part);
     if (!explained.ok())

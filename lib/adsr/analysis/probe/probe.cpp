@@ -54,6 +54,8 @@ class Layout {
     add("held", Topic::held, {{0, is_for_code ? held_length(kSustainShareInCode) : held}});
     add_early_releases();
     add_retriggers(held);
+    if (is_for_code)
+      add("retriggered while held", Topic::overlap, {{0, 2 * held}, {held, 2 * held}});
     add("very short", Topic::short_gate, {{0, 1}});
     // Where the first stage is a jump, it is open whether so short a note gets there.
     if (is_for_code && held_level(Seconds(0)) == 0)
@@ -170,9 +172,10 @@ class Layout {
   // A note-off that is a block early or late may meet a level where there would be none.
   static Seconds longest_release(const Playback& held, const Gate& gate) {
     Seconds longest{0};
-    for (const Seconds slip : {-kLongBlock, Seconds(0), kLongBlock}) {
+    constexpr int kSteps = 48;
+    for (int step = -kSteps; step <= kSteps; ++step) {
       Playback note = held;
-      note.note_off(gate.start + std::max(gate.duration + slip, Seconds(0)));
+      note.note_off(gate.start + std::max(gate.duration + kLongBlock * step / kSteps, Seconds(0)));
       longest = std::max(longest, note.end() - note.gate_end());
     }
     return longest;

@@ -15,7 +15,7 @@ inline constexpr int kTicksPerBeat = 960;
 inline constexpr int kTicksPerSecond = 2 * kTicksPerBeat;
 
 /// What a case puts to the test.
-enum class Topic : std::uint8_t { held, early_release, retrigger, short_gate };
+enum class Topic : std::uint8_t { held, early_release, retrigger, overlap, short_gate };
 
 /// One or two notes that begin from silence.
 struct ProbeCase {
@@ -36,8 +36,8 @@ struct Probe {
 /// output.
 Probe probe_for_files(const Envelope& envelope);
 
-/// For code that is called directly: every time is on a frame, the held note is longer, and one
-/// more gate has no length.
+/// For code that is called directly: every time is on a frame, the held note is longer, a note-on
+/// comes while the gate is high, and one more gate has no length.
 Probe probe_for_code(const Envelope& envelope, SampleRate rate);
 
 /// A probe with the score that plays it.

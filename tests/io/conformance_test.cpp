@@ -24,7 +24,8 @@ enum class Bug : std::uint8_t {
   keeps_release_slope,
   restarts_from_zero,
   keeps_attack_slope,
-  stops_one_step_short,
+  release_stops_short,
+  decay_stops_short,
   hangs_on_a_tiny_gate,
   hangs_on_an_empty_gate,
   divides_by_zero,
@@ -60,7 +61,8 @@ class Counting {
       is_attack_ = false;
     }
     done_ = std::min(done_ + 1, frames_);
-    const bool is_short = bug_ == Bug::stops_one_step_short && to_ == 0 && from_ > 0;
+    const bool is_short = (bug_ == Bug::release_stops_short && to_ == 0 && from_ > 0) ||
+                          (bug_ == Bug::decay_stops_short && to_ == settings_.sustain);
     const double done = is_short ? std::min(done_, frames_ - 1) : done_;
     const double share = frames_ == 0 && bug_ != Bug::divides_by_zero ? 1 : done / frames_;
     return level_ = from_ + (to_ - from_) * share;
@@ -199,8 +201,10 @@ TEST(Conformance, NamesAStepThatIsTooSmallForAFloat) {
                 "held: FAIL: decay stalls at 1, short of 0.998");
 }
 
-TEST(Conformance, NamesAReleaseThatStopsOneStepShortThoughTheStepIsSmall) {
-  expect_caught(probed(Bug::stops_one_step_short),
+TEST(Conformance, NamesAStageThatStopsOneStepShortThoughTheStepIsSmall) {
+  expect_caught(probed(Bug::decay_stops_short),
+                "held: FAIL: decay stops one step short of 0.6, and stays at 0.6005");
+  expect_caught(probed(Bug::release_stops_short),
                 "held: FAIL: release stops one step short of 0, and stays at 0.00046875");
 }
 

@@ -18,8 +18,8 @@
 namespace adsr {
 namespace {
 
-// A one-pole goes idle at the floor, and may be a little late.
-constexpr double kSilence = 2 * kFloor;
+// Code can settle exactly, but a one-pole goes idle at the floor and may be a little late.
+constexpr double kSettledTolerance = 2 * kFloor;
 
 compare::Rules rules_of(const CheckOptions& options, SampleRate rate) {
   const auto require = [](bool holds, const char* what) {
@@ -35,7 +35,7 @@ compare::Rules rules_of(const CheckOptions& options, SampleRate rate) {
                        .is_absolute = !options.allows_gain_and_offset};
   if (options.time_tolerance) asked.time_tolerance = TimeTolerance{.seconds = time.count()};
   compare::Rules rules = rules_for(asked, SignalKind::control, rate.per_second());
-  if (asked.is_absolute && !options.level_tolerance) rules.silence = kSilence;
+  if (asked.is_absolute && !options.level_tolerance) rules.settled = kSettledTolerance;
   return rules;
 }
 

@@ -15,7 +15,7 @@
 namespace adsr {
 
 struct CheckOptions {
-  std::optional<double> level_tolerance{};  ///< By default 0.001, and 2e-6 in silence.
+  std::optional<double> level_tolerance{};  ///< By default 0.001, and 2e-6 once it has settled.
   std::optional<Seconds> time_tolerance{};  ///< By default 2 frames, a block, or 0.1% of a stage.
   int block = 1;                            ///< Frames for each level that is computed.
   bool allows_gain_and_offset = false;      ///< One gain, one rest level and one delay.

@@ -115,7 +115,9 @@ void trace_sections(std::span<const PlayedNote> notes, const Rules& rules,
     sum += section.own_tolerance;
     section.time_tolerance = rules.is_exact ? 0 : sum;
     section.level_tolerance =
-        piece.is_idle && rules.silence ? *rules.silence : rules.level * played.tolerance_scale;
+        rules.is_exact && piece.is_idle ? 0 : rules.level * played.tolerance_scale;
+    if (rules.settled && piece.stage == nullptr && piece.is_flat())
+      section.level_tolerance = *rules.settled;
     section.scale = played.scale;
     section.period = played.period;
     if (!piece.is_idle) {

@@ -35,14 +35,14 @@ struct Rules {
   double rate = 0;  ///< Frames per second.
   Frame block = 1;  ///< Frames for each level that the program computes.
 
-  /// The time tolerance is for corners alone.
+  /// The time tolerance is for corners alone, and idle is exactly 0.
   bool is_exact = false;
   bool is_absolute = false;      ///< The gain is 1 and the rest level 0; so is a given offset.
   bool has_found_gates = false;  ///< They came from the signal, so it cannot be late for them.
   bool needs_beginning = true;   ///< No stage may lie before the first sample.
   bool needs_end = true;         ///< Nothing but silence may lie after the last.
 
-  std::optional<double> silence{};       ///< A level tolerance of its own, where it is idle.
+  std::optional<double> settled{};  ///< A level tolerance of its own, for idle and a flat sustain.
   std::optional<Placement> placement{};  ///< The only one allowed. `level` is then taken as it is.
 
   /// In seconds, for a stage of this length on a tone of this period.
@@ -59,8 +59,7 @@ inline Rules exact_rules(SampleRate rate) {
           .rate = static_cast<double>(rate.per_second()),
           .is_exact = true,
           .is_absolute = true,
-          .needs_end = false,
-          .silence = 0};
+          .needs_end = false};
 }
 
 }  // namespace compare

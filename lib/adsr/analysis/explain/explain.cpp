@@ -149,10 +149,10 @@ class Explainer {
   }
 
   std::optional<Comparison> by_known_bug() const {
-    // A residue that only a stricter silence fails would pass as any bug that does away with it.
+    // A level that only this stricter tolerance fails would pass as any bug that does away with it.
     Rules usual = lenient_;
-    usual.silence.reset();
-    if (given_.rules.silence && account(given_.measured, usual)) return {};
+    usual.settled.reset();
+    if (given_.rules.settled && account(given_.measured, usual)) return {};
     for (const KnownBug& bug : known_bugs(given_, failed_)) {
       if (std::ranges::count(ruled_out_, bug.cause) > 0) continue;
       const std::optional<Account> found = account(given_.measured, lenient_, bug.change);

@@ -129,8 +129,8 @@ Carrier describe_carrier(const Signal& signal, const Trace& trace, std::optional
     const double mean = spread_around(signal.samples, begin + length / 2, 2 * length).mean;
     for (auto frame = static_cast<std::size_t>(std::max(std::ceil(begin), 1.0));
          static_cast<double>(frame) < end; ++frame) {
-      const double level = std::lerp<double, double, double>(
-          trace.levels[i], trace.levels[i + 1], (static_cast<double>(frame) - begin) / length);
+      const double level = std::lerp(double{trace.levels[i]}, double{trace.levels[i + 1]},
+                                     (static_cast<double>(frame) - begin) / length);
       const double value = (signal.samples[frame] - mean) / level;
       const double slope = value - (signal.samples[frame - 1] - mean) / level;
       count += 1;

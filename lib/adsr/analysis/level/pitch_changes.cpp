@@ -89,8 +89,8 @@ bool rings_on(const Signal& signal, double time, double earlier, double period) 
     return false;
   const auto at = [&signal](double frame) {
     const auto whole = static_cast<std::size_t>(frame);
-    return std::lerp<double, double, double>(signal.samples[whole], signal.samples[whole + 1],
-                                             frame - std::floor(frame));
+    return std::lerp(double{signal.samples[whole]}, double{signal.samples[whole + 1]},
+                     frame - std::floor(frame));
   };
   const auto left_by = [&](double lag) {
     double squares = 0;

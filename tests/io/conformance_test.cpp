@@ -176,12 +176,13 @@ TEST(Conformance, NamesAResidueUnderASustainOfZero) {
   Adsr settings = kSettings;
   settings.sustain = 0;
   Counting generator(Bug::none, settings);
-  const EnvelopeCalls calls{[&] { generator.note_on(); }, [&] { generator.note_off(); },
-                            [&, has_begun = false]() mutable {
-                              const double level = generator.next();
-                              has_begun |= level > 0;
-                              return has_begun && level == 0 ? -1e-4 : level;
-                            }};
+  double rest = 0;
+  const auto note_off = [&] {
+    generator.note_off();
+    rest = -1e-4;
+  };
+  const EnvelopeCalls calls{[&] { generator.note_on(); }, note_off,
+                            [&] { return generator.next() + rest; }};
   expect_caught(check_generator(calls, make_envelope(settings), SampleRate(kRate)),
                 "held: FAIL: a residue of -0.0001 stays");
 }

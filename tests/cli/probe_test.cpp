@@ -147,6 +147,17 @@ TEST_F(ProbeCommand, LeavesRoomForAReleaseFromANoteOffThatSlipped) {
   succeed(command + " --time-tolerance 2ms");
 }
 
+TEST_F(ProbeCommand, NoOffsetHidesAHabitInTheTolerancesOfALowTone) {
+  const std::string keys = R"({"attack": 0.039, "decay": 0.05, "sustain": 0, "release": 0.118,
+      "curve": {"attack": -1.52, "decay": -1.29, "release": -2.36}, "mono": true, )";
+  write("p.json", keys + R"("retrigger": "zero"})");
+  write("synth.json", keys + R"("oscillators": [{"wave": "saw"}], "gain": 0.5})");
+  succeed("adsr probe p.json --pitch 238.3Hz | adsr render - --preset synth.json -o take.wav");
+  const Outcome outcome = run("adsr verify p.json --probe --against take.wav");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_TRUE(holds(outcome.out, "on retrigger: a retrigger starts from the present level"));
+}
+
 TEST_F(ProbeCommand, AllCasesShareOneGainAndOneOffset) {
   play();
   // From within the silence before the third case.

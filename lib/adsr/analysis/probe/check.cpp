@@ -33,6 +33,13 @@ struct Outcomes {
   }
 };
 
+// The cases of one topic that were judged.
+struct Group {
+  std::vector<std::size_t> indices;
+  std::vector<Case> parts;
+  bool passes = true;
+};
+
 Outcome not_judged(const Case& part, double time, std::string cause) {
   Comparison comparison{part.notes, {}, *part.rules.placement, {}, {}};
   comparison.trial.fault = {Seconds(std::max(time - part.measured.begin, 0.0)),
@@ -67,7 +74,7 @@ class Checker {
 
   ProbeCheck run(const Comparison& first_try) && {
     best_ = outcomes_under(first_try.placement);
-    if (!all_pass()) try_placement_of_held_note();
+    try_placement_of_held_note();
     if (!held().comparison.ok()) try_late_beginning();
     if (!held().comparison.ok() && held().is_judged && explains_) explain_held_note();
     Habits habits{sum_up(Topic::early_release), sum_up(Topic::retrigger)};
@@ -82,7 +89,6 @@ class Checker {
 
  private:
   [[nodiscard]] const Outcome& held() const { return best_.of_cases.front(); }
-  [[nodiscard]] bool all_pass() const { return best_.passes() == std::ssize(probe_.cases); }
 
   [[nodiscard]] Outcomes outcomes_under(const Placement& placement) const {
     Outcomes outcomes{placement};
@@ -104,14 +110,24 @@ class Checker {
   [[nodiscard]] std::optional<Case> held_note_alone() const {
     Case part = held().part;
     part.rules = whole_.rules;
-    part.hint = best_.placement;
     return held().is_judged ? std::optional(part) : std::nullopt;
   }
 
-  // The placement that keeps the whole signal right for longest may lean toward a later fault.
+  // The placement that keeps the whole signal right for longest may lean toward a later fault, and
+  // so far that a habit hides in the tolerances.
   void try_placement_of_held_note() {
-    if (const std::optional<Case> part = held_note_alone())
-      consider(compare::compare(*part).placement, 0);
+    const std::optional<Case> part = held_note_alone();
+    if (!part) return;
+    Outcomes plain = outcomes_under(compare::compare(*part).placement);
+    const auto shows_fault = [&](Topic topic) {
+      const Group group = group_of(plain, topic);
+      if (group.passes) return false;
+      const Habit habit = habit_in(group.parts, topic, false);
+      return !habit.words.empty() && !habit.is_allowed;
+    };
+    if (plain.passes() >= best_.passes() || shows_fault(Topic::early_release) ||
+        shows_fault(Topic::retrigger))
+      best_ = std::move(plain);
   }
 
   void try_late_beginning() {
@@ -139,28 +155,30 @@ class Checker {
       best_.of_cases.front().comparison = std::move(explained);
   }
 
+  [[nodiscard]] Group group_of(const Outcomes& outcomes, Topic topic) const {
+    Group group;
+    for (std::size_t i = 0; i < probe_.cases.size(); ++i) {
+      const Outcome& outcome = outcomes.of_cases[i];
+      if (probe_.cases[i].topic != topic || !outcome.is_judged) continue;
+      group.indices.push_back(i);
+      group.parts.push_back(outcome.part);
+      group.passes &= outcome.comparison.ok();
+    }
+    return group;
+  }
+
   // The habit that accounts for all cases of a topic is the cause of each one's fault.
   std::string sum_up(Topic topic) {
-    std::vector<std::size_t> indices;
-    std::vector<Case> parts;
-    bool is_probed = false;
-    bool passes = true;
-    for (std::size_t i = 0; i < probe_.cases.size(); ++i) {
-      const Outcome& outcome = best_.of_cases[i];
-      is_probed |= probe_.cases[i].topic == topic;
-      if (probe_.cases[i].topic != topic || !outcome.is_judged) continue;
-      indices.push_back(i);
-      parts.push_back(outcome.part);
-      passes &= outcome.comparison.ok();
-    }
-    if (!is_probed) return "not probed, since the stages are too short for it";
-    if (parts.empty()) return "not known, since no such case was judged";
-    const Habit habit = habit_in(parts, topic, passes);
+    if (std::ranges::count(probe_.cases, topic, &ProbeCase::topic) == 0)
+      return "not probed, since the stages are too short for it";
+    const Group group = group_of(best_, topic);
+    if (group.parts.empty()) return "not known, since no such case was judged";
+    const Habit habit = habit_in(group.parts, topic, group.passes);
     if (habit.words.empty()) {
       return held().comparison.ok() ? "none of the usual ways; see the cases"
                                     : "not known, since even a held note is wrong";
     }
-    for (const std::size_t i : indices) {
+    for (const std::size_t i : group.indices) {
       Trial& trial = best_.of_cases[i].comparison.trial;
       if (trial.ok()) continue;
       is_named_[i] = true;

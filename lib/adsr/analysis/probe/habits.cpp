@@ -62,6 +62,7 @@ Habit habit_in(std::span<const Case> parts, Topic topic, bool all_pass) {
   for (const explain::KnownBug& bug : topic == Topic::retrigger
                                           ? explain::retrigger_bugs(first)
                                           : explain::early_release_bugs(first)) {
+    if (bug.cause == explain::words_for(Retrigger::legato)) continue;  // No gates overlap here.
     const auto shows = [&bug](const Case& part) { return changes_curve(part, bug.change); };
     const auto accounts_for = [&bug](Case part) {
       part.rules.needs_end = false;  // It may make the note longer than its place in the probe.

@@ -75,7 +75,10 @@ void Cursor::start(const Course& course, Now now, Seconds when, double level,
 void Cursor::advance(const Course& course, Now now) noexcept {
   const double level = motion_.arrives ? motion_.target : segment_.level_after(motion_.length);
   const std::size_t size = course.stages.size();
-  if (index_ < size && course.stages[index_++].kind == StageKind::ramp) keeps_slope_ = false;
+  if (index_ < size) {
+    keeps_slope_ &= course.stages[index_].kind != StageKind::ramp;
+    ++index_;
+  }
   is_through_ |= index_ == size;
   if (index_ == size && course.loop) {
     index_ = *course.loop;

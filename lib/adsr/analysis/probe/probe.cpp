@@ -122,7 +122,9 @@ class Layout {
     Seconds end{0};
     for (std::size_t i = 0, seen = 0; i < stages.size(); ++i) {
       const Seconds begin = std::exchange(end, end + lengths[i]);
-      if (lengths[i] == Seconds(0) || (seen++ % stride != 0 && seen != timed)) continue;
+      if (lengths[i] == Seconds(0)) continue;
+      ++seen;
+      if ((seen - 1) % stride != 0 && seen != timed) continue;
       const Tick boundary = nearest_tick(end);
       const Tick inside = std::min(nearest_tick(telling_instant(begin, lengths[i])), boundary - 1);
       if (grid_.time_of(inside) > begin) add_release("released in " + stages[i].name, inside);

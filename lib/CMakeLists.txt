@@ -38,9 +38,12 @@ adsr_library(adsr_files adsr ${file_sources})
 target_compile_definitions(adsr_files PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_precompile_headers(adsr_files PRIVATE ${common_headers})
-# Without optimisation, a pragma of fmt's leaks out of GCC's precompiled header and breaks Eigen.
-set_source_files_properties(adsr/analysis/level/voices.cpp adsr/analysis/fit/minimise.cpp
-  adsr/analysis/gating/note_fit.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+# Without optimisation, a pragma of fmt's leaks out of GCC's precompiled header and breaks the
+# intrinsics of Highway and Eigen.
+file(GLOB kernel_sources adsr/dsp/*.cpp)
+set_source_files_properties(${kernel_sources} adsr/analysis/level/voices.cpp
+  adsr/analysis/fit/minimise.cpp adsr/analysis/gating/note_fit.cpp
+  PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 target_include_directories(adsr_files PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_include_directories(adsr_files SYSTEM PRIVATE ${ADSR_KISSFFT_DIR})
 target_link_libraries(adsr_files PUBLIC adsr_envelope PRIVATE fmt::fmt hwy::hwy TBB::tbb

@@ -9,8 +9,6 @@
 namespace adsr {
 namespace {
 
-constexpr Seconds kNow{0};
-
 // A change of settings takes this long to move the level where no stage would.
 constexpr Seconds kGlide{0.005};
 

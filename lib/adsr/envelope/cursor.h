@@ -21,6 +21,8 @@ struct Now {
   SampleRate rate;
 };
 
+inline constexpr Seconds kNow{0};
+
 /// A place on a course, which moves on a stage at a time and lets the course change under it.
 /// It counts time from a frame of the running stage, so it stays precise however long a note lasts.
 /// Instants in its arguments are counted from now.

@@ -34,7 +34,6 @@ struct Generator::State {
   LiveEnvelope envelope;
   LevelWriter writer{};
   Frame first_ahead = 0;  // From the present frame of the envelope, which lags.
-  bool is_note_on = false;
 };
 
 Generator::Generator() : Generator(make_envelope({}), SampleRate(kDefaultRate)) {}
@@ -90,20 +89,18 @@ void Generator::look_further() noexcept {
 
 void Generator::note_on() noexcept {
   catch_up();
-  state_->is_note_on = true;
   state_->envelope.note_on();
   look_anew(kFramesAfterEvent);
 }
 
 void Generator::note_off() noexcept {
-  if (!std::exchange(state_->is_note_on, false)) return;
+  if (!state_->envelope.is_note_on()) return;
   catch_up();
   state_->envelope.note_off();
   look_anew(kFramesAfterEvent);
 }
 
 void Generator::reset() noexcept {
-  state_->is_note_on = false;
   state_->envelope.reset();
   look_anew(kFramesAfterEvent);
 }
@@ -150,7 +147,7 @@ void Generator::fill(std::span<float> out, std::span<const float> gate) noexcept
     const auto edge = std::find_if(gate.begin(), gate.end(),
                                    [is_high](float value) { return (value > 0) != is_high; });
     const auto count = static_cast<std::size_t>(edge - gate.begin());
-    if (is_high != state_->is_note_on) is_high ? note_on() : note_off();
+    if (is_high != state_->envelope.is_note_on()) is_high ? note_on() : note_off();
     fill(out.first(count));
     out = out.subspan(count);
     gate = gate.subspan(count);

@@ -9,8 +9,6 @@
 namespace adsr {
 namespace {
 
-constexpr Seconds kNow{0};
-
 // What a NaN falls back on.
 Adsr settings_behind(const Envelope& envelope) {
   return within_range(envelope.made_from.value_or(Adsr{.sustain = sustain_of(envelope)}), {});

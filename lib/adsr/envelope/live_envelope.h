@@ -34,6 +34,7 @@ class LiveEnvelope {
   bool set(const Adsr& settings) noexcept;
 
   [[nodiscard]] SampleRate rate() const noexcept { return now_.rate; }
+  [[nodiscard]] bool is_note_on() const noexcept { return gate_ == GateState::high; }
   [[nodiscard]] bool is_active() const noexcept { return gate_ != GateState::idle; }
   [[nodiscard]] std::string_view stage() const noexcept;
 

@@ -37,8 +37,10 @@ void silence(Notes& notes) {
   for (PlayedNote& played : notes) played.scale = 0;
 }
 
-void play_legato(Notes& notes) {
-  explain::edit_envelope(notes.back(), [](Envelope& each) { each.retrigger = Retrigger::legato; });
+gating::Change last_retriggered_as(Retrigger mode) {
+  return [mode](Notes& notes) {
+    explain::edit_envelope(notes.back(), [mode](Envelope& each) { each.retrigger = mode; });
+  };
 }
 
 // What a right synth may do in place of the equations; mostly nothing.
@@ -50,7 +52,8 @@ gating::Change excuse_for(const Case& part) {
     return block > 1 && first.duration * part.rules.rate < block ? silence : gating::Change();
   // One that follows a gate signal sees no second note-on, and only "level" has a mode for that.
   const bool overlaps = part.notes.back().note.start < first.start + first.duration;
-  return overlaps && first.envelope->retrigger != Retrigger::level ? play_legato : gating::Change();
+  if (!overlaps || first.envelope->retrigger == Retrigger::level) return {};
+  return last_retriggered_as(Retrigger::legato);
 }
 
 // The sum of two control signals, or of two tones at any phase.
@@ -140,10 +143,7 @@ bool has_own_voice(const Case& part) {
 
   Case apart = part;
   apart.measured = part.measured.without(begin, end);
-  const auto from_zero = [](Notes& notes) {
-    explain::edit_envelope(notes.back(), [](Envelope& each) { each.retrigger = Retrigger::zero; });
-  };
-  if (!check_part(apart, from_zero).ok()) return false;
+  if (!check_part(apart, last_retriggered_as(Retrigger::zero)).ok()) return false;
   for (const level::Series& series : part.measured.between(begin, end).series) {
     constexpr Frame kGrowth = 4;
     const Frame most = series.noise.exists() ? series.points.end - series.points.begin : 1;

@@ -106,19 +106,18 @@ class Checker {
     if (other.passes() >= best_.passes() + more) best_ = std::move(other);
   }
 
-  // With a placement of its own. None if it was not recorded whole.
-  [[nodiscard]] std::optional<Case> held_note_alone() const {
+  // With a placement of its own.
+  [[nodiscard]] Case held_note_alone() const {
     Case part = held().part;
     part.rules = whole_.rules;
-    return held().is_judged ? std::optional(part) : std::nullopt;
+    return part;
   }
 
   // The placement that keeps the whole signal right for longest may lean toward a later fault, and
   // so far that a habit hides in the tolerances.
   void try_placement_of_held_note() {
-    const std::optional<Case> part = held_note_alone();
-    if (!part) return;
-    Outcomes plain = outcomes_under(compare::compare(*part).placement);
+    if (!held().is_judged) return;
+    Outcomes plain = outcomes_under(compare::compare(held_note_alone()).placement);
     const auto shows_fault = [&](Topic topic) {
       const Group group = group_of(plain, topic);
       if (group.passes) return false;
@@ -146,7 +145,7 @@ class Checker {
       best_.of_cases.front().comparison = explain_part(held().part, held().comparison, "");
       return;
     }
-    const Case part = *held_note_alone();
+    const Case part = held_note_alone();
     Comparison explained = compare::compare(part);
     if (!explained.ok())
       explained = explain::explain(part, std::move(explained), explain::with_notes(part.notes));

@@ -117,7 +117,7 @@ Command analyze_command() {
           "--format", "FORMAT", "Of the report: text (default) or json", kFormats,
           [&request](std::size_t index) { request.as_json = kFormats.at(index) == "json"; }),
       {"-o,--output", "FILE", "Also write a preset; - writes it in place of the report",
-       store(request.preset)},
+       store_text_output(request.preset)},
       {"--note", "N", "The note for the preset, from 1 (default: all that agree)",
        [&request](const std::string& text) {
          request.note = static_cast<std::size_t>(parse_whole(text, 1, kMostSignalSamples));

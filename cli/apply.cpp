@@ -1,8 +1,9 @@
 #include <memory>
 
-#include "adsr/io/audio/shaped_recording.h"
+#include "adsr/io/audio/audio_reader.h"
 #include "adsr/io/file/input_file.h"
 #include "adsr/io/file/output_file.h"
+#include "adsr/render/shaped_recording.h"
 #include "cli/console.h"
 #include "cli/options.h"
 
@@ -28,8 +29,7 @@ int run(Request& request) {
   refuse_to_overwrite(request.output, {&request.recording, 1});
   Input input = load_for_output(name, request.load, request.output);
   const Descriptor file = open_seekable_input(request.recording);
-  const std::optional<AudioReader> recording =
-      AudioReader::open(file, input_name(request.recording));
+  std::optional<AudioReader> recording = AudioReader::open(file, input_name(request.recording));
   if (!recording)
     throw InputError(input_name(request.recording) + ": not an audio file of a known format");
 
@@ -39,8 +39,11 @@ int run(Request& request) {
       format_for(request.output, audio) != AudioFormat::flac && !audio.dither;
   if (!audio.encoding && recording->resolution() == 0 && can_stay_float)
     audio.encoding = Encoding::float32;
-  const AudioSource shaped = naming_errors(
-      input.name, [&] { return shape_recording(*recording, std::move(input.score)); });
+  const Recording dry{recording->rate(), recording->channels(), recording->frames(),
+                      [&] { recording->rewind(); },
+                      [&](std::span<float> samples) { recording->read(samples); }};
+  const AudioSource shaped =
+      naming_errors(input.name, [&] { return shape_recording(dry, std::move(input.score)); });
   Warnings warnings;
   write_audio(shaped, request.output, audio, warnings, progress_line(request.output));
   print_warnings(warnings);

@@ -30,7 +30,7 @@ Command import_command() {
       {"FILE", "FILE", "A Standard MIDI File, Tone.js Midi JSON, or -", store(request->file)},
       output_option(request->output)};
   add_general_options(command);
-  add_part_options(command, request->load.parts);
+  add_track_options(command, request->load.selection);
   command.run = [request] { return run(*request); };
   return command;
 }

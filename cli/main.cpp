@@ -13,6 +13,23 @@
 namespace adsr::cli {
 namespace {
 
+// CLI11 reads lists and separators into values such as "[old]" and "++". A NUL in front, which no
+// argument can hold, keeps each as it was typed. They come last first, as CLI11 takes them.
+std::vector<std::string> marked_arguments(std::span<char* const> words) {
+  std::vector<std::string> marked;
+  bool has_command = false;
+  for (const std::string_view word : words.subspan(std::min<std::size_t>(words.size(), 1))) {
+    const bool is_value = !word.starts_with('-') && std::exchange(has_command, true);
+    marked.push_back(std::string(is_value ? 1 : 0, '\0').append(word));
+  }
+  std::ranges::reverse(marked);
+  return marked;
+}
+
+std::string unmarked(const std::string& value) {
+  return value.substr(value.starts_with('\0') ? 1 : 0);
+}
+
 void add_option(CLI::App& app, const Option& option) {
   CLI::Option* added = nullptr;
   if (option.value_name.empty()) {
@@ -26,7 +43,7 @@ void add_option(CLI::App& app, const Option& option) {
           throw InputError(option.is_positional() ? "this command takes only one"
                                                   : "is given more than once");
         }
-        for (const std::string& value : values) option.take(value);
+        for (const std::string& value : values) option.take(unmarked(value));
       } catch (const InputError& error) {
         throw InputError(fmt::format("{}: {}", option.long_name(), error.what()));
       }
@@ -42,7 +59,7 @@ void add_option(CLI::App& app, const Option& option) {
 
 // CLI11 only lists what it did not expect, so look for what was meant.
 std::string explain_extras(const CLI::App& app, const std::vector<Command>& commands) {
-  const std::string extra = app.remaining(true).at(0);
+  const std::string extra = unmarked(app.remaining(true).at(0));
   if (extra == "help") return "for help, use adsr --help or adsr COMMAND --help";
   if (extra.starts_with('-') && !app.remaining().empty()) {
     return fmt::format("{} is not an option here; give a command first, and then its options",
@@ -95,7 +112,7 @@ int run(int argc, char** argv) {
     for (const Option& option : command.options) add_option(*sub, option);
   }
   try {
-    app.parse(argc, argv);
+    app.parse(marked_arguments({argv, static_cast<std::size_t>(argc)}));
   } catch (const CLI::CallForHelp&) {
     write_file("-", help_text(app, commands));
     return kDone;

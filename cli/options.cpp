@@ -143,8 +143,26 @@ std::function<void(const std::string&)> set(bool& flag) {
   return [&flag](const std::string&) { flag = true; };
 }
 
+std::function<void(const std::string&)> store_text_output(std::string& path) {
+  return [&path](const std::string& given) {
+    constexpr std::array<std::string_view, 9> kAudio{".wav",  ".wave", ".rf64", ".flac", ".aif",
+                                                     ".aiff", ".mp3",  ".ogg",  ".m4a"};
+    constexpr std::array<std::string_view, 7> kOthers{".mid",  ".midi", ".png", ".jpg",
+                                                      ".jpeg", ".pdf",  ".xlsx"};
+    const std::string extension = extension_of(given);
+    const bool is_audio = std::ranges::count(kAudio, extension) > 0;
+    if (is_audio || std::ranges::count(kOthers, extension) > 0) {
+      throw InputError(fmt::format(
+          "what this writes is text, so it cannot be named {}{}", extension,
+          is_audio ? "; adsr render writes audio, and with --wave dc, the bare envelope" : ""));
+    }
+    path = given;
+  };
+}
+
 Option output_option(std::string& path) {
-  return {"-o,--output", "FILE", "The file to write (default: standard output)", store(path)};
+  return {"-o,--output", "FILE", "The file to write (default: standard output)",
+          store_text_output(path)};
 }
 
 Option rate_option(LoadOptions& load) {
@@ -177,13 +195,15 @@ Option role_option(Role& role) {
                        [&role](std::size_t index) { role = kRoles.at(index); });
 }
 
-void add_part_options(Command& command, PartSelection& parts) {
+void add_track_options(Command& command, TrackSelection& selection) {
   command.add(
       "Choosing from a MIDI file",
       {{"--track", "LIST", "Only these tracks, from 1, such as 2,4-6",
-        [&parts](const std::string& text) { parse_numbers(text, 65535, parts.tracks); }, true},
+        [&selection](const std::string& text) { parse_numbers(text, 65535, selection.tracks); },
+        true},
        {"--midi-channel", "LIST", "Only these channels, 1 to 16; drums are 10",
-        [&parts](const std::string& text) { parse_numbers(text, 16, parts.channels); }, true}});
+        [&selection](const std::string& text) { parse_numbers(text, 16, selection.channels); },
+        true}});
 }
 
 void add_input_options(Command& command, LoadOptions& load, std::vector<Dialect>* several) {
@@ -191,7 +211,7 @@ void add_input_options(Command& command, LoadOptions& load, std::vector<Dialect>
               {{"--preset", "PRESET", "Play every note of a score on this preset or file",
                 [&load](const std::string& text) { store(load.preset.emplace())(text); }}});
   add_preset_options(command, load, several);
-  add_part_options(command, load.parts);
+  add_track_options(command, load.selection);
 }
 
 void add_preset_options(Command& command, LoadOptions& load, std::vector<Dialect>* several) {

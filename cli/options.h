@@ -24,6 +24,9 @@ std::function<void(const std::string&)> store(std::string& text);
 std::function<void(const std::string&)> append(std::vector<std::string>& texts);
 std::function<void(const std::string&)> set(bool& flag);
 
+/// Stores the path of a file of text. Throws InputError if it is named as audio or the like.
+std::function<void(const std::string&)> store_text_output(std::string& path);
+
 /// An option whose value is one of `choices`; `take` gets its index.
 Option choice_option(std::string names, std::string value_name, std::string help,
                      std::span<const std::string_view> choices,
@@ -35,7 +38,7 @@ Option dialect_option(std::string names, std::string help, std::optional<Dialect
 Option output_option(std::string& path);
 Option rate_option(LoadOptions& load);
 Option role_option(Role& role);
-void add_part_options(Command& command, PartSelection& parts);
+void add_track_options(Command& command, TrackSelection& selection);
 void add_audio_options(Command& command, AudioOptions& audio);
 void add_general_options(Command& command);
 

@@ -44,7 +44,7 @@ Command probe_command() {
                   "adsr probe pad -o probe.mid"};
   command.options = {
       {"INPUT", "PRESET", "A preset file, a built-in preset, or -", append(asked.inputs)},
-      output_option(asked.output),
+      {"-o,--output", "FILE", "The file to write (default: standard output)", store(asked.output)},
       choice_option(
           "--format", "FORMAT",
           "json, midi, or a gate signal as wav or csv (default: by extension)", kProbeFormatNames,

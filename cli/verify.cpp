@@ -9,10 +9,10 @@
 #include <set>
 
 #include "adsr/core/text.h"
+#include "adsr/io/file/escape.h"
 #include "adsr/io/file/find_scores.h"
 #include "adsr/io/file/input_file.h"
 #include "adsr/io/file/output_file.h"
-#include "adsr/io/report/markup.h"
 #include "adsr/io/report/verify_report.h"
 #include "adsr/io/score/builtin_presets.h"
 #include "cli/against.h"
@@ -180,7 +180,7 @@ Command verify_command() {
       {"INPUT", "INPUT", "Presets, scores or folders (default: the built-in presets)",
        append(asked.inputs), true},
       {"-o,--output", "FILE", "Where to write the report (default: standard output)",
-       store(asked.output)},
+       store_text_output(asked.output)},
       choice_option("--format", "FORMAT", "text, json or junit (default: by extension, or text)",
                     kFormats, [&asked](std::size_t index) { asked.format = kFormats.at(index); }),
       {"-r,--rate", "HZ", "A rate to check; repeatable (default: 44100, 48000, 96000)",

@@ -21,15 +21,40 @@ TEST_F(Output, BadInputLeavesTheOldFile) {
 }
 
 TEST_F(Output, AFailedWriteIsStatus3AndLeavesTheOldFile) {
+  write("old", "old");
   for (const char* command : {"render pad", "render pad --format flac",
                               "render pad --encoding float32", "curve pad", "verify pad -v"}) {
-    expect_refusal(fmt::format("ulimit -f 4; adsr {} -o old.wav", command), "old.wav: cannot write",
-                   3);
+    expect_refusal(fmt::format("ulimit -f 4; adsr {} -o old", command), "old: cannot write", 3);
     expect_refusal(fmt::format("adsr {} -o - > /dev/full", command), "No space left", 3);
-    expect_untouched();
+    EXPECT_EQ(read("old"), "old");
+    EXPECT_EQ(files(), (std::vector<std::string>{"old", "old.wav"}));
   }
   expect_refusal("adsr --help > /dev/full", "No space left", 3);
   expect_refusal("adsr render pad -o none/a.wav", "none/a.wav: cannot write", 3);
+}
+
+TEST_F(Output, TextIsNeverWrittenUnderTheNameOfAudio) {
+  for (const char* command : {"curve pad", "verify pad", "presets pad", "convert pad --to juce",
+                              "analyze a.csv", "import a.mid"}) {
+    expect_refusal(fmt::format("adsr {} -o old.wav", command), "cannot be named .wav");
+  }
+  expect_untouched();
+}
+
+TEST_F(Output, FlacSaysWhichRatesItTakes) {
+  expect_refusal("adsr render pad -r 96001 -o a.flac", "multiples of 10");
+  for (const int rate : {65535, 96010}) {
+    succeed(fmt::format("adsr render pluck -r {} -o a.flac", rate));
+    EXPECT_EQ(read_sound("a.flac").rate, rate);
+  }
+}
+
+TEST_F(Output, AnArgumentIsTakenAsItWasTyped) {
+  for (const std::string name : {"[old]", "[a,b]", "[[x]]", "++", "%%", "{}"}) {
+    write(name, "{}");
+    EXPECT_TRUE(
+        holds(succeed(fmt::format("adsr verify -r 8000 '{0}' pad '{0}'", name)), name + ": "));
+  }
 }
 
 TEST_F(Output, AClosedPipeEndsTheRunQuietly) {

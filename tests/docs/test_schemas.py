@@ -22,6 +22,7 @@ OBJECTS = [
     ("preset", {"expect": [{"max_step": 1}]}, ["expect", 0]),
     ("score", {"notes": [], "tempo": 60}, []),
     ("score", {"notes": [NOTE]}, ["notes", 0]),
+    ("score", {"notes": [{**NOTE, "changes": [{"at": 0}]}]}, ["notes", 0, "changes", 0]),
 ]
 
 
@@ -122,5 +123,8 @@ class Schemas(InScratchFolder):
             [{**NOTE, "pitch": 60, "frequency": 440}], {"instruments": {"a": "pad"}, "notes": []},
             {"velocity_scale": 127, "notes": [{**NOTE, "velocity": 100}]},
             {"time_unit": "beats", "notes": []},
+            [{"start": 0, "end": "1 s"}], [{"start": 0, "end": -1}], [{**NOTE, "end": 1}],
+            [{**NOTE, "changes": [{"bend": 1}]}], {"changes": {"a": {"at": 0}}, "notes": []},
+            {"changes": {"a": [{"at": 1, "gain": "-6dB"}]}, "notes": [{**NOTE, "changes": "a"}]},
         ]:
             self.assert_agree("score", score)

@@ -19,16 +19,22 @@ struct Setting {
   int rate = 48000;
   double seconds = 0.02;
   std::string wave = "saw";
+  int voices = 1;  // All play the same note, each at its share of the gain.
 };
 
 // The RMS difference in decibels from a filter in double that takes a new cutoff at every frame.
 double error_of(const Setting& setting) {
   const auto note = [&setting](const std::string& filter) {
+    std::string notes;
+    for (int i = 0; i < setting.voices; ++i) {
+      notes += fmt::format(R"({{"start": 0, "duration": {}, "frequency": 110, "gain": {}}},)",
+                           setting.seconds, 1.0 / setting.voices);
+    }
     return rendered(
         fmt::format(
             R"({{"instruments": {{"a": {{"wave": "{}", "attack": 0, "sustain": 1, "release": 0, "clamp": false, {}}}}},
-                                    "notes": [{{"start": 0, "duration": {}, "frequency": 110}}]}})",
-            setting.wave, filter, setting.seconds),
+                                    "notes": [{}]}})",
+            setting.wave, filter, notes),
         setting.rate);
   };
   const Samples dry = note("");
@@ -80,6 +86,15 @@ TEST(Filter, FollowsCurvesLoopsAndTheBoundsOfItsCutoff) {
   EXPECT_LT(error_of({.cutoff = 5, .octaves = 14, .envelope = R"({"attack": 0.9})", .seconds = 1}),
             -90);
   EXPECT_LT(error_of({.cutoff = 9000, .octaves = -6, .seconds = 0.4}), -100);
+}
+
+TEST(Filter, IsAsExactInACrowd) {
+  on_every_target([] {
+    EXPECT_LT(error_of({.seconds = 0.5, .voices = 32}), -100);
+    EXPECT_LT(
+        error_of({.envelope = R"({"attack": 0.6, "curve": -3})", .seconds = 0.5, .voices = 27}),
+        -100);
+  });
 }
 
 TEST(Filter, HoldsAtTheExtremesOfEverySetting) {

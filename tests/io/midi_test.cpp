@@ -1,44 +1,12 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
-#include <sstream>
-
+#include "tests/support/midi_files.h"
 #include "tests/support/signals.h"
 #include "tests/support/workspace.h"
 
 namespace adsr::test {
 namespace {
-
-std::string bytes_of(const std::string& hex) {
-  std::istringstream words(hex);
-  std::string bytes;
-  for (unsigned byte = 0; words >> std::hex >> byte;) bytes += static_cast<char>(byte);
-  return bytes;
-}
-
-// By default 100 ticks a beat, so that at the default tempo the delta 64 (hex) is half a second.
-std::string midi(const std::vector<std::string>& tracks, int format = 1,
-                 const std::string& division = "00 64") {
-  std::string file =
-      "MThd" + bytes_of(fmt::format("0 0 0 6 0 {} 0 {} {}", format, tracks.size(), division));
-  for (const std::string& track : tracks) {
-    const std::string events = bytes_of(track + " 00 ff 2f 00");
-    file += "MTrk" +
-            bytes_of(fmt::format("0 0 {:x} {:x}", events.size() >> 8, events.size() & 255)) +
-            events;
-  }
-  return file;
-}
-
-// "start+duration key" for each.
-std::string notes_of(const std::string& file, const LoadOptions& options = {}) {
-  std::string text;
-  for (const Note& note : load(file, options).score.notes) {
-    text += fmt::format("{:.10g}+{:.10g} {:g}; ", note.start.count(), note.duration.count(),
-                        note.pitch.key);
-  }
-  return text;
-}
 
 TEST(Midi, TempoCountsInAnyTrackAndFormat2PlaysInTurn) {
   const std::vector<std::string> tracks{"00 90 3c 7f 64 80 3c 00",
@@ -94,12 +62,92 @@ TEST(Midi, ControllersCountAsTheyStandAtTheStartOfANote) {
   EXPECT_NEAR(note.gain, std::pow(64.0 / 127, 4), 1e-15);
   EXPECT_EQ(note.pan, 1);
   EXPECT_EQ(note.pitch.key, 54);
-  ASSERT_EQ(input.warnings.size(), 1U);
-  EXPECT_TRUE(holds(input.warnings[0], "2 changes"));
+  EXPECT_EQ(input.warnings, Warnings());
 }
 
-const std::vector<std::string> kBand{"00 c0 38 00 b0 0a 10 00 e0 11 45 00 90 3c 51 63 3c 00",
-                                     "00 99 24 7f 00 26 63 00 2d 63 01 24 00 00 26 00 00 2d 00"};
+TEST(Midi, ControllersAtTheTickOfANoteOnCountInAnyOrderAndTrack) {
+  for (const auto& tracks :
+       {std::vector<std::string>{"00 e0 7f 7f 64 90 3c 7f 00 e0 00 40 00 b0 07 00 64 80 3c 00"},
+        {"64 90 3c 7f 64 3c 00", "00 e0 7f 7f 64 00 40 00 b0 07 00"}}) {
+    EXPECT_EQ(notes_of(midi(tracks)), "0.5+0.5 60; ");
+    EXPECT_EQ(load(midi(tracks)).score.notes.at(0).gain, 0);
+  }
+}
+
+TEST(Midi, ANoteOffInAnotherTrackEndsOnlyANoteThatHasNone) {
+  EXPECT_EQ(notes_of(midi({"00 90 3c 7f", "64 80 3c 00"})), "0+0.5 60; ");
+  EXPECT_EQ(notes_of(midi({"00 90 3c 7f 64 3c 7f", "64 80 3c 00 32 3c 00"})),
+            "0+0.5 60; 0.5+0.25 60; ");
+  EXPECT_EQ(notes_of(midi({"00 90 3c 7f 64 3c 00", "32 80 3c 00"})), "0+0.5 60; ");
+}
+
+TEST(Midi, ADoubledNoteOnLeavesLaterNotesAlone) {
+  for (const std::string ending : {"", " 00 b0 7b 00"}) {
+    const std::string file = midi({"00 90 3c 7f 00 3c 7f 32 3c 00 32 3c 7f 32 3c 00" + ending});
+    EXPECT_EQ(notes_of(file), "0+0.25 60; 0+0.25 60; 0.5+0.25 60; ");
+    EXPECT_TRUE(holds(load(file).warnings.at(0), "1 note without a note-off"));
+  }
+}
+
+TEST(Midi, AllSoundOffPassesThePedalAndAllNotesOffDoesNot) {
+  EXPECT_EQ(notes_of(midi({"00 b0 40 7f 00 90 3c 7f 64 b0 78 00 64 40 00"})), "0+0.5 60; ");
+  EXPECT_EQ(notes_of(midi({"00 b0 40 7f 00 90 3c 7f 64 b0 7b 00 64 40 00"})), "0+1 60; ");
+}
+
+std::string exclusive(const std::string& hex) {
+  return fmt::format("00 f0 {:x} {} f7 ", bytes_of(hex).size() + 1, hex);
+}
+
+TEST(Midi, EachStandardChoosesItsDrumChannels) {
+  const std::string gs = exclusive("41 10 42 12 40 00 7f 00 41");
+  const std::string xg = exclusive("43 10 4c 00 00 7e 00");
+  const std::string gs_drums = exclusive("41 10 42 12 40 1a 15 01 10");
+  const auto instruments = [](const std::string& setup) {
+    const Score score = load(midi({setup + "00 99 26 7f 00 9a 26 7f"})).score;
+    return score.instruments[score.notes.at(0).instrument].name + " " +
+           score.instruments[score.notes.at(1).instrument].name;
+  };
+  EXPECT_EQ(instruments(gs + gs_drums), "snare snare");
+  EXPECT_EQ(instruments(gs_drums + gs), "snare piano");
+  EXPECT_EQ(instruments(exclusive("41 10 42 12 40 10 15 00 1b")), "piano piano");
+  EXPECT_EQ(instruments("00 ba 00 78 00 ca 00 00 b9 00 79 00 c9 00 "), "piano snare");
+  EXPECT_EQ(instruments("00 ba 00 78 00 b9 00 00 00 c9 00 "), "snare piano");
+  EXPECT_EQ(instruments(xg + "00 ba 00 7f 00 ca 00 "), "snare snare");
+  EXPECT_EQ(instruments(gs + "00 ba 00 7f 00 ca 00 "), "snare piano");
+  EXPECT_EQ(instruments(xg + exclusive("43 10 4c 08 0a 07 02")), "snare snare");
+}
+
+TEST(Midi, MasterTuningMovesAllButTheDrums) {
+  for (const std::string& tuning :
+       {exclusive("7f 7f 04 03 00 60") + exclusive("7f 7f 04 04 00 3e"),
+        exclusive("41 10 42 12 40 00 00 00 05 0f 04 28") + exclusive("41 10 42 12 40 00 05 3e 7d"),
+        exclusive("43 10 4c 00 00 00 00 05 0f 04") + exclusive("43 10 4c 00 00 06 3e")}) {
+    EXPECT_EQ(notes_of(midi({"00 b1 07 7f " + tuning + "00 90 3c 7f 00 91 3c 7f 00 99 3c 7f"})),
+              "0+0 58.5; 0+0 58.5; 0+0 60; ");
+  }
+}
+
+TEST(Midi, ToneJsControllersAtOneInstantGoInTheOrderThatMakesSense) {
+  const Note note = load(R"({"tracks": [{"controlChanges": {
+      "6": [{"time": 0, "value": 0.0945}, {"time": 0, "value": 0.5118}], "11": [{"time": 0, "value": 0.5}],
+      "100": [{"time": 0, "value": 0}, {"time": 0, "value": 0.0157}, {"time": 0, "value": 1}],
+      "101": [{"time": 0, "value": 0}, {"time": 0, "value": 1}], "121": [{"time": 0, "value": 0}]},
+      "pitchBends": [{"time": 0, "value": -1}], "notes": [{"time": 0, "duration": 1, "midi": 60}]}]})")
+                        .score.notes.at(0);
+  EXPECT_EQ(note.pitch.key, 49);  // A range of 12, and one semitone of coarse tuning.
+  EXPECT_EQ(note.gain, 0.25);
+}
+
+TEST(Midi, TheOlderExportHasItsOwnKeysForChannelAndProgram) {
+  const std::string json =
+      R"({"tracks": [{"channelNumber": -1, "instrumentNumber": -1, "notes": []},
+      {"channelNumber": 9, "instrument": "kit", "notes": [{"time": 0, "duration": 0.25, "midi": 38}]},
+      {"channelNumber": 0, "instrumentNumber": 48, "notes": [{"time": 0, "duration": 0.5, "midi": 60}],
+       "controlChanges": {"64": [{"time": 0.1, "value": 1}, {"time": 2, "value": 0}]}}]})";
+  EXPECT_EQ(notes_of(json), "0+0.25 38; 0+2 60; ");
+  EXPECT_EQ(load(json).score.instruments.at(0).name + load(json).score.instruments.at(1).name,
+            "snarepad");
+}
 
 TEST(Midi, ProgramsAndDrumsChoosePresetsAndPartsCanBeSelected) {
   std::string names;
@@ -107,23 +155,12 @@ TEST(Midi, ProgramsAndDrumsChoosePresetsAndPartsCanBeSelected) {
     names += instrument.name + " ";
   EXPECT_EQ(names, "brass kick snare tom ");
   LoadOptions options;
-  options.parts.channels = {10};
+  options.selection.channels = {10};
   EXPECT_EQ(load(midi(kBand), options).score.notes.size(), 3U);
-  options.parts = {{1}, {}};
+  options.selection = {{1}, {}};
   EXPECT_EQ(load(midi(kBand), options).score.notes.size(), 1U);
-  options.parts = {{1}, {10}};
+  options.selection = {{1}, {10}};
   EXPECT_THROW(load(midi(kBand), options), InputError);
-}
-
-TEST(Midi, ACutOrBrokenFileIsRefusedWithItsOffset) {
-  const std::string file = midi(kBand);
-  for (std::size_t size = 1; size < file.size(); ++size) {
-    EXPECT_TRUE(holds(load_error(file.substr(0, size)), fmt::format("byte {}: ", size)));
-  }
-  EXPECT_TRUE(holds(load_error(midi({"00 3c 7f"})), "byte 23: an event has no status"));
-  EXPECT_TRUE(holds(load_error(midi({"00 90 3c 80"})), "byte 25: expected a data byte"));
-  EXPECT_TRUE(holds(load_error(midi({"80 80 80 80 00"})), "byte 22: a variable-length"));
-  EXPECT_TRUE(holds(load_error(midi({""}, 1, "00 00")), "byte 12: the time division"));
 }
 
 TEST(Midi, ToneJsSharesThePedalOfAChannelButNotItsVolume) {
@@ -133,27 +170,6 @@ TEST(Midi, ToneJsSharesThePedalOfAChannelButNotItsVolume) {
       {"channel": 1, "notes": [{"time": 1, "duration": 0.25, "name": "D4"}]}]})";
   EXPECT_EQ(notes_of(json), "0+2 60; 1+0.25 62; ");
   EXPECT_EQ(load(json).score.notes[0].gain, 1);
-}
-
-using Import = Workspace;
-
-TEST_F(Import, WritesOneNoteALineThatRendersToTheSameBytes) {
-  write("band.dat", midi(kBand));
-  succeed(
-      "adsr import band.dat -o band.json && adsr render band.dat -o a.wav && adsr render band.json "
-      "-o b.wav && cmp a.wav b.wav");
-  EXPECT_EQ(succeed("grep -c start band.json"), "4\n");
-  EXPECT_EQ(read_sound("a.wav").channels, 2);
-  expect_refusal("adsr import band.json", "not a MIDI");
-}
-
-TEST_F(Import, AFileWithoutNotesSaysSo) {
-  write("empty.mid", midi({""}));
-  expect_refusal(
-      "adsr render empty.mid -o a.flac && adsr import empty.mid | adsr render - -o a.wav",
-      "no notes", 0);
-  EXPECT_TRUE(read_sound("a.wav").samples.empty());
-  EXPECT_TRUE(read("a.flac").starts_with("fLaC"));
 }
 
 }  // namespace

@@ -29,6 +29,26 @@ TEST(Score, ReadsUnitsNamesAndScales) {
   EXPECT_EQ(found, "0.25 1 54 1 0.1 lead; 1.5 0.5 46 1 1 pad; 2 0 93 1 1 lead; 0 0 0 1 1 lead; ");
 }
 
+TEST(Score, ABareListMayHaveEndsAndMidiVelocities) {
+  const Score score =
+      load(
+          R"([{"start": 0.5, "end": "2 s", "velocity": 127}, {"start": 1, "end": 1, "velocity": 1}, {"start": 0, "end": 1}])")
+          .score;
+  EXPECT_EQ(score.notes.at(0).duration, Seconds(1.5));
+  EXPECT_EQ(score.notes.at(0).velocity, 1);
+  EXPECT_EQ(score.notes.at(1).velocity, 1.0 / 127);
+  EXPECT_EQ(score.notes.at(2).velocity, 1);
+}
+
+TEST(Score, ShiftJisIsToldFromWindows1252) {
+  const auto title_of = [](const std::string& bytes) {
+    return load(R"({"notes": [], "title": ")" + bytes + "\"}").score.title;
+  };
+  EXPECT_EQ(title_of("\x83\x5C\x83\x8D"), "ソロ");  // With a backslash in it.
+  EXPECT_EQ(title_of("\x8B\xC8\x96\xBC"), "曲名");
+  EXPECT_EQ(title_of("\x93l\x92\xE9t\xE9\x94 \x96 caf\xE9s"), "“l’été” – cafés");
+}
+
 TEST(Score, ANoteOverridesKeysOfItsEnvelope) {
   const Input input = load(
       R"([{"start": 0, "duration": 1, "instrument": "pad", "envelope": {"release": 2, "curve": {"decay": 3}}}])");
@@ -91,7 +111,19 @@ TEST(Score, ErrorsGiveThePlaceAndTheCause) {
       {R"({"note": []})", R"(did you mean "notes"?)"},
       {R"({"sample_rate": 44100.5, "notes": []})", "a whole number from 1 to 768000"},
       {R"([{"start": 0}])", R"([0]: the key "duration" is missing)"},
-      {R"([{"start": 0, "duration": 1, "velocity": 100}])", R"("velocity_scale": 127)"},
+      {R"({"notes": [{"start": 0, "duration": 1, "velocity": 100}]})", R"("velocity_scale": 127)"},
+      {R"([{"start": 0, "end": 1, "velocity": 100}, {"start": 0, "end": 1, "velocity": 0.5}])",
+       "[0].velocity: 100 is outside 0 to 1; MIDI's 0 to 127 count only if all"},
+      {R"([{"start": 2, "end": 1}])", "[0].end: the end at 1 s is before the start at 2 s"},
+      {R"([{"start": 0, "end": 1, "duration": 1}])", "not both"},
+      {R"([{"start": 0, "end": 1, "changes": [{"gain": 1}]}])", R"(changes[0]: the key "at")"},
+      {R"([{"start": 0, "end": 1, "changes": [{"at": 0, "bend": 257}]}])", "outside -256 to 256"},
+      {R"([{"start": 0, "end": 1, "changes": "lead"}])", "the name of one under the score's"},
+      {R"({"notes": [{"pitch": 60, "startTime": 0, "endTime": 1}]})", "Magenta"},
+      {R"({"resolution": 24, "tracks": [{"notes": [{"time": 0, "pitch": 60}]}]})", "MusPy"},
+      {R"([{"time": "0:1", "note": "C4", "duration": "8n"}])", "Tone.js Part"},
+      {R"({"oscillator": {"type": "sawtooth"}, "envelope": {}})", "Tone.js synth"},
+      {"{\"name\": \"\x95\\\"}", "encoding is not UTF-8"},
       {R"([{"start": 0, "duration": 1, "pitch": "H4"}])", "a name such as C4"},
       {R"([{"start": 0, "duration": 1, "instrument": "pino"}])", R"(did you mean "piano"?)"},
       {R"({"attack": 1, "stages": [{"to": 1, "time": 1}]})", "attack: belongs to the ADSR form"},

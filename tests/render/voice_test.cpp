@@ -160,6 +160,41 @@ TEST(Mixer, TheBytesDoNotDependOnTheThreads) {
   EXPECT_TRUE(rendered(notes, 48000, 1) == rendered(notes, 48000, 8));
 }
 
+// Filtered voices share vectors once there are enough of them, and not while they are few.
+TEST(Mixer, ACrowdIsTheSumOfItsVoices) {
+  const auto notes = [](std::size_t first, std::size_t count, int pan) {
+    const std::array instruments{"piano", "pad", "brass", "filter-sweep", "pluck"};
+    std::string list;
+    for (std::size_t i = first; i < first + count; ++i) {
+      const auto draw = [i](std::uint64_t kind) { return unit_interval(random_bits(kind, i)); };
+      list += fmt::format(
+          R"({{"start": {}, "duration": {}, "pitch": {}, "pan": {}, "instrument": "{}", "changes": [{}]}},)",
+          0.2 * draw(1), 0.9 + 0.3 * draw(2), 30 + 60 * draw(3), pan * (draw(4) - 0.5),
+          instruments.at(i % 5), i % 7 == 0 ? R"({"at": 0.3, "gain": 0.5, "bend": 1})" : "");
+    }
+    // Triangles, since the edges of a saw move by a thousandth of a frame with the block's length.
+    std::string own;
+    for (const char* name : instruments)
+      own += fmt::format(R"("{0}": {{"preset": "{0}", "wave": "triangle"}},)", name);
+    return fmt::format(R"({{"instruments": {{{}}}, "notes": [{}]}})", own, list);
+  };
+  for (const int pan : {0, 1}) {
+    Samples sum;
+    for (std::size_t first = 0; first < 40; first += 10) {
+      const Samples few = rendered(notes(first, 10, pan));
+      sum.resize(std::max(sum.size(), few.size()));
+      for (std::size_t i = 0; i < few.size(); ++i) sum[i] += few[i];
+    }
+    on_every_target([&] {
+      const Samples crowd = rendered(notes(0, 40, pan));
+      EXPECT_LT(
+          largest_error(crowd, 1, [&](double i) { return sum.at(static_cast<std::size_t>(i)); }),
+          1e-5);
+    });
+    EXPECT_TRUE(rendered(notes(0, 40, pan), 48000, 1) == rendered(notes(0, 40, pan), 48000, 8));
+  }
+}
+
 TEST(Mixer, AMixIsTheSumOfItsParts) {
   const std::vector<std::string> instruments{"default", "pluck", "kick"};
   Samples rest = rendered(many_notes(0, 3000, instruments), 8000);  // Enough to cut a chunk short.

@@ -1,263 +1,293 @@
-// A filter is a recurrence, but a linear one. So a block is cut into one stretch for each lane, and
-// all stretches are filtered at once from a state of 0. Alongside, each lane works out how it would
-// respond to a state of (1, 0) and of (0, 1). A short scalar pass then carries the true state from
-// lane to lane, and the responses to it are added in. One voice thus fills the vectors by itself.
+// A filter is a recurrence, but a linear one. So frames are cut into one strip for each lane, and
+// all strips are filtered at once from a state of 0. Alongside, each lane works out its echo: what
+// becomes of a state of (0, 1) without input. A short scalar pass then carries the true state from
+// lane to lane, and its share of the echo is added in. One voice thus fills the vectors by itself.
+//
+// One echo serves for any state. Whatever the cutoff, a step multiplies the state by
+// (1 - feed) I + cross A, with A = [-damping, -1; 1, 0]. So does any number of steps, for some two
+// factors, and the echo is those factors: (-that of A, that of I).
 #include "adsr/dsp/filter.h"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "adsr/dsp/filter.cpp"
 #include <hwy/foreach_target.h>
 
-#include "adsr/dsp/simd-inl.h"
+#include "adsr/dsp/filter_lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace adsr::dsp::HWY_NAMESPACE {
 namespace {
 
-constexpr std::size_t kMostSteps = 64;  // Frames in a stretch; more would leave the fastest cache.
-constexpr std::size_t kPassFrames = kMostSteps * kLanes;
-constexpr std::size_t kTileFrames = kLanes * kLanes;
+constexpr std::size_t kStrips = kStreams * kLanes;
+constexpr std::size_t kMostSteps = 64;  // Frames in a strip; more would leave the fastest cache.
+constexpr std::size_t kPassFrames = kMostSteps * kStrips;
 
-static_assert(kFilterSection % kPassFrames == 0);
+static_assert(kFilterTile % (kStrips * kQuadSteps) == 0 && kPassFrames % kFilterTile == 0);
 
-using Tile = std::array<Floats, kLanes>;
-using Steps = std::array<Floats, kMostSteps>;
-
-HWY_INLINE void transpose([[maybe_unused]] Tile& tile) {
-#if HWY_TARGET != HWY_SCALAR
-  for (std::size_t round = 1; round < kLanes; round *= 2) {
-    const Tile before = tile;
-    for (std::size_t i = 0; i < kLanes / 2; ++i) {
-      tile[i] = hn::ConcatEven(FloatTag(), before[2 * i + 1], before[2 * i]);
-      tile[i + kLanes / 2] = hn::ConcatOdd(FloatTag(), before[2 * i + 1], before[2 * i]);
-    }
-  }
-#endif
-}
-
-// Lane `l` of `out[s]` becomes `frames[l * steps + s]`.
-HWY_INLINE void to_lanes(Steps& out, const float* frames, std::size_t steps) {
-  for (std::size_t first = 0; first < steps; first += kLanes) {
-    Tile tile;
-    for (std::size_t i = 0; i < kLanes; ++i) {
-      tile[i] = hn::Load(FloatTag(), frames + i * steps + first);
-    }
-    transpose(tile);
-    for (std::size_t i = 0; i < kLanes; ++i) out[first + i] = tile[i];
-  }
-}
-
-// 2^x for x of -30 to 1, within 2e-7.
-HWY_INLINE Floats power_of_two(Floats x) {
-  const Floats rounder = splat(0x1.8p23F);  // Adding this leaves the whole part in the low bits.
-  const Floats shifted = hn::Add(x, rounder);
-  const Floats fraction = hn::Sub(x, hn::Sub(shifted, rounder));
-  const Floats mantissa = polynomial(fraction, 1.00000007F, 0.69314697F, 0.24022120F, 0.05550713F,
-                                     0.00967554F, 0.00132765F);
-  return hn::BitCast(FloatTag(), hn::Add(hn::BitCast(BitsTag(), mantissa),
-                                         hn::ShiftLeft<23>(hn::BitCast(BitsTag(), shifted))));
-}
-
-// With g = tan(pi cutoff / rate) and d = (1 + g (g + damping)) / 2, these are g / d, g^2 / d and
-// g (g + damping) / d. All are small at low cutoffs, where the usual 1 / d would lose the damping.
-struct Coefficients {
-  Floats cross, feed, loss;
-};
-
-HWY_INLINE Floats cutoff_at(Floats frames, Line cutoff) {
-  return hn::MulAdd(frames, splat(cutoff.step), splat(cutoff.start));
-}
-
-HWY_INLINE Coefficients coefficients_at(Floats cutoff, const FilterSettings& settings) {
-  const Floats angle =
-      power_of_two(hn::Clamp(cutoff, splat(settings.lowest), splat(settings.highest)));
-  // The [7/6] Padé approximant of tan, kept as a ratio so that one division serves for all.
-  const Floats square = hn::Mul(angle, angle);
-  const Floats over = hn::Mul(angle, polynomial(square, 135135.0F, -17325.0F, 378.0F, -1.0F));
-  const Floats under = polynomial(square, 135135.0F, -62370.0F, 3150.0F, -28.0F);
-  const Floats damped = hn::MulAdd(under, splat(settings.damping), over);
-  const Floats scale =
-      hn::Div(hn::Add(over, over), hn::MulAdd(over, damped, hn::Mul(under, under)));
-  return {hn::Mul(under, scale), hn::Mul(over, scale), hn::Mul(damped, scale)};
-}
-
-// Steps along the parabola through values at the start, middle and end of each stretch.
-struct Parabola {
-  Floats value, slope, bend;
-
-  static HWY_INLINE Parabola through(Floats start, Floats middle, Floats end) {
-    constexpr float kHalf = kMostSteps / 2.0F;
-    const Floats rise = hn::Sub(middle, start);
-    const Floats bend = hn::Mul(hn::Sub(hn::Sub(end, middle), rise), splat(1 / (kHalf * kHalf)));
-    return {start, hn::MulAdd(bend, splat((1 - kHalf) / 2), hn::Mul(rise, splat(1 / kHalf))), bend};
-  }
-
-  HWY_INLINE Floats next() {
-    const Floats current = value;
-    value = hn::Add(value, slope);
-    slope = hn::Add(slope, bend);
-    return current;
-  }
-};
-
-// Whether a whole pass sweeps slowly, and without meeting a bound of the cutoff.
-bool is_smooth(Line cutoff, const FilterSettings& settings) {
-  constexpr float kMostOctaves = 1.0F / 16;  // In a stretch; a Parabola is then within about 1e-5.
-  const auto side_of = [&settings](float octaves) {
-    return octaves < settings.lowest ? -1 : octaves > settings.highest ? 1 : 0;
-  };
-  return std::abs(cutoff.step) * kMostSteps <= kMostOctaves &&
-         side_of(cutoff.start) == side_of(cutoff.at(kPassFrames));
-}
-
-struct LaneState {
-  Floats band, low;
-};
-
-// One frame; `drive` is the input less the low state. Returns twice the output.
+// One pass over `kStrips * steps` frames.
 template <FilterType Type>
-HWY_INLINE Floats advance(LaneState& state, Floats drive, const Coefficients& k, Floats damping) {
-  const LaneState before = state;
-  state.band = hn::MulAdd(k.cross, drive, hn::NegMulAdd(k.loss, before.band, before.band));
-  state.low = hn::MulAdd(k.feed, drive, hn::MulAdd(k.cross, before.band, before.low));
-  if constexpr (Type == FilterType::lowpass) return hn::Add(before.low, state.low);
-  const Floats bandpass = hn::Mul(hn::Add(before.band, state.band), damping);
-  if constexpr (Type == FilterType::bandpass) return bandpass;
-  return hn::Sub(hn::Sub(hn::Add(drive, drive), hn::Sub(state.low, before.low)), bandpass);
-}
+class Pass {
+ public:
+  HWY_INLINE Pass(float* frames, std::size_t steps, float damping)
+      : frames_(frames), steps_(steps), damping_(damping) {}
 
-// For the input and for each unit state: twice the output at each step, and the state at the end.
-struct Responses {
-  Steps to_input, to_band, to_low;
-  LaneState by_input, by_band, by_low;
-};
-
-// `to_input` holds the input on entry.
-template <FilterType Type, class CoefficientsAt>
-HWY_INLINE void respond(Responses& out, std::size_t steps, Floats damping,
-                        const CoefficientsAt& coefficients) {
-  LaneState input{splat(0), splat(0)};
-  LaneState band{splat(1), splat(0)};
-  LaneState low{splat(0), splat(1)};
-  for (std::size_t i = 0; i < steps; ++i) {
-    const Coefficients k = coefficients(i);
-    out.to_input[i] = advance<Type>(input, hn::Sub(out.to_input[i], input.low), k, damping);
-    out.to_band[i] = advance<Type>(band, hn::Neg(band.low), k, damping);
-    out.to_low[i] = advance<Type>(low, hn::Neg(low.low), k, damping);
+  // `coefficients(stream, step, place)` is called in order of steps; `place` is that in the quad.
+  template <bool FindsEcho, class CoefficientsAt>
+  HWY_INLINE void filter(FilterState& state, const CoefficientsAt& coefficients) {
+    for (std::size_t stream = 0; stream < kStreams; ++stream) read_input(stream);
+    respond<FindsEcho>(coefficients);
+    carry(state);
+    for (std::size_t stream = 0; stream < kStreams; ++stream) write_output(stream);
   }
-  out.by_input = input;
-  out.by_band = band;
-  out.by_low = low;
-}
 
-// Returns the true state at the start of each stretch, and leaves `state` after the last.
-HWY_INLINE LaneState carry_state(const Responses& responses, FilterState& state) {
-  using Lanes = std::array<float, kLanes>;
-  const auto unpack = [](const LaneState& vectors) HWY_ATTR {
-    std::array<Lanes, 2> lanes{};
-    hn::StoreU(vectors.band, FloatTag(), lanes[0].data());
-    hn::StoreU(vectors.low, FloatTag(), lanes[1].data());
-    return lanes;
+  // An echo found so far still holds, if the coefficients do.
+  HWY_INLINE void move_on() { frames_ += kStrips * steps_; }
+
+ private:
+  struct Step {
+    Floats tap;  // The input, until the step has been taken.
+    LaneState echo;
   };
-  const auto input = unpack(responses.by_input);
-  const auto band = unpack(responses.by_band);
-  const auto low = unpack(responses.by_low);
-  Lanes first_band{};
-  Lanes first_low{};
-  FilterState now = state;
-  for (std::size_t i = 0; i < kLanes; ++i) {
-    first_band[i] = now.band;
-    first_low[i] = now.low;
-    now = {input[0][i] + band[0][i] * now.band + low[0][i] * now.low,
-           input[1][i] + band[1][i] * now.band + low[1][i] * now.low};
-  }
-  state = now;
-  return {hn::LoadU(FloatTag(), first_band.data()), hn::LoadU(FloatTag(), first_low.data())};
-}
 
-HWY_INLINE void write_output(float* frames, std::size_t steps, const Responses& responses,
-                             const LaneState& first_state) {
-  for (std::size_t first = 0; first < steps; first += kLanes) {
-    Tile tile;
-    for (std::size_t i = 0; i < kLanes; ++i) {
-      const std::size_t step = first + i;
-      const Floats partial =
-          hn::MulAdd(responses.to_band[step], first_state.band, responses.to_input[step]);
-      tile[i] = hn::Mul(hn::MulAdd(responses.to_low[step], first_state.low, partial), splat(0.5F));
-    }
-    transpose(tile);
-    for (std::size_t i = 0; i < kLanes; ++i) {
-      hn::Store(tile[i], FloatTag(), frames + i * steps + first);
+  [[nodiscard]] HWY_INLINE float* frames_of(std::size_t stream) const {
+    return frames_ + stream * kLanes * steps_;
+  }
+
+  HWY_INLINE void read_input(std::size_t stream) {
+    const float* const frames = frames_of(stream);
+    const std::size_t steps = steps_;
+    for (std::size_t first = 0; first < steps; first += kQuadSteps) {
+      load_strips(frames + first, steps, [&](std::size_t place, Floats input) HWY_ATTR {
+        after_[first + place][stream].tap = input;
+      });
     }
   }
-}
 
-// Filters at most kPassFrames. `sweep` may be null. Both have room up to a multiple of kTileFrames.
-template <FilterType Type>
-void filter_pass(float* frames, float* sweep, std::size_t count, Line line,
-                 const FilterSettings settings, FilterState& state) {
-  const std::size_t steps = (count + kTileFrames - 1) / kTileFrames * kLanes;
-  const std::size_t spare = steps * kLanes - count;
-  const Floats damping = splat(settings.damping);
-
-  std::fill_n(frames + count, spare, 0.0F);
-  Responses responses;
-  to_lanes(responses.to_input, frames, steps);
-
-  Floats frame = hn::Mul(hn::Iota(FloatTag(), 0), splat(static_cast<float>(steps)));
-  if (sweep == nullptr && count == kPassFrames && is_smooth(line, settings)) {
-    const auto exact = [&](float step) HWY_ATTR {
-      return coefficients_at(cutoff_at(hn::Add(frame, splat(step)), line), settings);
-    };
-    const Coefficients start = exact(0);
-    const Coefficients middle = exact(kMostSteps / 2.0F);
-    const Coefficients end = exact(kMostSteps);
-    Parabola cross = Parabola::through(start.cross, middle.cross, end.cross);
-    Parabola feed = Parabola::through(start.feed, middle.feed, end.feed);
-    Parabola loss = Parabola::through(start.loss, middle.loss, end.loss);
-    respond<Type>(responses, steps, damping, [&](std::size_t) HWY_ATTR {
-      return Coefficients{cross.next(), feed.next(), loss.next()};
-    });
-  } else {
-    Steps levels;
-    if (sweep != nullptr) {
-      std::fill_n(sweep + count, spare, 0.0F);
-      to_lanes(levels, sweep, steps);
+  template <bool FindsEcho, class CoefficientsAt>
+  HWY_INLINE void respond(const CoefficientsAt& coefficients) {
+    const Floats damping = splat(damping_);
+    Streams<LaneState> driven;
+    Streams<LaneState> echo;
+    HWY_UNROLL(2)
+    for (std::size_t stream = 0; stream < kStreams; ++stream) {
+      driven[stream].band = driven[stream].low = echo[stream].band = splat(0);
+      echo[stream].low = splat(1);
     }
-    std::array<Coefficients, kMostSteps> moving;
-    for (std::size_t i = 0; i < steps; ++i, frame = hn::Add(frame, splat(1))) {
-      Floats cutoff = cutoff_at(frame, line);
-      if (sweep != nullptr) cutoff = hn::MulAdd(levels[i], splat(settings.sweep_octaves), cutoff);
-      Coefficients k = coefficients_at(cutoff, settings);
-      if (spare != 0) {  // Coefficients of 0 hold the state still past the last frame.
-        const auto inside = hn::Lt(frame, splat(static_cast<float>(count)));
-        k = {hn::IfThenElseZero(inside, k.cross), hn::IfThenElseZero(inside, k.feed),
-             hn::IfThenElseZero(inside, k.loss)};
+    const std::size_t steps = steps_;
+    for (std::size_t first = 0; first < steps; first += kQuadSteps) {
+      HWY_UNROLL(4)
+      for (std::size_t place = 0; place < kQuadSteps; ++place) {
+        HWY_UNROLL(2)
+        for (std::size_t stream = 0; stream < kStreams; ++stream) {
+          Step& step = after_[first + place][stream];
+          const auto [cross, feed] = coefficients(stream, first + place, place);
+          const Floats loss = hn::MulAdd(cross, damping, feed);
+          driven[stream].advance(hn::Sub(driven[stream].low, step.tap), cross, feed, loss);
+          step.tap = driven[stream].template tap<Type>(damping);
+          if constexpr (FindsEcho) {
+            echo[stream].advance(echo[stream].low, cross, feed, loss);
+            step.echo.band = echo[stream].band;
+            step.echo.low = echo[stream].low;
+          }
+        }
       }
-      moving[i] = k;
     }
-    respond<Type>(responses, steps, damping, [&](std::size_t i) HWY_ATTR { return moving[i]; });
+    HWY_UNROLL(2)
+    for (std::size_t stream = 0; stream < kStreams; ++stream) {
+      hn::Store(driven[stream].band, FloatTag(), &bands_[stream * kLanes]);
+      hn::Store(driven[stream].low, FloatTag(), &lows_[stream * kLanes]);
+    }
   }
-  write_output(frames, steps, responses, carry_state(responses, state));
+
+  // Turns each strip's last state from 0 into its true first one, and leaves `state` after all.
+  HWY_INLINE void carry(FilterState& state) {
+    alignas(64) std::array<float, kStrips> echo_bands;
+    alignas(64) std::array<float, kStrips> echo_lows;
+    alignas(64) std::array<float, kStrips> kept_bands;
+    for (std::size_t stream = 0; stream < kStreams; ++stream) {
+      const LaneState& echo = after_[steps_ - 1][stream].echo;
+      hn::Store(echo.band, FloatTag(), &echo_bands[stream * kLanes]);
+      hn::Store(echo.low, FloatTag(), &echo_lows[stream * kLanes]);
+      hn::Store(hn::MulAdd(echo.band, splat(damping_), echo.low), FloatTag(),
+                &kept_bands[stream * kLanes]);
+    }
+    FilterState now = state;
+    for (std::size_t i = 0; i < kStrips; ++i) {
+      const FilterState first = now;
+      now = {bands_[i] + kept_bands[i] * first.band + echo_bands[i] * first.low,
+             lows_[i] - echo_bands[i] * first.band + echo_lows[i] * first.low};
+      bands_[i] = first.band;
+      lows_[i] = first.low;
+    }
+    state = now;
+  }
+
+  HWY_INLINE void write_output(std::size_t stream) {
+    const Floats damping = splat(damping_);
+    const Floats half = splat(0.5F);
+    const LaneState start{hn::Load(FloatTag(), &bands_[stream * kLanes]),
+                          hn::Load(FloatTag(), &lows_[stream * kLanes])};
+    const LaneState turned{hn::MulAdd(start.band, damping, start.low), hn::Neg(start.band)};
+    const Floats per_low = start.tap<Type>(damping);
+    const Floats per_band = turned.tap<Type>(damping);
+    float* const frames = frames_of(stream);
+    const std::size_t steps = steps_;
+    Floats before = hn::Mul(per_low, half);
+    for (std::size_t first = 0; first < steps; first += kQuadSteps) {
+      std::array<Floats, kQuadSteps> input;
+      if constexpr (Type == FilterType::highpass) {
+        load_strips(frames + first, steps,
+                    [&](std::size_t place, Floats loaded) HWY_ATTR { input[place] = loaded; });
+      }
+      store_strips(frames + first, steps, [&](std::size_t place) HWY_ATTR {
+        const Step& step = after_[first + place][stream];
+        const Floats tap = hn::Mul(
+            hn::MulAdd(step.echo.low, per_low, hn::MulAdd(step.echo.band, per_band, step.tap)),
+            half);
+        const Floats mean = hn::Add(before, tap);
+        before = tap;
+        if constexpr (Type == FilterType::highpass) return hn::Sub(input[place], mean);
+        return mean;
+      });
+    }
+  }
+
+  std::array<Streams<Step>, kMostSteps> after_;
+  alignas(64) std::array<float, kStrips> bands_;
+  alignas(64) std::array<float, kStrips> lows_;
+  float* frames_;
+  std::size_t steps_;
+  float damping_;
+};
+
+// The first frame of each strip of a stream.
+HWY_INLINE Floats strip_starts(std::size_t stream, std::size_t steps) {
+  return hn::Mul(hn::Add(hn::Iota(FloatTag(), 0), splat(static_cast<float>(stream * kLanes))),
+                 splat(static_cast<float>(steps)));
+}
+
+template <FilterType Type>
+HWY_FLATTEN void slow_pass(std::span<float> frames, const Sweep& course,
+                           const FilterSettings settings, FilterState& state) {
+  const std::size_t steps = frames.size() / kStrips;
+  const auto length = static_cast<float>(steps);
+  const LaneSweep sweep{splat(static_cast<float>(course.start)),
+                        splat(static_cast<float>(course.slope)),
+                        splat(static_cast<float>(course.exponent)), course.exponent != 0};
+  std::array<Coefficients, 3 * kStreams> knots;  // The start, middle and end of each stream.
+  const Floats damping = splat(settings.damping);
+  find_coefficients(
+      knots.size(), settings,
+      [&](std::size_t i) HWY_ATTR {
+        return sweep.at(
+            hn::Add(strip_starts(i / 3, steps), splat(length / 2 * static_cast<float>(i % 3))));
+      },
+      [&](std::size_t) HWY_ATTR { return damping; }, knots.data());
+  Streams<Parabolas> paths;
+  for (std::size_t stream = 0; stream < kStreams; ++stream)
+    paths[stream].fit(&knots[3 * stream], length);
+  Pass<Type>(frames.data(), steps, settings.damping)
+      .template filter<true>(state, [&](std::size_t stream, std::size_t, std::size_t place)
+                                        HWY_ATTR { return paths[stream].next(place); });
+}
+
+// For whole passes. They share one echo.
+template <FilterType Type>
+HWY_FLATTEN void still_passes(std::span<float> frames, float cutoff, const FilterSettings& settings,
+                              FilterState& state) {
+  Coefficients k;
+  find_coefficients(
+      1, settings, [&](std::size_t) HWY_ATTR { return splat(cutoff); },
+      [&](std::size_t) HWY_ATTR { return splat(settings.damping); }, &k);
+  const auto still = [&k](std::size_t, std::size_t, std::size_t) HWY_ATTR {
+    return Coefficients{k.cross, k.feed};
+  };
+  Pass<Type> pass(frames.data(), kMostSteps, settings.damping);
+  pass.template filter<true>(state, still);
+  for (std::size_t done = kPassFrames; done < frames.size(); done += kPassFrames) {
+    pass.move_on();
+    pass.template filter<false>(state, still);
+  }
+}
+
+// Both have room up to the end of their last tile.
+template <FilterType Type>
+HWY_FLATTEN void exact_pass(std::span<float> frames, float* levels, const FilterSettings settings,
+                            FilterState& state) {
+  const std::size_t spare = (kFilterTile - frames.size() % kFilterTile) % kFilterTile;
+  const std::size_t steps = (frames.size() + spare) / kStrips;
+  std::fill_n(frames.data() + frames.size(), spare, 0.0F);
+  std::fill_n(levels + frames.size(), spare, 0.0F);
+  Streams<std::array<Coefficients, kMostSteps>> moving;
+  for (std::size_t stream = 0; stream < kStreams; ++stream) {
+    Coefficients* const path = moving[stream].data();
+    for (std::size_t first = 0; first < steps; first += kQuadSteps) {
+      load_strips(levels + stream * kLanes * steps + first, steps,
+                  [&](std::size_t place, Floats level)
+                      HWY_ATTR { path[first + place].cross = level; });
+    }
+    find_coefficients(
+        steps, settings,
+        [&](std::size_t step) HWY_ATTR {
+          return hn::MulAdd(path[step].cross, splat(settings.sweep_octaves),
+                            splat(settings.cutoff));
+        },
+        [&](std::size_t) HWY_ATTR { return splat(settings.damping); }, path);
+    // Coefficients of 0 hold the state still past the last frame.
+    Floats left = hn::Sub(splat(static_cast<float>(frames.size())), strip_starts(stream, steps));
+    for (std::size_t step = 0; spare > 0 && step < steps; ++step, left = hn::Sub(left, splat(1))) {
+      path[step].cross = hn::IfThenElseZero(hn::Gt(left, splat(0)), path[step].cross);
+      path[step].feed = hn::IfThenElseZero(hn::Gt(left, splat(0)), path[step].feed);
+    }
+  }
+  Pass<Type>(frames.data(), steps, settings.damping)
+      .template filter<true>(
+          state, [&](std::size_t stream, std::size_t step, std::size_t) HWY_ATTR {
+            return Coefficients{moving[stream][step].cross, moving[stream][step].feed};
+          });
+}
+
+template <class Function>
+Function of_type(FilterType type, Function lowpass, Function highpass, Function bandpass) {
+  return type == FilterType::lowpass ? lowpass : type == FilterType::highpass ? highpass : bandpass;
 }
 
 }  // namespace
 
-void filter_kernel(Block& signal, const FilterSweep& sweep, const FilterSettings& settings,
-                   FilterState& state) {
-  const auto pass = settings.type == FilterType::lowpass    ? filter_pass<FilterType::lowpass>
-                    : settings.type == FilterType::highpass ? filter_pass<FilterType::highpass>
-                                                            : filter_pass<FilterType::bandpass>;
-  for (std::size_t first = 0; first < sweep.count; first += kPassFrames) {
-    const Line cutoff{settings.cutoff + settings.sweep_octaves * sweep.line.at(first),
-                      settings.sweep_octaves * sweep.line.step};
-    pass(signal.data() + sweep.offset + first,
-         sweep.levels != nullptr ? sweep.levels->data() + first : nullptr,
-         std::min(kPassFrames, sweep.count - first), cutoff, settings, state);
+std::size_t filter_while_slow_kernel(std::span<float> frames, Sweep sweep,
+                                     const FilterSettings& settings, FilterState& state) {
+  std::size_t done = sweep.slope == 0 ? frames.size() / kPassFrames * kPassFrames : 0;
+  if (done > 0) {
+    of_type(settings.type, still_passes<FilterType::lowpass>, still_passes<FilterType::highpass>,
+            still_passes<FilterType::bandpass>)(frames.first(done), static_cast<float>(sweep.start),
+                                                settings, state);
+  }
+  const auto pass = of_type(settings.type, slow_pass<FilterType::lowpass>,
+                            slow_pass<FilterType::highpass>, slow_pass<FilterType::bandpass>);
+  while (frames.size() - done >= kFilterTile) {
+    const std::size_t count =
+        std::min(kPassFrames, (frames.size() - done) / kFilterTile * kFilterTile);
+    const Sweep last = sweep.after(count);
+    if (!sweep.is_slow(last, kMostSteps, settings)) break;
+    pass(frames.subspan(done, count), sweep, settings, state);
+    sweep = last;
+    done += count;
+  }
+  return done;
+}
+
+void filter_at_levels_kernel(std::span<float> frames, Block& levels, const FilterSettings& settings,
+                             FilterState& state) {
+  const auto pass = of_type(settings.type, exact_pass<FilterType::lowpass>,
+                            exact_pass<FilterType::highpass>, exact_pass<FilterType::bandpass>);
+  for (std::size_t first = 0; first < frames.size(); first += kPassFrames) {
+    pass(frames.subspan(first, std::min(kPassFrames, frames.size() - first)), levels.data() + first,
+         settings, state);
   }
 }
 
@@ -267,11 +297,43 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace adsr::dsp {
 
-HWY_EXPORT(filter_kernel);
+HWY_EXPORT(filter_while_slow_kernel);
+HWY_EXPORT(filter_at_levels_kernel);
 
-void filter(Block& signal, const FilterSweep& sweep, const FilterSettings& settings,
-            FilterState& state) {
-  HWY_DYNAMIC_DISPATCH(filter_kernel)(signal, sweep, settings, state);
+Sweep Sweep::of(const Ramp& level, const FilterSettings& settings) {
+  const double slope =
+      settings.sweep_octaves * level.scale * (level.exponent == 0 ? 1 : level.exponent);
+  return {settings.cutoff + settings.sweep_octaves * level.start, slope,
+          slope == 0 ? 0 : level.exponent};
+}
+
+Sweep Sweep::after(std::size_t frames) const {
+  const auto length = static_cast<double>(frames);
+  if (exponent == 0) return {start + slope * length, slope, 0};
+  const double grown = std::expm1(exponent * length);
+  return {start + slope * grown / exponent, slope * (1 + grown), exponent};
+}
+
+bool Sweep::is_slow(const Sweep& last, std::size_t span, const FilterSettings& settings) const {
+  // For the logarithms of the cutoff and of its slope together: a sixteenth of an octave.
+  constexpr double kMostMovement = std::numbers::ln2 / 16;
+  const auto side_of = [&settings](double octaves) {
+    return octaves < settings.lowest ? -1 : octaves > settings.highest ? 1 : 0;
+  };
+  const double steepest = std::max(std::abs(slope), std::abs(last.slope));
+  const double speed = steepest * std::numbers::ln2 + std::abs(exponent);
+  return speed * static_cast<double>(span) <= kMostMovement &&
+         side_of(start) == side_of(last.start);
+}
+
+std::size_t filter_while_slow(std::span<float> frames, Sweep sweep, const FilterSettings& settings,
+                              FilterState& state) {
+  return HWY_DYNAMIC_DISPATCH(filter_while_slow_kernel)(frames, sweep, settings, state);
+}
+
+void filter_at_levels(std::span<float> frames, Block& levels, const FilterSettings& settings,
+                      FilterState& state) {
+  HWY_DYNAMIC_DISPATCH(filter_at_levels_kernel)(frames, levels, settings, state);
 }
 
 }  // namespace adsr::dsp

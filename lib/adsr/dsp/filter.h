@@ -1,8 +1,12 @@
+// A two-pole trapezoidal state-variable filter, whose coefficients follow the cutoff at every
+// frame.
 #pragma once
 
 #include <cstdint>
+#include <span>
 
 #include "adsr/dsp/block.h"
+#include "adsr/dsp/ramp.h"
 
 namespace adsr::dsp {
 
@@ -13,7 +17,7 @@ struct FilterSettings {
   FilterType type = FilterType::lowpass;
   float damping = 1;  ///< 1 / q.
   float cutoff = 0;
-  float sweep_octaves = 0;  ///< What a sweep of 1 adds to the cutoff.
+  float sweep_octaves = 0;  ///< What a level of 1 adds to the cutoff.
   float lowest = 0;
   float highest = 0;  ///< At most 0.45 of the rate.
 };
@@ -24,19 +28,32 @@ struct FilterState {
   float low = 0;
 };
 
-inline constexpr std::size_t kFilterSection = 1024;
+/// The cutoff `n` frames on is `start + slope * expm1(exponent * n) / exponent`.
+struct Sweep {
+  double start = 0;
+  double slope = 0;
+  double exponent = 0;
 
-/// Some frames of a block, and the level that sweeps the cutoff over them.
-struct FilterSweep {
-  std::size_t offset;  ///< A multiple of kFilterSection.
-  std::size_t count;   ///< The same, unless the frames end the block.
-  Line line;
-  Block* levels;  ///< Null, or what to add to the line at each of the frames.
+  static Sweep of(const Ramp& level, const FilterSettings& settings);
+
+  [[nodiscard]] Sweep after(std::size_t frames) const;
+
+  /// Whether the coefficients stay within about 1e-5 of parabolas of `span` frames, from here to
+  /// `last`, and the cutoff meets neither of its bounds.
+  [[nodiscard]] bool is_slow(const Sweep& last, std::size_t span,
+                             const FilterSettings& settings) const;
 };
 
-/// A two-pole trapezoidal state-variable filter, whose coefficients follow the cutoff at every
-/// frame.
-void filter(Block& signal, const FilterSweep& sweep, const FilterSettings& settings,
-            FilterState& state);
+/// The filter takes a Block's frames in tiles of this many, counted from the block's first.
+inline constexpr std::size_t kFilterTile = 64;
+
+/// Filters whole tiles for as long as the sweep is slow. Returns how many frames that was.
+std::size_t filter_while_slow(std::span<float> frames, Sweep sweep, const FilterSettings& settings,
+                              FilterState& state);
+
+/// Under a level for each frame, at a third of that speed. A last tile that is cut short must end
+/// the block.
+void filter_at_levels(std::span<float> frames, Block& levels, const FilterSettings& settings,
+                      FilterState& state);
 
 }  // namespace adsr::dsp

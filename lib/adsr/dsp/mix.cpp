@@ -15,15 +15,23 @@ namespace adsr::dsp::HWY_NAMESPACE {
 void add_scaled_kernel(std::span<float> mix, std::span<const float> signal, Line gain) {
   const FloatTag tag;
   std::size_t row = 0;
-  for (; row + kRowFrames <= mix.size(); row += kRowFrames) {
-    const Floats row_gain = splat(gain.at(row));
-    HWY_UNROLL(4)
-    for (std::size_t column = 0; column < kRowFrames; column += kLanes) {
-      float* const out = &mix[row + column];
-      const Floats factor = hn::Add(row_gain, rise_to(column, gain));
-      hn::StoreU(hn::MulAdd(hn::LoadU(tag, &signal[row + column]), factor, hn::LoadU(tag, out)),
-                 tag, out);
+  const auto add_rows = [&](const auto& gain_at) HWY_ATTR {
+    for (Floats first = splat(0); row + kRowFrames <= mix.size(); row += kRowFrames) {
+      HWY_UNROLL(4)
+      for (std::size_t column = 0; column < kRowFrames; column += kLanes) {
+        float* const out = &mix[row + column];
+        hn::StoreU(hn::MulAdd(hn::LoadU(tag, &signal[row + column]), gain_at(first, column),
+                              hn::LoadU(tag, out)),
+                   tag, out);
+      }
+      first = hn::Add(first, splat(kRowFrames));
     }
+  };
+  if (gain.step == 0) {
+    add_rows([=](Floats, std::size_t) HWY_ATTR { return splat(gain.start); });
+  } else {
+    add_rows([=](Floats first, std::size_t column)
+                 HWY_ATTR { return line_at(gain, first, column); });
   }
   for (std::size_t i = row; i < mix.size(); ++i) mix[i] += signal[i] * gain.at(i);
 }

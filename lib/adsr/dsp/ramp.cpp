@@ -99,13 +99,14 @@ void fill_levels_kernel(std::span<float> out, const Levels& levels) {
 }
 
 void add_pitch_ratios_kernel(std::span<double> sums, const Levels& levels, double octaves,
-                             double weight) {
+                             const Ramp& bend, double weight) {
   std::array<double, kBlockFrames> ratios;
   for_each_level(levels, sums.size(), [&](Doubles level, std::size_t i) HWY_ATTR {
     const DoubleTag tag;
-    const Doubles exponent =
-        hn::Mul(hn::Min(level, hn::Set(tag, 1)), hn::Set(tag, octaves * std::numbers::ln2));
-    hn::StoreU(hn::Exp(tag, exponent), tag, ratios.data() + i);
+    const Doubles frames = hn::Add(hn::Iota(tag, 0), hn::Set(tag, static_cast<int>(i)));
+    const Doubles bent = hn::MulAdd(frames, hn::Set(tag, bend.scale), hn::Set(tag, bend.start));
+    const Doubles all = hn::MulAdd(hn::Min(level, hn::Set(tag, 1)), hn::Set(tag, octaves), bent);
+    hn::StoreU(hn::Exp(tag, hn::Mul(all, hn::Set(tag, std::numbers::ln2))), tag, ratios.data() + i);
   });
   for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += weight * ratios[i];
 }
@@ -124,8 +125,8 @@ void fill_levels(std::span<float> out, const Levels& levels) noexcept {
 }
 
 void add_pitch_ratios(std::span<double> sums, const Levels& levels, double octaves,
-                      double weight) noexcept {
-  HWY_DYNAMIC_DISPATCH(add_pitch_ratios_kernel)(sums, levels, octaves, weight);
+                      const Ramp& bend, double weight) noexcept {
+  HWY_DYNAMIC_DISPATCH(add_pitch_ratios_kernel)(sums, levels, octaves, bend, weight);
 }
 
 }  // namespace adsr::dsp

@@ -23,8 +23,9 @@ struct Levels {
 /// Works in double and rounds once. `out` holds at most kBlockFrames.
 void fill_levels(std::span<float> out, const Levels& levels) noexcept;
 
-/// Adds `weight * 2 ^ (octaves * level)` to each of at most kBlockFrames values.
+/// Adds `weight * 2 ^ (octaves * level + bend)` to each of at most kBlockFrames values. The bend is
+/// straight.
 void add_pitch_ratios(std::span<double> sums, const Levels& levels, double octaves,
-                      double weight) noexcept;
+                      const Ramp& bend, double weight) noexcept;
 
 }  // namespace adsr::dsp

@@ -41,10 +41,10 @@ HWY_INLINE Bits count_from(std::uint32_t first, std::uint32_t step) {
   return hn::Add(splat_bits(first), hn::Mul(hn::Iota(BitsTag(), 0), splat_bits(step)));
 }
 
-/// What a line gains from the start of a row to each frame of the vector at `column`.
-HWY_INLINE Floats rise_to(std::size_t column, Line line) {
-  return hn::Mul(hn::Add(hn::Iota(FloatTag(), 0), splat(static_cast<float>(column))),
-                 splat(line.step));
+/// A line at each frame of the vector at `column`, in the row that begins at frame `row`.
+HWY_INLINE Floats line_at(Line line, Floats row, std::size_t column) {
+  const Floats frames = hn::Add(hn::Iota(FloatTag(), 0), splat(static_cast<float>(column)));
+  return hn::MulAdd(row, splat(line.step), hn::MulAdd(frames, splat(line.step), splat(line.start)));
 }
 
 /// The bits as a signed number, -2^31 to 2^31.

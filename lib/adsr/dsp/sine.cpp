@@ -40,10 +40,10 @@ HWY_INLINE void add_rows(std::span<float> mix, Phase phase, Line gain) {
   const Angles<kRowFrames> columns({0, phase.step}, kRowFrames, IsFlat ? gain.start : 1);
   const Angles<kBlockFrames / kRowFrames> rows({phase.start, phase.step * kRowFrames},
                                                (mix.size() + kRowFrames - 1) / kRowFrames, 1);
-  for (std::size_t row = 0; row < whole_rows; ++row) {
+  Floats first = splat(0);
+  for (std::size_t row = 0; row < whole_rows; ++row, first = hn::Add(first, splat(kRowFrames))) {
     const Floats row_sine = splat(rows.sines[row]);
     const Floats row_cosine = splat(rows.cosines[row]);
-    const Floats row_gain = splat(gain.at(row * kRowFrames));
     HWY_UNROLL(4)
     for (std::size_t column = 0; column < kRowFrames; column += kLanes) {
       float* const out = &mix[row * kRowFrames + column];
@@ -52,8 +52,7 @@ HWY_INLINE void add_rows(std::span<float> mix, Phase phase, Line gain) {
       const Floats sum =
           hn::MulAdd(row_sine, hn::Load(tag, &columns.cosines[column]),
                      IsFlat ? hn::MulAdd(row_cosine, sines, before) : hn::Mul(row_cosine, sines));
-      hn::StoreU(IsFlat ? sum : hn::MulAdd(sum, hn::Add(row_gain, rise_to(column, gain)), before),
-                 tag, out);
+      hn::StoreU(IsFlat ? sum : hn::MulAdd(sum, line_at(gain, first, column), before), tag, out);
     }
   }
   for (std::size_t column = 0; column < mix.size() % kRowFrames; ++column) {

@@ -21,22 +21,26 @@ std::uint32_t falling_phase(const Tone& tone) {
   return phase_bits(std::min(tone.width, 1 - 0x1p-32));
 }
 
-// The wave with sharp edges. `phases_at(row, column)` gives the phases of the vector there.
+// The wave with sharp edges. `phases_at(row, column, shift)` gives the phases of the vector there,
+// plus `shift`.
 template <class PhasesAt>
 HWY_INLINE void fill_sharp(Block& out, const Tone& tone, const PhasesAt& phases_at) {
   float* const samples = out.data();
   const std::size_t size = out.size();
-  const auto fill = [&](auto wave) HWY_ATTR {
+  const auto fill = [&](auto wave, std::uint32_t shift = 0) HWY_ATTR {
     for (std::size_t row = 0; row < size; row += kRowFrames) {
       HWY_UNROLL(4)
       for (std::size_t column = 0; column < kRowFrames; column += kLanes) {
-        hn::Store(wave(phases_at(row, column)), FloatTag(), samples + row + column);
+        hn::Store(wave(phases_at(row, column, shift)), FloatTag(), samples + row + column);
       }
     }
   };
   // Residuals are added into the margins too, which must not hold what slows arithmetic down.
-  std::fill_n(samples - Block::kMargin, Block::kMargin, 0.0F);
-  std::fill_n(samples + size, Block::kMargin, 0.0F);
+  HWY_UNROLL(8)
+  for (std::size_t i = 0; i < Block::kMargin; i += kLanes) {
+    hn::Store(splat(0), FloatTag(), samples - Block::kMargin + i);
+    hn::StoreU(splat(0), FloatTag(), samples + size + i);
+  }
   const Floats gain = splat(tone.gain);
   if (tone.shape == Shape::sine) {
     fill([&](Bits phase) HWY_ATTR { return hn::Mul(sine_of(phase), gain); });
@@ -44,9 +48,7 @@ HWY_INLINE void fill_sharp(Block& out, const Tone& tone, const PhasesAt& phases_
     fill([&](Bits phase) HWY_ATTR { return hn::Mul(triangle_of(phase), gain); });
   } else if (tone.shape == Shape::saw) {
     const Floats unit = splat(tone.gain * 0x1p-31F);
-    fill([&](Bits phase) HWY_ATTR {
-      return hn::Mul(signed_value(hn::Xor(phase, splat_bits(kHalfCycle))), unit);
-    });
+    fill([&](Bits phase) HWY_ATTR { return hn::Mul(signed_value(phase), unit); }, kHalfCycle);
   } else {
     const Bits fall = splat_bits(falling_phase(tone));
     fill([&](Bits phase) HWY_ATTR {
@@ -99,9 +101,9 @@ HWY_INLINE void add_residual(float* samples, const ResidualTable& table, std::ui
   float* const out = samples - 2 * kEdgeReach + (first_tap - overhang);
   HWY_UNROLL(4)
   for (std::size_t i = 0; i < kVectors * kLanes; i += kLanes) {
-    const Floats residual = hn::MulAdd(hn::LoadU(tag, row + ResidualTable::kRowStride + i), later,
-                                       hn::Mul(hn::LoadU(tag, row + i), earlier));
-    hn::Store(hn::Add(hn::Load(tag, out + i), residual), tag, out + i);
+    const Floats partly = hn::MulAdd(hn::LoadU(tag, row + i), earlier, hn::Load(tag, out + i));
+    hn::Store(hn::MulAdd(hn::LoadU(tag, row + ResidualTable::kRowStride + i), later, partly), tag,
+              out + i);
   }
 }
 
@@ -118,9 +120,9 @@ double edge_lead(double since_edge, double before, double across, double after) 
 void fill_tone_kernel(Block& out, const Tone& tone) {
   const std::uint32_t start = phase_bits(tone.phase.start);
   const std::uint32_t step = std::max(phase_bits(tone.phase.step), 1U);
-  fill_sharp(out, tone, [=](std::size_t row, std::size_t column) HWY_ATTR {
+  fill_sharp(out, tone, [=](std::size_t row, std::size_t column, std::uint32_t shift) HWY_ATTR {
     return hn::Add(splat_bits(step * static_cast<std::uint32_t>(row)),
-                   count_from(start + step * static_cast<std::uint32_t>(column), step));
+                   count_from(start + shift + step * static_cast<std::uint32_t>(column), step));
   });
 
   // Edge times come from the same whole numbers as the sharp wave, less half a unit, so that
@@ -145,8 +147,8 @@ void fill_swept_tone_kernel(Block& out, const Tone& tone, std::span<const double
   for (std::size_t i = 0; i < clock.size(); ++i) {
     phases[i] = phase_bits(tone.phase.start + tone.phase.step * clock[i]);
   }
-  fill_sharp(out, tone, [&](std::size_t row, std::size_t column) HWY_ATTR {
-    return hn::LoadU(BitsTag(), &phases[kSweepMargin + row + column]);
+  fill_sharp(out, tone, [&](std::size_t row, std::size_t column, std::uint32_t shift) HWY_ATTR {
+    return hn::Add(hn::LoadU(BitsTag(), &phases[kSweepMargin + row + column]), splat_bits(shift));
   });
 
   const auto step_into = [&](std::size_t i) { return tone.phase.step * (clock[i] - clock[i - 1]); };
@@ -156,6 +158,7 @@ void fill_swept_tone_kernel(Block& out, const Tone& tone, std::span<const double
       const std::uint32_t since_edge = phases[i] - edge.phase;
       if (since_edge >= phases[i] - phases[i - 1]) continue;
       const double step = step_into(i);
+      if (step >= 0.5) continue;
       const double lead = edge_lead(since_edge * 0x1p-32, step_into(i - 1), step, step_into(i + 1));
       const auto fraction = static_cast<std::uint64_t>((1 - lead) * (0x1p32 - 1));
       add_residual(out.data(), table, (std::uint64_t{i - 2} << 32) + fraction,

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "adsr/core/text.h"
+#include "adsr/io/csv/lines.h"
 #include "adsr/io/file/decode_text.h"
 #include "adsr/io/file/input_file.h"
 #include "adsr/io/json/parser.h"
@@ -14,6 +15,8 @@
 #include "adsr/io/midi/midi_reader.h"
 #include "adsr/io/midi/tonejs_reader.h"
 #include "adsr/io/score/builtin_presets.h"
+#include "adsr/io/score/foreign_json.h"
+#include "adsr/io/score/note_table.h"
 #include "adsr/io/score/score_reader.h"
 #include "adsr/score/adjust.h"
 
@@ -41,6 +44,23 @@ bool is_audio(std::string_view bytes) {
                              [bytes](std::string_view tag) { return bytes.starts_with(tag); });
 }
 
+std::string_view first_line_past_comments(std::string_view text) {
+  std::string_view line;
+  while (csv::is_comment(line = trim(csv::take_line(text)))) {
+  }
+  return line;
+}
+
+bool begins_like_json(std::string_view text) {
+  return first_line_past_comments(text).find_first_of("{[/") == 0;
+}
+
+bool begins_like_table(std::string_view text) {
+  const std::string_view line = first_line_past_comments(text);
+  return line.find_first_of(",;\t|") != std::string_view::npos &&
+         line.find_first_of("{[:") == std::string_view::npos;
+}
+
 class Loader {
  public:
   Loader(const std::string& name, const LoadOptions& options) : options_(options) {
@@ -49,11 +69,11 @@ class Loader {
 
   Input load(std::string bytes) {
     if (is_midi(bytes)) {
-      take_performance(read_midi(bytes, input_.name));
+      take_performance(read_midi(bytes, input_.name, input_.warnings));
     } else if (is_audio(bytes)) {
       throw InputError(input_.name + ": this is audio, and a score or a preset is needed here");
     } else {
-      read_json(json::Text(input_.name, decode_text(std::move(bytes), input_.name)));
+      read_text(std::move(bytes));
     }
     if (options_.preset) replace_instruments(*options_.preset);
     named([this](Warnings& warnings) { apply_options(warnings); });
@@ -70,8 +90,33 @@ class Loader {
       input_.warnings.push_back(input_.name + ": " + warning);
   }
 
-  void read_json(const json::Text& text) {
-    const json::Value root = json::parse(text);
+  void read_text(std::string bytes) {
+    std::string remark = encoding_remark(bytes);
+    std::string text = decode_text(std::move(bytes), input_.name);
+    if (!begins_like_json(text)) {
+      if (std::optional<Score> score =
+              read_note_table(text, input_.name, presets_, input_.warnings)) {
+        input_.score = std::move(*score);
+        return;
+      }
+      if (begins_like_table(text)) {
+        throw InputError(
+            input_.name +
+            R"(: this is not valid JSON, nor a table of notes, whose header names "start", and "duration" or "end")" +
+            remark);
+      }
+    }
+    const json::Text source(input_.name, std::move(text), std::move(remark));
+    const json::Value root = json::parse(source);
+    try {
+      read_json(root);
+    } catch (const InputError&) {
+      refuse_foreign_json(root);
+      throw;
+    }
+  }
+
+  void read_json(const json::Value& root) {
     const fs::path folder = fs::path(input_.name).parent_path();
     if (is_tonejs(root)) return take_performance(read_tonejs(root));
     if (is_score(root)) {
@@ -85,7 +130,7 @@ class Loader {
 
   void take_performance(const Performance& performance) {
     named([&](Warnings& warnings) {
-      input_.score = arrange(transcribe(performance, options_.parts, warnings), presets_);
+      input_.score = arrange(transcribe(performance, options_.selection, warnings), presets_);
     });
     input_.score.title = performance.title;
     input_.is_performance = true;
@@ -109,7 +154,7 @@ class Loader {
     if (!score.is_preset && (!options_.gates.empty() || options_.pitch || options_.velocity)) {
       throw InputError("--gate, --pitch and --velocity are for a preset, and this is a score");
     }
-    if (!input_.is_performance && !options_.parts.keeps_all()) {
+    if (!input_.is_performance && !options_.selection.keeps_all()) {
       throw InputError("--track and --midi-channel are for MIDI and Tone.js files");
     }
     score.rate = options_.rate.value_or(score.rate);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "adsr/io/file/naming_errors.h"
 #include "adsr/score/score.h"
 #include "adsr/score/transcribe.h"
 
@@ -21,7 +22,7 @@ struct LoadOptions {
   bool no_clamp = false;
   std::optional<SampleRate> rate;
   std::optional<std::uint64_t> seed;
-  PartSelection parts;
+  TrackSelection selection;
 };
 
 /// A score, or a preset under its gates.
@@ -41,15 +42,5 @@ std::vector<Input> load_each(const std::string& input, std::span<const LoadOptio
 
 /// From a file's content. Paths in it are relative to the folder of `name`.
 Input load_bytes(std::string bytes, const std::string& name, const LoadOptions& options);
-
-/// Runs `work`, and puts the input's name before the message of any InputError from it.
-template <class Work>
-auto naming_errors(const std::string& name, const Work& work) {
-  try {
-    return work();
-  } catch (const InputError& error) {
-    throw InputError(name + ": " + error.what());
-  }
-}
 
 }  // namespace adsr

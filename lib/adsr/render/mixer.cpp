@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -19,20 +20,33 @@ constexpr Frame kChunkFrames = 16 * kBlock;
 // A chunk ends early once it has this many new voices, which bounds memory for rapid notes.
 constexpr std::size_t kMostNewVoices = 2048;
 
-// A stretch of the output, and the voices that sound in it.
+// Some frames of the output, and the voices that sound in them.
 struct Chunk {
   FrameRange frames;
   std::vector<std::shared_ptr<Voice>> free_voices;     // Shared out by block.
   std::vector<std::shared_ptr<Voice>> ordered_voices;  // Shared out in groups.
+  std::size_t group_count = 0;
+  bool has_crowds = false;
 
   [[nodiscard]] std::size_t block_count() const {
     return (frames.size() + dsp::kBlockFrames - 1) / dsp::kBlockFrames;
   }
 
-  // Each group has a bus to clear and sum, so groups stay large once there are enough to share.
-  [[nodiscard]] std::size_t group_count() const {
-    const std::size_t voices = ordered_voices.size();
-    return std::min(voices, std::clamp<std::size_t>(voices / 32, 8, 16));
+  // Groups are as large as a crowd where there are the voices for two; an even number of them
+  // shares out well. Each has a bus to clear and sum, so there are never many.
+  void form_groups() {
+    constexpr std::size_t kMostGroups = 16;
+    std::size_t lowpass_frames = 0;
+    for (const auto& voice : ordered_voices) {
+      if (voice->has_lowpass()) lowpass_frames += voice->frames().within(frames).size();
+    }
+    const double pairs = static_cast<double>(lowpass_frames) /
+                         static_cast<double>(2 * dsp::FilterCrowd::kVoices * frames.size());
+    constexpr double kFewestPairs = 0.75;  // Emptier crowds save nothing.
+    has_crowds = pairs >= kFewestPairs;
+    const std::size_t wanted = has_crowds ? 2 * static_cast<std::size_t>(std::lround(pairs))
+                                          : std::max(ordered_voices.size() / 32, kMostGroups / 2);
+    group_count = std::min({wanted, kMostGroups, ordered_voices.size()});
   }
 };
 
@@ -78,7 +92,8 @@ class Mixer {
     Buses buses;
     while (!mixing.frames.empty() || !mixed.frames.empty()) {
       Chunk upcoming;
-      const std::size_t groups = mixing.group_count();
+      const std::size_t groups = mixing.group_count;
+      if (mixing.has_crowds && crowds_.size() < groups) crowds_.resize(groups);
       while (buses.size() <= groups) buses.emplace_back(channels_);
       parallel_for(2 + groups + mixing.block_count(), [&](std::size_t task) {
         if (task == 0) {
@@ -114,6 +129,7 @@ class Mixer {
       if (first >= chunk.frames.end) break;
       keep(std::make_shared<Voice>(plan_, planned, channels_));
     }
+    chunk.form_groups();
     return chunk;
   }
 
@@ -127,12 +143,35 @@ class Mixer {
     for (const auto& voice : chunk.free_voices) add_voice(*voice, block);
   }
 
-  static void mix_group(const Chunk& chunk, std::size_t group, Bus& bus) {
+  static void mix_crowd(std::span<Voice* const> voices, const MixBlock& block,
+                        dsp::FilterCrowd& crowd) {
+    constexpr auto kCrowdFrames = static_cast<Frame>(dsp::FilterCrowd::kFrames);
+    for (Frame first = block.frames.begin; first < block.frames.end; first += kCrowdFrames) {
+      MixBlock section{block.frames.within({first, first + kCrowdFrames})};
+      for (std::size_t channel = 0; channel < block.channel_count(); ++channel) {
+        section.channels[channel] = block.samples(channel, section.frames).data();
+      }
+      const bool is_whole = section.frames.size() == dsp::FilterCrowd::kFrames;
+      for (Voice* const voice : voices) {
+        if (!is_whole || !voice->join(crowd, first)) add_voice(*voice, section);
+        if (crowd.is_full()) crowd.add_to(section.channels);
+      }
+      crowd.add_to(section.channels);
+    }
+  }
+
+  void mix_group(const Chunk& chunk, std::size_t group, Bus& bus) {
     const dsp::FlushDenormals flush;
+    std::vector<Voice*> voices;
+    for (std::size_t i = group; i < chunk.ordered_voices.size(); i += chunk.group_count) {
+      voices.push_back(chunk.ordered_voices[i].get());
+    }
     for (std::size_t index = 0; index < chunk.block_count(); ++index) {
       const MixBlock block = bus.cleared_block(index, chunk);
-      for (std::size_t i = group; i < chunk.ordered_voices.size(); i += chunk.group_count()) {
-        add_voice(*chunk.ordered_voices[i], block);
+      if (chunk.has_crowds) {
+        mix_crowd(voices, block, crowds_[group]);
+      } else {
+        for (Voice* const voice : voices) add_voice(*voice, block);
       }
     }
   }
@@ -140,7 +179,7 @@ class Mixer {
   void deliver(const Chunk& chunk, Buses& buses) {
     if (chunk.frames.empty()) return;
     for (std::size_t channel = 0; channel < static_cast<std::size_t>(channels_); ++channel) {
-      for (std::size_t group = 1; group <= chunk.group_count(); ++group) {
+      for (std::size_t group = 1; group <= chunk.group_count; ++group) {
         dsp::add_scaled(buses[0].channel(channel, chunk), buses[group].channel(channel, chunk), {});
       }
     }
@@ -155,6 +194,7 @@ class Mixer {
   Frame frames_;
   const AudioSink& sink_;
   std::size_t next_voice_ = 0;
+  std::vector<dsp::FilterCrowd> crowds_;  // One for each group.
   std::vector<float> interleaved_;
 };
 

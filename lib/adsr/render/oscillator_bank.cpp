@@ -12,10 +12,6 @@
 namespace adsr {
 namespace {
 
-// Cycles per frame. No pitch envelope brings this back under half the rate, and it keeps a day's
-// phase within what dsp::phase_bits takes.
-constexpr double kFastestStep = 1024;
-
 std::optional<dsp::Shape> shape_of(Wave wave) {
   switch (wave) {
     case Wave::sine: return dsp::Shape::sine;
@@ -40,7 +36,7 @@ OscillatorBank::OscillatorBank(const Score& score, std::size_t note)
                          std::exp2(oscillator.cents.at(position) / 1200);
     partials_.push_back({oscillator.wave,
                          oscillator.wave == Wave::pulse ? oscillator.width.at(position) : 0.5,
-                         {0, std::min(hertz / score.rate.per_second(), kFastestStep)},
+                         {0, hertz / score.rate.per_second()},
                          static_cast<float>(oscillator.gain.at(position))});
   }
 }

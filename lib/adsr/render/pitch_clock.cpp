@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "adsr/dsp/tone.h"
 
@@ -14,12 +16,22 @@ namespace {
 constexpr std::array kGaussPoints{0.21132486540518712, 0.78867513459481288};
 constexpr auto kMargin = static_cast<Frame>(dsp::kSweepMargin);
 
+// The integrals of `2 ^ (octaves + step * x)` over each unit of `x` from 0.
+void fill_geometric(std::span<double> integrals, double octaves, double step) {
+  const double exponent = step * std::numbers::ln2;
+  const double growth = std::expm1(exponent);
+  double integral = std::exp2(octaves) * (exponent == 0 ? 1 : growth / exponent);
+  for (double& each : integrals) each = std::exchange(integral, integral * (1 + growth));
+}
+
 }  // namespace
 
-PitchClock::PitchClock(const Playback& envelope, Seconds start, double octaves, SampleRate rate)
-    : envelope_(&envelope),
-      start_(start),
+PitchClock::PitchClock(const Playback& envelope, double octaves, const NoteChanges& changes,
+                       Seconds start, SampleRate rate)
+    : envelope_(envelope),
       octaves_(octaves),
+      changes_(changes),
+      start_(start),
       rate_(rate),
       next_frame_(rate.frame_at(start)),
       now_(integrate(rate.frames_in(start), static_cast<double>(next_frame_))) {}
@@ -28,17 +40,28 @@ double PitchClock::at(Seconds time) const {
   return now_ - integrate(rate_.frames_in(time), static_cast<double>(next_frame_));
 }
 
-// Over at most a frame, stage by stage. Before its start, a note has the pitch that it starts at.
+// Before its start, a note has the pitch that it starts at.
+PitchClock::Course PitchClock::course_at(Seconds time) const {
+  time = std::max(time, start_);
+  const Stretch stretch = envelope_.stretch_at(time);
+  const Glide bend =
+      glide_at(time - start_, changes_, changes_.bends, 0,
+               [this](const BendChange& change) { return changes_.bend_of(change) / 12; });
+  return {stretch, time, bend.value, bend.slope, std::min(stretch.end, start_ + bend.until)};
+}
+
+// Over at most a frame, course by course.
 double PitchClock::integrate(double from, double to) const {
-  constexpr int kMostPieces = 16;  // Stages finer than this are not worth telling apart.
+  constexpr int kMostCourses = 16;  // Finer ones are not worth telling apart.
   const auto time_of = [this](double position) { return Seconds(position / rate_.per_second()); };
   double sum = 0;
-  for (int piece = 1; from < to; ++piece) {
-    const Stretch stretch = envelope_->stretch_at(std::max(time_of(from), start_) + kCoincident);
-    const double until = piece < kMostPieces ? std::min(rate_.frames_in(stretch.end), to) : to;
+  for (int count = 1; from < to; ++count) {
+    const Course course = course_at(std::max(time_of(from), start_) + kCoincident);
+    const double until = count < kMostCourses ? std::min(rate_.frames_in(course.end), to) : to;
     for (const double point : kGaussPoints) {
-      const double level = stretch.output_at(time_of(std::lerp(from, until, point)));
-      sum += (until - from) / 2 * std::exp2(octaves_ * level);
+      const Seconds time = time_of(std::lerp(from, until, point));
+      const double bend = course.bend_at(std::min(time, course.end));
+      sum += (until - from) / 2 * std::exp2(octaves_ * course.envelope.output_at(time) + bend);
     }
     from = until;
   }
@@ -47,34 +70,40 @@ double PitchClock::integrate(double from, double to) const {
 
 // `steps[i]` becomes the integral from frame `first + i` to the next.
 void PitchClock::fill_steps(std::span<double> steps, Frame first) const {
-  std::ranges::fill(steps, 0.0);
   const Frame first_sounding = rate_.frame_at(start_);
   while (!steps.empty()) {
     const auto position = static_cast<double>(first);
-    const Stretch stretch = envelope_->stretch_at(std::max(lookup_time(first, rate_), start_));
-    const double whole = std::min(rate_.frames_in(stretch.end) + kOnFrame - position,
+    const Course course = course_at(lookup_time(first, rate_));
+    const double whole = std::min(rate_.frames_in(course.end) + kOnFrame - position,
                                   static_cast<double>(std::min(steps.size(), dsp::kBlockFrames)));
-    std::size_t count = 1;
-    if (first < first_sounding || whole < 1) {
+    const std::span run =
+        steps.first(first < first_sounding || whole < 1 ? 0 : static_cast<std::size_t>(whole));
+    const double bend_step = course.bend_slope / rate_.per_second();
+    const double bend = course.bend + bend_step * (position - rate_.frames_in(course.begin));
+    if (run.empty()) {
       steps[0] = integrate(position, position + 1);
+    } else if (course.envelope.is_flat()) {
+      fill_geometric(run, octaves_ * course.envelope.output_at(course.begin) + bend, bend_step);
     } else {
-      count = static_cast<std::size_t>(whole);
+      std::ranges::fill(run, 0.0);
       for (const double point : kGaussPoints) {
-        dsp::add_pitch_ratios(steps.first(count), stretch.levels_from(position + point, rate_),
-                              octaves_, 0.5);
+        dsp::add_pitch_ratios(run, course.envelope.levels_from(position + point, rate_), octaves_,
+                              {bend + bend_step * point, bend_step}, 0.5);
       }
     }
+    const std::size_t count = std::max<std::size_t>(run.size(), 1);
     steps = steps.subspan(count);
     first += static_cast<Frame>(count);
   }
 }
 
 std::optional<double> PitchClock::advance_steadily(std::size_t count) {
-  const Seconds earliest = std::max(rate_.time_of(next_frame_ - kMargin), start_);
-  const Stretch stretch = envelope_->stretch_at(earliest);
+  const Course course = course_at(rate_.time_of(next_frame_ - kMargin));
   const Frame end = next_frame_ + static_cast<Frame>(count);
-  if (!stretch.is_flat() || stretch.end < rate_.time_of(end + kMargin)) return std::nullopt;
-  const double ratio = std::exp2(octaves_ * stretch.output_at(earliest));
+  if (!course.envelope.is_flat() || course.bend_slope != 0 ||
+      course.end < rate_.time_of(end + kMargin))
+    return std::nullopt;
+  const double ratio = std::exp2(octaves_ * course.envelope.output_at(course.begin) + course.bend);
   now_ += ratio * static_cast<double>(count);
   next_frame_ = end;
   return ratio;

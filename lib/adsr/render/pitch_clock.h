@@ -3,16 +3,18 @@
 #include <optional>
 #include <span>
 
+#include "adsr/render/glide.h"
 #include "adsr/timeline/playback.h"
 
 namespace adsr {
 
-/// Time as an oscillator under a pitch envelope feels it: the integral of the frequency ratio since
-/// the note's start, in frames. Blocks are asked for in order.
+/// Time as an oscillator under a pitch envelope and bends feels it: the integral of the frequency
+/// ratio since the note's start, in frames. Blocks are asked for in order.
 class PitchClock {
  public:
-  /// `octaves` is the pitch change at a level of 1.
-  PitchClock(const Playback& envelope, Seconds start, double octaves, SampleRate rate);
+  /// `octaves` is the pitch change at a level of 1 of the envelope, which may be idle.
+  PitchClock(const Playback& envelope, double octaves, const NoteChanges& changes, Seconds start,
+             SampleRate rate);
 
   /// The clock at the first frame that has not been advanced over.
   [[nodiscard]] double now() const { return now_; }
@@ -29,12 +31,27 @@ class PitchClock {
   void advance(std::span<double> window);
 
  private:
+  /// The pitch for as long as the envelope has one formula and the bend is a straight line.
+  struct Course {
+    Stretch envelope;
+    Seconds begin;
+    double bend;        ///< Octaves, at `begin`.
+    double bend_slope;  ///< Per second.
+    Seconds end;
+
+    [[nodiscard]] double bend_at(Seconds time) const {
+      return bend + bend_slope * std::max(time - begin, -kCoincident).count();
+    }
+  };
+
+  [[nodiscard]] Course course_at(Seconds time) const;
   [[nodiscard]] double integrate(double from, double to) const;
   void fill_steps(std::span<double> steps, Frame first) const;
 
-  const Playback* envelope_;
-  Seconds start_;
+  Playback envelope_;
   double octaves_;
+  NoteChanges changes_;
+  Seconds start_;
   SampleRate rate_;
   Frame next_frame_;
   double now_;

@@ -112,6 +112,14 @@ Gate Plan::shared_gate(const Voice& voice, std::size_t place, const Timeline& am
   return {note.start, held > note.duration + kCoincident ? held : note.duration};
 }
 
+NoteChanges Plan::changes(const Voice& voice, std::size_t place) const {
+  const Note& note = score_.notes[voice.notes[place]];
+  if (note.changes == Note::kNoChanges) return {};
+  const bool is_last = place + 1 == voice.notes.size();
+  const Seconds end = is_last ? voice.end : score_.notes[voice.notes[place + 1]].start;
+  return score_.changes[note.changes].within(note.start, end - note.start);
+}
+
 void Plan::add_gates(Timeline& timeline, const Voice& voice, Role role) const {
   const bool is_amplitude = role == Role::amplitude;
   const Timeline amplitude = is_amplitude ? Timeline() : this->timeline(voice, Role::amplitude);

@@ -59,6 +59,10 @@ class Plan {
   [[nodiscard]] Gate shared_gate(const Voice& voice, std::size_t place,
                                  const Timeline& amplitude) const;
 
+  /// What the voice's note at `place` plays of its changes: up to the next note, or the voice's
+  /// end.
+  [[nodiscard]] NoteChanges changes(const Voice& voice, std::size_t place) const;
+
   /// For a role that the voice's instrument has. A filter or pitch envelope may outlast the voice.
   [[nodiscard]] Timeline timeline(const Voice& voice, Role role) const;
 

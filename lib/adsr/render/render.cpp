@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 
@@ -20,9 +21,13 @@ struct PlannedScore {
   Plan plan;
 };
 
-bool is_panned(const Score& score) {
-  for (std::size_t note = 0; note < score.notes.size(); ++note) {
-    if (pan_of(score, note) != 0) return true;
+bool is_panned(const Plan& plan) {
+  const auto pans = [](const LevelChange& level) { return level.pan.value_or(0) != 0; };
+  for (const Plan::Voice& voice : plan.voices()) {
+    for (std::size_t place = 0; place < voice.notes.size(); ++place) {
+      if (pan_of(plan.score(), voice.notes[place]) != 0) return true;
+      if (std::ranges::any_of(plan.changes(voice, place).levels, pans)) return true;
+    }
   }
   return false;
 }
@@ -46,14 +51,15 @@ AudioSource source_of(const std::shared_ptr<const PlannedScore>& planned, int ch
 }  // namespace
 
 AudioSource render(Score score, const RenderSettings& settings, Warnings& warnings) {
-  const int channels = settings.channels.value_or(is_panned(score) ? 2 : 1);
-  if (channels != 1 && channels != 2) throw InputError("the output has 1 or 2 channels");
+  if (settings.channels.value_or(1) != 1 && settings.channels != 2)
+    throw InputError("the output has 1 or 2 channels");
   if (settings.length && !(*settings.length >= Seconds(0) && *settings.length <= limits::kOutput)) {
     throw InputError(fmt::format("a length of {} s is outside the limit of 0 to 24 hours",
                                  settings.length->count()));
   }
   const auto planned =
       std::make_shared<const PlannedScore>(std::move(score), settings.length.value_or(kNever));
+  const int channels = settings.channels ? *settings.channels : is_panned(planned->plan) ? 2 : 1;
   warn_of_silent_notes(planned->score, warnings);
   const Seconds length = settings.length.value_or(planned->plan.end());
   return source_of(planned, channels, planned->score.rate.frame_at(length));

@@ -5,10 +5,12 @@
 #include <span>
 #include <vector>
 
-#include "adsr/dsp/filter.h"
+#include "adsr/dsp/filter_crowd.h"
+#include "adsr/render/note_gain.h"
 #include "adsr/render/oscillator_bank.h"
 #include "adsr/render/pitch_clock.h"
 #include "adsr/render/plan.h"
+#include "adsr/render/voice_filter.h"
 
 namespace adsr {
 
@@ -16,9 +18,15 @@ namespace adsr {
 struct MixBlock {
   FrameRange frames;
   std::array<float*, 2> channels{};  ///< At `frames.begin`; the second may be null.
+
+  [[nodiscard]] std::size_t channel_count() const { return channels[1] == nullptr ? 1 : 2; }
+
+  [[nodiscard]] std::span<float> samples(std::size_t channel, FrameRange within) const {
+    return {channels[channel] + (within.begin - frames.begin), within.size()};
+  }
 };
 
-/// The sound of a planned voice.
+/// The sound of a planned voice. The plan's score must outlive it.
 class Voice {
  public:
   Voice(const Plan& plan, const Plan::Voice& planned, int channels);
@@ -34,58 +42,57 @@ class Voice {
 
   [[nodiscard]] FrameRange frames() const { return frames_; }
 
-  /// A filter or a pitch envelope makes a block depend on the one before. Other voices may be asked
+  /// A filter or a moving pitch makes a block depend on the one before. Other voices may be asked
   /// for their blocks in any order, and from several threads.
-  [[nodiscard]] bool needs_order() const { return is_filtered_ || pitch_envelope_; }
+  [[nodiscard]] bool needs_order() const { return filter_ || moves_in_pitch_; }
+
+  [[nodiscard]] bool has_lowpass() const {
+    return filter_ && takes_.front().filter.type == dsp::FilterType::lowpass;
+  }
 
   void add_to(const MixBlock& mix);
 
- private:
-  using Gains = std::array<double, 2>;
+  /// In place of add_to(), leaves the crowd's frames from `first` to it, if it admits them.
+  [[nodiscard]] bool join(dsp::FilterCrowd& crowd, Frame first);
 
+ private:
   /// One note's share of the voice, until the next takes it over.
   struct Take {
     Seconds start;
     FrameRange frames;
-    Frame glide_end;
     OscillatorBank oscillators;
-    Gains glide_from;
-    Gains gains;
-    dsp::FilterSettings filter;
-    double pitch_octaves;
-
-    [[nodiscard]] double gain_at(std::size_t channel, Seconds time) const;
+    NoteGain gain;
+    dsp::FilterSettings filter{};
+    double pitch_octaves = 0;
+    NoteChanges changes{};
   };
 
-  struct Part {
-    FrameRange frames;
-    bool includes_envelope;
-    bool is_silent;
-    std::array<dsp::Line, 2> gains;
+  /// Frames of one take with one line for each gain, envelope included, and one sweep.
+  struct Run {
+    std::size_t take = 0;
+    GainLines gains;
+    dsp::Sweep sweep;
   };
 
-  void add_take(const Score& score, std::size_t note, int channels);
+  void add_take(const Plan& plan, const Plan::Voice& planned, int channels);
+  [[nodiscard]] std::size_t take_at(Frame frame) const;
+  [[nodiscard]] Run run_from(Frame first) const;
   void add_take_to(const MixBlock& mix, std::size_t take_index, FrameRange frames);
-  [[nodiscard]] Part first_part(const Take& take, FrameRange frames) const;
   void fill_oscillators(dsp::Block& signal, std::size_t take_index, Frame first);
-  void apply_filter(dsp::Block& signal, const dsp::FilterSettings& settings, Frame first);
   PitchClock& pitch_clock_of(std::size_t take);
   [[nodiscard]] double steady_clock(const Take& take, Frame frame) const;
 
   SampleRate rate_;
   FrameRange frames_;
   Timeline amplitude_;
-  std::optional<Timeline> filter_envelope_;
   std::optional<Timeline> pitch_envelope_;
-  bool is_filtered_;
+  std::optional<VoiceFilter> filter_;
+  bool moves_in_pitch_ = false;
   std::vector<Take> takes_;
 
-  dsp::FilterState filter_state_;
+  Run run_;
   std::optional<PitchClock> pitch_clock_;
   std::size_t clocked_take_ = 0;
 };
-
-/// The note's pan, -1 to 1.
-double pan_of(const Score& score, std::size_t note);
 
 }  // namespace adsr

@@ -9,19 +9,18 @@ namespace adsr {
 /// The controllers of one MIDI channel, as far as they shape a note.
 class ChannelState {
  public:
-  /// What a note that starts now takes from its channel.
+  /// What a note takes from its channel.
   struct Sound {
     double gain = 1;
     std::optional<double> pan;
     double semitones = 0;
-
-    bool operator==(const Sound&) const = default;
   };
 
-  /// Takes a controller, bend or program event.
+  /// Takes any event but those of notes and tracks.
   void apply(const PlayerEvent& event);
 
-  [[nodiscard]] Sound sound() const;
+  [[nodiscard]] Sound sound(int channel) const;
+  [[nodiscard]] bool is_drum(int channel) const;
   [[nodiscard]] int program() const { return program_; }
   [[nodiscard]] bool pedal_is_down() const { return pedal_is_down_; }
 
@@ -31,9 +30,15 @@ class ChannelState {
  private:
   static constexpr int kNoParameter = 0x3FFF;
 
+  void set_program(int program);
   void set_controller(int number, double value);
   void enter_data(int value, bool is_fine);
 
+  MidiStandard standard_ = MidiStandard::general;
+  double master_tuning_ = 0;  // Semitones, as is the next.
+  double transposition_ = 0;
+  std::optional<bool> is_drum_;  // Unless it is said, the channel's number tells.
+  std::optional<int> bank_;
   int program_ = 0;
   bool pedal_is_down_ = false;
   double volume_ = 1;

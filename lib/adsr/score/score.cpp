@@ -8,6 +8,16 @@
 
 namespace adsr {
 
+void begin_under(const ChangeList& shared, Note& note) {
+  const Change state = shared.state_at(note.start);
+  note.gain = state.gain.value_or(note.gain);
+  if (state.pan) note.pan = state.pan;
+  if (const double bend = state.bend.value_or(0); bend != 0) {
+    note.pitch =
+        Pitch::from_key(std::clamp(note.pitch.key + bend, Pitch::kLowestKey, Pitch::kHighestKey));
+  }
+}
+
 RangePosition range_position(const Score& score, std::size_t note) {
   const Note& played = score.notes[note];
   return {played.velocity, std::clamp(played.pitch.key / 127, 0.0, 1.0),

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <span>
@@ -11,6 +12,7 @@
 
 #include "adsr/core/gate.h"
 #include "adsr/core/time.h"
+#include "adsr/score/changes.h"
 #include "adsr/score/instrument.h"
 
 namespace adsr {
@@ -28,6 +30,8 @@ struct Pitch {
 };
 
 struct Note {
+  static constexpr std::uint32_t kNoChanges = std::numeric_limits<std::uint32_t>::max();
+
   Seconds start{};
   Seconds duration{};
   Pitch pitch{};
@@ -35,7 +39,8 @@ struct Note {
   double gain = 1;
   std::optional<double> pan{};
   std::shared_ptr<const EnvelopeSpec> envelope{};  ///< Changes to the instrument's; mostly null.
-  std::size_t instrument = 0;                      ///< An index into the score's.
+  std::uint32_t instrument = 0;                    ///< An index into the score's.
+  std::uint32_t changes = kNoChanges;              ///< The same.
 };
 
 struct Score {
@@ -44,8 +49,12 @@ struct Score {
   std::uint64_t seed = 0;
   std::vector<Instrument> instruments;
   std::vector<Note> notes;
+  std::vector<ChangeList> changes;
   bool is_preset = false;  ///< One voice under gates, which are shown as one curve.
 };
+
+/// Gives a note the gain, pan and bend that a shared list has reached at its start.
+void begin_under(const ChangeList& shared, Note& note);
 
 /// Where the note with this index lies in ranges.
 RangePosition range_position(const Score& score, std::size_t note);

@@ -19,16 +19,21 @@ struct PlayedNote {
 };
 
 /// The tracks and channels to keep, counted from 1. An empty list keeps all.
-struct PartSelection {
+struct TrackSelection {
   std::vector<int> tracks;
   std::vector<int> channels;
 
   [[nodiscard]] bool keeps_all() const { return tracks.empty() && channels.empty(); }
 };
 
-/// Pairs note-ons with note-offs, lets the pedal hold them, and gives each note its channel's
-/// volume, pan and bend at its start. Notes come in order of their starts.
-std::vector<PlayedNote> transcribe(const Performance& performance, const PartSelection& selection,
-                                   Warnings& warnings);
+struct Transcription {
+  std::vector<PlayedNote> notes;    ///< In order of their starts.
+  std::vector<ChangeList> changes;  ///< Each channel's, which its notes share.
+};
+
+/// Pairs note-ons with note-offs, lets the pedal hold them, and has each note follow its channel's
+/// volume, pan and bend.
+Transcription transcribe(const Performance& performance, const TrackSelection& selection,
+                         Warnings& warnings);
 
 }  // namespace adsr

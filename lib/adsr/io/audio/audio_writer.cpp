@@ -32,6 +32,7 @@ FileEncoding choose_encoding(const AudioSource& source, const std::string& path,
                              const AudioOptions& options) {
   constexpr Frame kMost32BitBytes = (Frame{1} << 32) - 4096;  // Less room for the header.
   constexpr int kMostFlacRate = 655350;
+  constexpr int kMostFineFlacRate = 65535;  // libsndfile keeps to what a frame's header can say.
   constexpr int kMostFlacChannels = 8;
   AudioFormat format = format_for(path, options);
   const Encoding encoding =
@@ -46,6 +47,9 @@ FileEncoding choose_encoding(const AudioSource& source, const std::string& path,
   refuse_if(format == AudioFormat::flac &&
                 (source.rate.per_second() > kMostFlacRate || source.channels > kMostFlacChannels),
             "FLAC holds rates up to 655350 and up to 8 channels; use WAV");
+  refuse_if(format == AudioFormat::flac && source.rate.per_second() > kMostFineFlacRate &&
+                source.rate.per_second() % 10 != 0,
+            "above 65535 Hz, FLAC is written only at rates that are multiples of 10; use WAV");
   refuse_if(format == AudioFormat::aiff && is_huge, "AIFF holds at most 4 GiB; use WAV or FLAC");
   refuse_if(options.dither && is_float, "--dither is for pcm16 and pcm24");
   if (format == AudioFormat::wav && is_huge) format = AudioFormat::rf64;

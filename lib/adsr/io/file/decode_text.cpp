@@ -42,6 +42,25 @@ bool is_utf8(std::string_view bytes) {
   return true;
 }
 
+// Windows-1252 has most of the same bytes, but its marks and accents stand alone among letters,
+// where Japanese comes in runs of pairs. The kana and the common kanji begin with 0x81 to 0x9F.
+bool is_shift_jis(std::string_view bytes) {
+  bool has_run = false;
+  bool follows_pair = false;
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    const auto first = static_cast<unsigned char>(bytes[at]);
+    const bool is_common = first >= 0x81 && first <= 0x9F;
+    const bool is_pair = is_common || (first >= 0xE0 && first <= 0xFC);
+    has_run = has_run || (is_common && follows_pair);
+    follows_pair = is_pair;
+    if (!is_pair) continue;
+    ++at;
+    if (at == bytes.size() || static_cast<unsigned char>(bytes[at]) < 0x40) return false;
+  }
+  constexpr std::string_view kNotInWindows1252 = "\x81\x8D\x8F\x90\x9D";
+  return has_run || bytes.find_first_of(kNotInWindows1252) != std::string_view::npos;
+}
+
 std::string to_utf8(std::string& bytes, const char* encoding, const std::string& name) {
   iconv_t opened = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<std::intptr_t>(opened) == -1) {
@@ -56,8 +75,9 @@ std::string to_utf8(std::string& bytes, const char* encoding, const std::string&
     std::size_t room = part.size();
     const bool stopped = iconv(opened, &next, &left, &out, &room) == static_cast<std::size_t>(-1);
     if (stopped && errno != E2BIG) {
-      throw InputError(
-          fmt::format("{}: byte {}: not text in UTF-8 or {}", name, bytes.size() - left, encoding));
+      throw InputError(fmt::format(
+          "{}: byte {}: not text in UTF-8 or {}; if it is in another encoding, save it as UTF-8",
+          name, bytes.size() - left, encoding));
     }
     text.append(part.data(), out);
   }
@@ -75,7 +95,18 @@ std::string decode_text(std::string bytes, const std::string& name) {
     throw InputError(
         fmt::format("{}: byte {}: a NUL byte, so this is not a text file", name, zero));
   }
-  return is_utf8(bytes) ? std::move(bytes) : to_utf8(bytes, "WINDOWS-1252", name);
+  if (is_utf8(bytes)) return bytes;
+  try {
+    if (is_shift_jis(bytes)) return to_utf8(bytes, "CP932", name);
+  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): then the guess was wrong.
+  }
+  return to_utf8(bytes, "WINDOWS-1252", name);
+}
+
+std::string encoding_remark(std::string_view bytes) {
+  if (wide_encoding(bytes) != nullptr || is_utf8(bytes)) return {};
+  return "; the file's encoding is not UTF-8, and may have been misread, as Shift-JIS can be: save "
+         "it as UTF-8";
 }
 
 }  // namespace adsr

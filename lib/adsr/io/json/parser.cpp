@@ -117,8 +117,9 @@ class Builder {
     if (mode_ == Mode::document && has_jumped_) Builder(text_, Mode::syntax_only).run(0);
     std::size_t offset = next_token();
     if (offset >= static_cast<std::size_t>(cursor_ - text_.view().data())) offset = token_end_;
-    throw InputError(fmt::format("{}: {}", text_.position(offset),
-                                 syntax_cause(error.what(), text_.view().substr(offset))));
+    throw InputError(fmt::format("{}: {}{}", text_.position(offset),
+                                 syntax_cause(error.what(), text_.view().substr(offset)),
+                                 text_.remark()));
   }
 
  private:

@@ -24,7 +24,8 @@ struct OpenBracket {
 
 }  // namespace
 
-Text::Text(std::string name, std::string text) : name_(std::move(name)), text_(std::move(text)) {
+Text::Text(std::string name, std::string text, std::string remark)
+    : name_(std::move(name)), text_(std::move(text)), remark_(std::move(remark)) {
   scan();
 }
 
@@ -112,6 +113,7 @@ const LongArray* Text::long_array_at(std::size_t offset) const {
 }
 
 std::string Text::position(std::size_t offset) const {
+  if (locate_) return locate_(offset);
   offset = std::min(offset, text_.size());
   std::size_t line = 1;
   std::size_t line_begin = 0;

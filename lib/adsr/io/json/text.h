@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <map>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace adsr::json {
@@ -25,7 +27,14 @@ struct LongArray {
 class Text {
  public:
   /// `text` is UTF-8. Throws InputError past the limit on nesting.
-  Text(std::string name, std::string text);
+  Text(std::string name, std::string text, std::string remark = {});
+
+  /// For values that come from another kind of file. `locate` gives an offset's place.
+  Text(std::string name, std::function<std::string(std::size_t)> locate)
+      : name_(std::move(name)), locate_(std::move(locate)) {}
+
+  /// What to add to the message of a syntax error.
+  [[nodiscard]] const std::string& remark() const { return remark_; }
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::string_view view() const { return text_; }
@@ -50,6 +59,8 @@ class Text {
 
   std::string name_;
   std::string text_;
+  std::string remark_;
+  std::function<std::string(std::size_t)> locate_;
   std::map<std::size_t, LongArray> long_arrays_;
   bool is_balanced_ = false;
 };

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 #include "adsr/core/error.h"
@@ -21,8 +22,15 @@ class ByteReader {
   [[nodiscard]] bool empty() const { return bytes_.empty(); }
   [[nodiscard]] std::size_t offset() const { return offset_; }
 
+  [[nodiscard]] std::string_view rest() const { return bytes_; }
+
+  /// A message with its place.
+  [[nodiscard]] std::string at(std::size_t offset, std::string_view cause) const {
+    return fmt::format("{}: byte {}: {}", name_, offset, cause);
+  }
+
   [[noreturn]] void fail(std::size_t offset, std::string_view cause) const {
-    throw InputError(fmt::format("{}: byte {}: {}", name_, offset, cause));
+    throw InputError(at(offset, cause));
   }
 
   std::string_view take(std::size_t count) {
@@ -59,11 +67,6 @@ class ByteReader {
       if (byte < 0x80) return value;
     }
     fail(offset_ - 4, "a variable-length number has more than four bytes");
-  }
-
-  std::uint8_t data_byte() {
-    if (peek() >= 0x80) fail(offset_, fmt::format("expected a data byte, not {:#04x}", peek()));
-    return static_cast<std::uint8_t>(number(1));
   }
 
  private:

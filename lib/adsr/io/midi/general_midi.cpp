@@ -2,6 +2,7 @@
 
 #include <array>
 #include <map>
+#include <utility>
 
 #include "adsr/io/score/builtin_presets.h"
 
@@ -64,11 +65,12 @@ std::string_view drum_json(std::string_view name) {
   return {};
 }
 
-Score arrange(std::span<const PlayedNote> notes, PresetReader& presets) {
+Score arrange(Transcription transcription, PresetReader& presets) {
   Score score;
-  score.notes.reserve(notes.size());
+  score.changes = std::move(transcription.changes);
+  score.notes.reserve(transcription.notes.size());
   std::map<std::string_view, std::size_t> indices;
-  for (const PlayedNote& played : notes) {
+  for (const PlayedNote& played : transcription.notes) {
     const std::string_view name =
         played.is_drum ? drum_for(played.key) : preset_for(played.program);
     const auto [entry, is_new] = indices.try_emplace(name, score.instruments.size());
@@ -78,7 +80,7 @@ Score arrange(std::span<const PlayedNote> notes, PresetReader& presets) {
           presets.read_text(name, builtin != nullptr ? builtin->json : drum_json(name)));
       score.instruments.back().expect.clear();
     }
-    score.notes.emplace_back(played.note).instrument = entry->second;
+    score.notes.emplace_back(played.note).instrument = static_cast<std::uint32_t>(entry->second);
   }
   return score;
 }

@@ -8,7 +8,7 @@
 namespace adsr {
 
 /// A score that plays each note on the preset that fits its General MIDI program or drum.
-Score arrange(std::span<const PlayedNote> notes, PresetReader& presets);
+Score arrange(Transcription transcription, PresetReader& presets);
 
 /// The JSON of an instrument that arrange() names but that is not built in; otherwise empty.
 std::string_view drum_json(std::string_view name);

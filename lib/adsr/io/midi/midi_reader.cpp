@@ -9,6 +9,7 @@
 #include "adsr/core/limits.h"
 #include "adsr/core/text.h"
 #include "adsr/io/file/decode_text.h"
+#include "adsr/io/midi/track_chunks.h"
 #include "adsr/io/midi/track_reader.h"
 
 namespace adsr {
@@ -16,11 +17,16 @@ namespace {
 
 constexpr std::string_view kHeaderTag = "MThd";
 constexpr std::size_t kRiffHeaderBytes = 20;
-constexpr std::size_t kMostEvents = 4 * limits::kNotes;
 
 bool is_wrapped(std::string_view bytes) {
   return bytes.starts_with("RIFF") && bytes.size() >= kRiffHeaderBytes &&
          bytes.substr(8, 4) == "RMID";
+}
+
+// Of a header behind some other wrapping, such as the 128 bytes of MacBinary. No text has its NULs.
+std::size_t header_offset(std::string_view bytes) {
+  constexpr std::size_t kMostWrapping = 4096;
+  return bytes.substr(0, kMostWrapping).find(std::string_view("MThd\0\0\0\6", 8));
 }
 
 // Time is summed in whole units, exact in a double for a day at any division, and divided once.
@@ -41,36 +47,51 @@ Clock read_division(ByteReader& header) {
   return {1, static_cast<double>(frames * ticks), false};
 }
 
-std::vector<TrackReader> find_tracks(ByteReader& file, std::uint32_t count) {
-  std::vector<TrackReader> tracks;
-  while (tracks.size() < count) {
-    if (file.empty()) {
-      file.fail(file.offset(), fmt::format("the file is cut off after {} of its {}", tracks.size(),
-                                           counted(count, "track")));
+struct Tracks {
+  std::vector<TrackReader> readers;
+  std::size_t events = 0;
+  std::size_t notes = 0;
+
+  // A first pass that stores nothing, so that a file past the limits is refused cheaply.
+  void add(const ByteReader& chunk, Warnings& mended) {
+    const TrackReader reader(chunk, readers.size());
+    TrackReader ahead = reader;
+    for (std::optional<TrackEvent> event; (event = ahead.next()); ++events) {
+      if (event->tempo == 0 && event->played.kind == PlayerEvent::Kind::note_on) ++notes;
     }
-    const std::string_view tag = file.take(4);
-    const ByteReader chunk = file.take_part(file.number(4), "the track");
-    if (tag == "MTrk") tracks.emplace_back(chunk, tracks.size());
+    ahead.add_warnings(mended);
+    readers.push_back(reader);
+  }
+};
+
+Tracks find_tracks(const ByteReader& file, std::size_t count, Warnings& mended) {
+  Tracks tracks;
+  for (const ByteReader& chunk : find_track_chunks(file, count, mended)) {
+    try {
+      tracks.add(chunk, mended);
+    } catch (const InputError& error) {
+      if (tracks.readers.size() < count) throw;
+      mended.push_back(fmt::format("{}; the header does not count this track, and it is not played",
+                                   error.what()));
+    }
+  }
+  if (tracks.readers.size() > count) {
+    mended.push_back(
+        file.at(file.offset(), fmt::format("the header counts {}, but there are {}; all are played",
+                                           counted(count, "track"), tracks.readers.size())));
   }
   return tracks;
 }
 
-// A first pass that stores nothing, so that a file past the limits is refused cheaply.
-std::size_t count_events(std::span<const TrackReader> tracks, const std::string& name) {
-  std::size_t events = 0;
-  std::size_t notes = 0;
-  for (TrackReader track : tracks) {
-    for (std::optional<TrackEvent> event; (event = track.next()); ++events) {
-      if (event->tempo == 0 && event->played.kind == PlayerEvent::Kind::note_on) ++notes;
-    }
-  }
+void check_limits(const Tracks& tracks, const std::string& name) {
+  const auto& [readers, events, notes] = tracks;
   if (notes > limits::kNotes) {
     throw InputError(fmt::format("{}: {} notes pass the limit of {}", name, notes, limits::kNotes));
   }
-  if (events > kMostEvents) {
-    throw InputError(fmt::format("{}: {} events pass the limit of {}", name, events, kMostEvents));
+  if (events > limits::kEvents) {
+    throw InputError(
+        fmt::format("{}: {} events pass the limit of {}", name, events, limits::kEvents));
   }
-  return events;
 }
 
 // Appends tracks that play together, from the end of what is there.
@@ -105,22 +126,40 @@ std::string decode_title(std::string_view bytes) {
 }  // namespace
 
 bool is_midi(std::string_view bytes) {
-  return (!bytes.empty() && kHeaderTag.starts_with(bytes.substr(0, 4))) || is_wrapped(bytes);
+  return (!bytes.empty() && kHeaderTag.starts_with(bytes.substr(0, 4))) || is_wrapped(bytes) ||
+         header_offset(bytes) != std::string_view::npos;
 }
 
-Performance read_midi(std::string_view bytes, const std::string& name) {
+Performance read_midi(std::string_view bytes, const std::string& name, Warnings& warnings) {
+  Warnings mended;
   ByteReader file(bytes, 0, name, "the file");
-  if (is_wrapped(bytes)) file.take(kRiffHeaderBytes);
+  if (is_wrapped(bytes)) {
+    file.take(kRiffHeaderBytes);
+  } else if (!kHeaderTag.starts_with(bytes.substr(0, 4))) {
+    const std::size_t skipped = file.take(header_offset(bytes)).size();
+    mended.push_back(
+        file.at(0, fmt::format("skipped {} before the MIDI header, such as MacBinary adds",
+                               counted(skipped, "byte"))));
+  }
   if (file.take(4) != kHeaderTag) file.fail(file.offset() - 4, "expected a MIDI header, MThd");
   ByteReader header = file.take_part(file.number(4), "the header");
   const std::uint32_t format = header.number(2);
   if (format > 2) header.fail(header.offset() - 2, fmt::format("unknown MIDI format {}", format));
   const std::uint32_t track_count = header.number(2);
   const Clock clock = read_division(header);
-  std::vector<TrackReader> tracks = find_tracks(file, track_count);
+  Tracks found = find_tracks(file, track_count, mended);
+  check_limits(found, name);
+  std::vector<TrackReader>& tracks = found.readers;
+  constexpr std::size_t kMostWarnings = 10;
+  if (mended.size() > kMostWarnings) {
+    mended[kMostWarnings - 1] =
+        fmt::format("{}: and {} more such faults", name, mended.size() - kMostWarnings + 1);
+    mended.resize(kMostWarnings);
+  }
+  warnings.insert(warnings.end(), mended.begin(), mended.end());
 
   Performance performance;
-  performance.events.reserve(count_events(tracks, name));
+  performance.events.reserve(found.events);
   if (format == 2) {
     for (TrackReader& track : tracks) play_together({&track, 1}, clock, performance.events);
   } else {

@@ -3,7 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <limits>
+#include <optional>
+#include <span>
+#include <utility>
 
 #include "adsr/core/number.h"
 #include "adsr/core/text.h"
@@ -33,22 +38,63 @@ PlayerEvent event_at(const Value& object, Kind kind, PlayerEvent event) {
   return event;
 }
 
-void read_controls(const Value& track, const PlayerEvent& part, std::vector<PlayerEvent>& events) {
+// The file lists a track's controllers by number, so the order within an instant is lost. This is
+// the one that makes sense: a reset first, then each parameter's number before its data, and last
+// the number that ends their entry.
+void order_within_instant(std::span<PlayerEvent> events) {
+  using namespace controller;
+  constexpr int kLast = std::numeric_limits<int>::max();
+  std::array<int, 128> counts{};
+  std::vector<std::pair<std::pair<int, int>, PlayerEvent>> ranked;
+  for (const PlayerEvent& event : events) {
+    const bool selects = event.number >= kUnregisteredFine && event.number <= kRegisteredCoarse;
+    const bool deselects = event.number >= kRegisteredFine && selects && event.value == 1;
+    const int round = event.number == kResetControllers ? -1
+                      : deselects                       ? kLast
+                                                        : counts[event.number]++;
+    ranked.push_back({{round, selects ? 0 : 1}, event});
+  }
+  std::ranges::stable_sort(ranked, {}, [](const auto& each) { return each.first; });
+  std::ranges::transform(ranked, events.begin(), [](const auto& each) { return each.second; });
+}
+
+void order_controllers(std::span<PlayerEvent> events) {
+  std::ranges::stable_sort(events, {}, &PlayerEvent::time);
+  for (auto first = events.begin(); first != events.end();) {
+    const auto last =
+        std::ranges::upper_bound(first, events.end(), first->time, {}, &PlayerEvent::time);
+    if (last - first > 1) order_within_instant({first, last});
+    first = last;
+  }
+}
+
+// Older exports, of MidiConvert, have the second key, and -1 where there is no value.
+std::optional<int> read_setting(const Value* value, const Value* older, int highest) {
+  if (value != nullptr) return static_cast<int>(json::read_whole(*value, 0, highest));
+  if (older == nullptr || older->type == json::Type::null || json::read_number(*older) == -1)
+    return std::nullopt;
+  return static_cast<int>(json::read_whole(*older, 0, highest));
+}
+
+void read_controls(const Value& track, const PlayerEvent& in_track,
+                   std::vector<PlayerEvent>& events) {
   if (const Value* const controllers = track.find("controlchanges")) {
+    const std::size_t first = events.size();
     for (const Value& changes : controllers->children) {
       const double number =
           is_name(changes.key, "sustain") ? 64 : parse_number(changes.key).value_or(-1);
       if (number < 0 || number > 127) continue;
       changes.for_each([&](const Value& change) {
-        PlayerEvent& event = events.emplace_back(event_at(change, Kind::controller, part));
+        PlayerEvent& event = events.emplace_back(event_at(change, Kind::controller, in_track));
         event.number = static_cast<std::uint8_t>(number);
         event.value = read_quantity(required(change, "value"), quantity::kLevel);
       });
     }
+    order_controllers(std::span(events).subspan(first));
   }
   if (const Value* const bends = track.find("pitchbends")) {
     bends->for_each([&](const Value& bend) {
-      events.push_back(event_at(bend, Kind::bend, part));
+      events.push_back(event_at(bend, Kind::bend, in_track));
       events.back().value = read_quantity(required(bend, "value"), {Quantity::Unit::none, -1, 1});
     });
   }
@@ -62,16 +108,21 @@ std::uint8_t read_key(const Value& note) {
   return static_cast<std::uint8_t>(key);
 }
 
-void read_notes(const Value& track, const PlayerEvent& part, std::vector<PlayerEvent>& events) {
+void read_notes(const Value& track, const PlayerEvent& in_track, std::vector<PlayerEvent>& events) {
   const Value* const notes = track.find("notes");
   if (notes == nullptr) return;
   const Value* const instrument = track.find("instrument");
   const Value* const number = instrument != nullptr ? instrument->find("number") : nullptr;
-  events.push_back(part);
+  events.push_back(in_track);
   events.back().kind = Kind::program;
-  events.back().number = number != nullptr ? read_byte(*number) : 0;
+  events.back().number = static_cast<std::uint8_t>(
+      read_setting(number, track.find("instrumentnumber"), 127).value_or(0));
+  if (const Value* const drums = track.find("ispercussion");
+      drums != nullptr && drums->number != 0) {
+    events.push_back({{}, Kind::drum_mode, 0, in_track.channel, in_track.track, 1});
+  }
   notes->for_each([&](const Value& note) {
-    PlayerEvent event = event_at(note, Kind::note_on, part);
+    PlayerEvent event = event_at(note, Kind::note_on, in_track);
     event.number = read_key(note);
     event.duration = Seconds(read_quantity(required(note, "duration"), quantity::kNoteTime));
     const Value* const velocity = note.find("velocity");
@@ -102,13 +153,13 @@ Performance read_tonejs(const Value& root) {
     performance.title = name->text;
   std::vector<PlayerEvent>& events = performance.events;
   std::vector<PlayerEvent> notes;
-  PlayerEvent part;
+  PlayerEvent in_track;
   tracks.for_each([&](const Value& track) {
-    const Value* const channel = track.find("channel");
-    part.channel = channel != nullptr ? static_cast<int>(json::read_whole(*channel, 0, 15)) : 0;
-    read_controls(track, part, events);
-    read_notes(track, part, notes);
-    ++part.track;
+    in_track.channel =
+        read_setting(track.find("channel"), track.find("channelnumber"), 15).value_or(0);
+    read_controls(track, in_track, events);
+    read_notes(track, in_track, notes);
+    ++in_track.track;
   });
   // The file gives no order within an instant; controls come first, so that notes start with them.
   events.insert(events.end(), notes.begin(), notes.end());

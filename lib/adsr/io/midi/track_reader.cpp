@@ -1,5 +1,10 @@
 #include "adsr/io/midi/track_reader.h"
 
+#include <algorithm>
+
+#include "adsr/core/text.h"
+#include "adsr/io/midi/system_exclusive.h"
+
 namespace adsr {
 namespace {
 
@@ -36,7 +41,7 @@ std::optional<TrackEvent> TrackReader::next() {
     if (status == kMeta) {
       found = read_meta();
     } else if (status >= kSystemExclusive) {
-      skip_system_message(status);
+      found = read_system_message(status);
     } else {
       found = read_message(status);
     }
@@ -53,8 +58,8 @@ TrackEvent TrackReader::event(Kind kind, std::uint8_t number, double value) cons
 std::optional<TrackEvent> TrackReader::read_message(std::uint8_t status) {
   running_status_ = status;
   const int type = status & 0xF0;
-  const std::uint8_t first = bytes_.data_byte();
-  const int second = type == kProgram || type == kChannelPressure ? 0 : bytes_.data_byte();
+  const std::uint8_t first = data_byte();
+  const int second = type == kProgram || type == kChannelPressure ? 0 : data_byte();
   switch (type) {
     case kNoteOff: return event(Kind::note_off, first, 0);
     case kNoteOn: return event(second > 0 ? Kind::note_on : Kind::note_off, first, second / 127.0);
@@ -67,7 +72,7 @@ std::optional<TrackEvent> TrackReader::read_message(std::uint8_t status) {
 
 std::optional<TrackEvent> TrackReader::read_meta() {
   const std::uint32_t type = bytes_.number(1);
-  const std::uint32_t size = bytes_.variable_number();
+  const std::uint32_t size = type == kEndOfTrack && bytes_.empty() ? 0 : bytes_.variable_number();
   ByteReader data = bytes_.take_part(size, "a meta event");
   if (type == kEndOfTrack) has_ended_ = true;
   if (type == kTrackName && name_.empty()) name_ = data.take(size);
@@ -78,10 +83,37 @@ std::optional<TrackEvent> TrackReader::read_meta() {
   return TrackEvent{tick_, tempo};
 }
 
-void TrackReader::skip_system_message(std::uint8_t status) {
-  if (status == kSystemExclusive || status == kEscape) bytes_.take(bytes_.variable_number());
+std::optional<TrackEvent> TrackReader::read_system_message(std::uint8_t status) {
+  if (status == kEscape) bytes_.take(bytes_.variable_number());
   if (status == kTimeCode || status == kSongSelect) bytes_.take(1);
   if (status == kSongPosition) bytes_.take(2);
+  if (status != kSystemExclusive) return std::nullopt;
+  std::optional<PlayerEvent> played = read_system_exclusive(bytes_.take(bytes_.variable_number()));
+  if (!played) return std::nullopt;
+  played->channel += 16 * port_;
+  played->track = track_;
+  return TrackEvent{tick_, 0, *played};
+}
+
+std::uint8_t TrackReader::data_byte() {
+  constexpr std::uint32_t kLargest = 127;
+  const std::uint32_t byte = bytes_.number(1);
+  if (byte > kLargest && large_bytes_ == 0) first_large_byte_ = bytes_.offset() - 1;
+  if (byte > kLargest) ++large_bytes_;
+  return static_cast<std::uint8_t>(std::min(byte, kLargest));
+}
+
+void TrackReader::add_warnings(Warnings& mended) const {
+  if (large_bytes_ > 0) {
+    mended.push_back(
+        bytes_.at(first_large_byte_, fmt::format("track {} has {} above 127, read as 127",
+                                                 track_ + 1, counted(large_bytes_, "data byte"))));
+  }
+  if (bytes_.rest().find_first_not_of('\0') == std::string_view::npos) return;
+  mended.push_back(
+      bytes_.at(bytes_.offset(),
+                fmt::format("track {} has {} after its end-of-track mark, which are not played",
+                            track_ + 1, counted(bytes_.rest().size(), "byte"))));
 }
 
 }  // namespace adsr

@@ -23,13 +23,17 @@ class TrackReader {
 
   std::optional<TrackEvent> next();
 
+  /// Says what was amiss in a track that has been read to its end.
+  void add_warnings(Warnings& mended) const;
+
   /// As far as it has been read.
   [[nodiscard]] std::string_view name() const { return name_; }
 
  private:
   std::optional<TrackEvent> read_message(std::uint8_t status);
   std::optional<TrackEvent> read_meta();
-  void skip_system_message(std::uint8_t status);
+  std::optional<TrackEvent> read_system_message(std::uint8_t status);
+  std::uint8_t data_byte();
   [[nodiscard]] TrackEvent event(PlayerEvent::Kind kind, std::uint8_t number, double value) const;
 
   ByteReader bytes_;
@@ -39,6 +43,8 @@ class TrackReader {
   int port_ = 0;
   bool has_ended_ = false;
   std::string_view name_;
+  std::size_t large_bytes_ = 0;  // Data bytes with their top bit set.
+  std::size_t first_large_byte_ = 0;
 };
 
 }  // namespace adsr

@@ -6,9 +6,9 @@
 #include <map>
 
 #include "adsr/core/text.h"
+#include "adsr/io/file/escape.h"
 #include "adsr/io/plot/axes.h"
 #include "adsr/io/plot/thinner.h"
-#include "adsr/io/report/markup.h"
 
 namespace adsr {
 namespace {

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "adsr/io/report/markup.h"
+#include "adsr/io/file/escape.h"
 #include "adsr/io/report/verify_report.h"
 
 namespace adsr {

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "adsr/core/text.h"
-#include "adsr/io/report/markup.h"
+#include "adsr/io/file/escape.h"
 #include "adsr/io/report/verify_report.h"
 
 namespace adsr {

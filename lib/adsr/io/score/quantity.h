@@ -28,6 +28,7 @@ inline constexpr Quantity kLevel{Unit::level, 0, 1};
 inline constexpr Quantity kGain{Unit::level, 0, 1e6};
 inline constexpr Quantity kPan{Unit::none, -1, 1};
 inline constexpr Quantity kBend{Unit::none, -kMostBend, kMostBend};
+inline constexpr Quantity kPitchBend{Unit::none, -kMostPitchBend, kMostPitchBend};
 inline constexpr Quantity kSlope{Unit::none, kLeastSlope, kMostSlope};
 inline constexpr Quantity kAim{Unit::level, -kFarthestAim, kFarthestAim};
 inline constexpr Quantity kFrequency{Unit::frequency, 1e-3, 1e7};

@@ -1,4 +1,4 @@
-#include "adsr/io/signal/clock_time.h"
+#include "adsr/io/csv/clock_time.h"
 
 #include <cmath>
 

@@ -1,4 +1,4 @@
-#include "adsr/io/audio/shaped_recording.h"
+#include "adsr/render/shaped_recording.h"
 
 #include <algorithm>
 #include <vector>
@@ -7,19 +7,19 @@
 
 namespace adsr {
 
-AudioSource shape_recording(const AudioReader& recording, Score score) {
-  score.rate = recording.rate();
-  const AudioSource envelope = render_envelope(std::move(score), recording.frames());
-  const auto play = [reader = recording, envelope](const AudioSink& sink) mutable {
+AudioSource shape_recording(const Recording& recording, Score score) {
+  score.rate = recording.rate;
+  const AudioSource envelope = render_envelope(std::move(score), recording.frames);
+  const auto play = [recording, envelope](const AudioSink& sink) {
     constexpr std::size_t kMostSamples = 1 << 17;
-    const auto channels = static_cast<std::size_t>(reader.channels());
+    const auto channels = static_cast<std::size_t>(recording.channels);
     std::vector<float> samples;
-    reader.rewind();
+    recording.rewind();
     envelope.play([&](std::span<const float> levels) {
       while (!levels.empty()) {
         const std::size_t frames = std::min(levels.size(), kMostSamples / channels);
         samples.resize(frames * channels);
-        reader.read(samples);
+        recording.read(samples);
         for (std::size_t channel = 0; channel < channels; ++channel) {
           for (std::size_t i = 0; i < frames; ++i) samples[i * channels + channel] *= levels[i];
         }
@@ -28,7 +28,7 @@ AudioSource shape_recording(const AudioReader& recording, Score score) {
       }
     });
   };
-  return {recording.rate(), recording.channels(), recording.frames(), play};
+  return {recording.rate, recording.channels, recording.frames, play};
 }
 
 }  // namespace adsr

@@ -1,4 +1,4 @@
-#include "adsr/io/signal/csv_table.h"
+#include "adsr/io/csv/table.h"
 
 #include <fmt/format.h>
 
@@ -7,8 +7,8 @@
 
 #include "adsr/core/error.h"
 #include "adsr/core/text.h"
-#include "adsr/io/signal/clock_time.h"
-#include "adsr/io/signal/csv_lines.h"
+#include "adsr/io/csv/clock_time.h"
+#include "adsr/io/csv/lines.h"
 
 namespace adsr::csv {
 namespace {

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "adsr/io/signal/csv_titles.h"
+#include "adsr/io/csv/titles.h"
 
 namespace adsr::csv {
 

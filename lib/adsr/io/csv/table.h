@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "adsr/io/signal/csv_dialect.h"
-#include "adsr/io/signal/csv_titles.h"
+#include "adsr/io/csv/dialect.h"
+#include "adsr/io/csv/titles.h"
 
 namespace adsr::csv {
 

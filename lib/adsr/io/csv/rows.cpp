@@ -1,4 +1,4 @@
-#include "adsr/io/signal/csv_rows.h"
+#include "adsr/io/csv/rows.h"
 
 #include <fmt/format.h>
 
@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "adsr/core/text.h"
-#include "adsr/io/signal/clock_time.h"
-#include "adsr/io/signal/csv_cells.h"
-#include "adsr/io/signal/csv_lines.h"
+#include "adsr/io/csv/cells.h"
+#include "adsr/io/csv/clock_time.h"
+#include "adsr/io/csv/lines.h"
 
 namespace adsr::csv {
 namespace {
@@ -21,7 +21,7 @@ class RowReader {
         levels_(selection.levels),
         lead_(axis_ && !table.dialect.is_stamped ? *axis_ : levels_.front()),
         cells_(table.dialect, selection.is_in_decibels),
-        rows_{{}, Channels(levels_.size())} {}
+        rows_{{}, std::vector<std::vector<float>>(levels_.size())} {}
 
   Rows read(Warnings& warnings) && {
     std::string_view rest = table_.body;

@@ -1,4 +1,4 @@
-#include "adsr/io/report/markup.h"
+#include "adsr/io/file/escape.h"
 
 #include "adsr/core/text.h"
 

@@ -1,4 +1,4 @@
-#include "adsr/io/signal/csv_lines.h"
+#include "adsr/io/csv/lines.h"
 
 #include <fmt/format.h>
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "adsr/io/signal/csv_table.h"
-#include "adsr/io/signal/signal_reader.h"
+#include "adsr/io/csv/table.h"
+#include "adsr/io/file/signal_options.h"
 
 namespace adsr::csv {
 

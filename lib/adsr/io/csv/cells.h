@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "adsr/io/signal/csv_dialect.h"
+#include "adsr/io/csv/dialect.h"
 
 namespace adsr::csv {
 

@@ -1,4 +1,4 @@
-#include "adsr/io/signal/csv_titles.h"
+#include "adsr/io/csv/titles.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "adsr/io/signal/csv_list.h"
+#include "adsr/io/csv/list.h"
 
 #include <fmt/format.h>
 
@@ -6,8 +6,8 @@
 
 #include "adsr/core/error.h"
 #include "adsr/core/text.h"
-#include "adsr/io/signal/csv_cells.h"
-#include "adsr/io/signal/csv_lines.h"
+#include "adsr/io/csv/cells.h"
+#include "adsr/io/csv/lines.h"
 
 namespace adsr::csv {
 namespace {

@@ -1,4 +1,4 @@
-#include "adsr/io/signal/csv_columns.h"
+#include "adsr/io/csv/columns.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <functional>
 
+#include "adsr/core/error.h"
 #include "adsr/core/number.h"
 #include "adsr/core/text.h"
 

@@ -27,6 +27,8 @@ bool has_time_unit(std::string_view field);
 /// Whether a field that is a number is marked as decibels.
 bool shows_decibels(std::string_view field);
 
+char tell_decimal_mark(std::span<const std::string_view> rows, char separator);
+
 /// Tells the dialect from rows of numbers, in order, and the line above the first, which may be
 /// empty. Throws InputError if a comma could be either a separator or a decimal mark.
 Dialect tell_dialect(std::span<const std::string_view> rows, std::string_view header);

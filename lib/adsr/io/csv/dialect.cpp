@@ -1,4 +1,4 @@
-#include "adsr/io/signal/csv_dialect.h"
+#include "adsr/io/csv/dialect.h"
 
 #include <algorithm>
 #include <array>
@@ -8,7 +8,7 @@
 #include "adsr/core/error.h"
 #include "adsr/core/number.h"
 #include "adsr/core/text.h"
-#include "adsr/io/signal/clock_time.h"
+#include "adsr/io/csv/clock_time.h"
 
 namespace adsr::csv {
 namespace {
@@ -177,25 +177,8 @@ bool has_grouped_column(std::span<const std::string_view> rows, const Dialect& d
 }
 
 Dialect tell_unstamped_dialect(std::span<const std::string_view> rows, std::string_view header) {
-  Dialect dialect{tell_separator(rows, header)};
-  bool has_point = false;
-  bool has_comma = false;
-  std::vector<std::string_view> fields;
-  for (const std::string_view row : rows) {
-    dialect.split(row, fields);
-    for (const std::string_view field : fields) {
-      if (!dialect.number(field) && !Dialect{.decimal_mark = ','}.number(field)) continue;
-      has_point |= field.find('.') != kNowhere;
-      if (field.find(',') == kNowhere) continue;
-      has_comma = true;
-      if (!groups_thousands(trim(field), ',')) return {dialect.separator, ','};
-    }
-  }
-  if (has_point ? dialect.separator == ';' && has_grouped_column(rows, dialect, '.')
-                : has_comma && !has_grouped_column(rows, dialect, ',')) {
-    dialect.decimal_mark = ',';
-  }
-  return dialect;
+  const char separator = tell_separator(rows, header);
+  return {separator, tell_decimal_mark(rows, separator)};
 }
 
 }  // namespace
@@ -243,6 +226,26 @@ bool shows_decibels(std::string_view field) {
   if (field.empty() || is_digit(field.back())) return false;
   const std::string text = lower(trim(field));
   return text == kSilentDecibels || text.ends_with("db") || text.ends_with("dbfs");
+}
+
+char tell_decimal_mark(std::span<const std::string_view> rows, char separator) {
+  const Dialect dialect{separator};
+  bool has_point = false;
+  bool has_comma = false;
+  std::vector<std::string_view> fields;
+  for (const std::string_view row : rows) {
+    dialect.split(row, fields);
+    for (const std::string_view field : fields) {
+      if (!dialect.number(field) && !Dialect{.decimal_mark = ','}.number(field)) continue;
+      has_point |= field.find('.') != kNowhere;
+      if (field.find(',') == kNowhere) continue;
+      has_comma = true;
+      if (!groups_thousands(trim(field), ',')) return ',';
+    }
+  }
+  const bool is_comma = has_point ? separator == ';' && has_grouped_column(rows, dialect, '.')
+                                  : has_comma && !has_grouped_column(rows, dialect, ',');
+  return is_comma ? ',' : '.';
 }
 
 Dialect tell_dialect(std::span<const std::string_view> rows, std::string_view header) {

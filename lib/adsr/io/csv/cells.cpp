@@ -1,4 +1,4 @@
-#include "adsr/io/signal/csv_cells.h"
+#include "adsr/io/csv/cells.h"
 
 #include <cmath>
 

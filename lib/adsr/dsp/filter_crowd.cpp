@@ -1,0 +1,195 @@
+#include "adsr/dsp/filter_crowd.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "adsr/dsp/mix.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "adsr/dsp/filter_crowd.cpp"
+#include <hwy/foreach_target.h>
+
+#include "adsr/dsp/filter_lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace adsr::dsp::HWY_NAMESPACE {
+namespace {
+
+using Member = FilterCrowd::Member;
+using Members = std::span<const Member>;
+constexpr std::size_t kSpan = FilterCrowd::kSpan;
+constexpr std::size_t kKnots = 2 * FilterCrowd::kFrames / kSpan + 1;
+constexpr std::size_t kSignalStride = sizeof(Block) / sizeof(float);
+
+// A value of each member, and 0 in the lanes past the last.
+template <class ValueOf>
+HWY_INLINE Floats lanes_of(Members members, const ValueOf& value_of) {
+  alignas(64) std::array<float, kLanes> values{};
+  for (std::size_t i = 0; i < members.size(); ++i)
+    values[i] = static_cast<float>(value_of(members[i]));
+  return hn::Load(FloatTag(), values.data());
+}
+
+// Up to kLanes voices.
+template <std::size_t Channels>
+struct Stream {
+  Members members;
+  Floats damping;
+  std::array<Floats, Channels> gain_starts, gain_steps;  // Halved, for the mean of two taps.
+  std::array<Coefficients, kKnots> knots;
+
+  HWY_INLINE void take(Members taken, LaneState& state, const FilterSettings& bounds) {
+    members = taken;
+    damping = lanes_of(members, [](const Member& member) { return member.settings.damping; });
+    state.band = lanes_of(members, [](const Member& member) { return member.state->band; });
+    state.low = lanes_of(members, [](const Member& member) { return member.state->low; });
+    for (std::size_t i = 0; i < Channels; ++i) {
+      gain_starts[i] =
+          lanes_of(members, [i](const Member& member) { return member.gains[i].start / 2; });
+      gain_steps[i] =
+          lanes_of(members, [i](const Member& member) { return member.gains[i].step / 2; });
+    }
+    const LaneSweep sweep{
+        lanes_of(members, [](const Member& member) { return member.sweep.start; }),
+        lanes_of(members, [](const Member& member) { return member.sweep.slope; }),
+        lanes_of(members, [](const Member& member) { return member.sweep.exponent; }),
+        std::ranges::any_of(members,
+                            [](const Member& member) { return member.sweep.exponent != 0; })};
+    find_coefficients(
+        kKnots, bounds,
+        [&](std::size_t knot) HWY_ATTR {
+          return sweep.at(splat(static_cast<float>(static_cast<int>(knot)) * kSpan / 2));
+        },
+        [&](std::size_t) HWY_ATTR { return damping; }, knots.data());
+  }
+
+  HWY_INLINE void give_back(Floats band, Floats low) const {
+    alignas(64) std::array<float, kLanes> bands;
+    alignas(64) std::array<float, kLanes> lows;
+    hn::Store(band, FloatTag(), bands.data());
+    hn::Store(low, FloatTag(), lows.data());
+    for (std::size_t i = 0; i < members.size(); ++i) *members[i].state = {bands[i], lows[i]};
+  }
+};
+
+constexpr auto kFrameNumbers = [] {
+  std::array<float, FilterCrowd::kFrames> numbers{};
+  for (std::size_t i = 0; i < numbers.size(); ++i) numbers[i] = static_cast<float>(i);
+  return numbers;
+}();
+
+// One span, from frame `first` of `signals`. `sums` gets the lanes' shares of each frame.
+template <std::size_t Channels>
+HWY_INLINE void filter_span(const Streams<Stream<Channels>>& streams, Streams<LaneState>& states,
+                            const float* signals, std::size_t first,
+                            std::array<std::array<Floats, kSpan>, Channels>& sums) {
+  Streams<std::array<Floats, kSpan>> inputs;
+  Streams<Parabolas> paths;
+  HWY_UNROLL(2)
+  for (std::size_t stream = 0; stream < kStreams; ++stream) {
+    paths[stream].fit(&streams[stream].knots[2 * first / kSpan], kSpan);
+    for (std::size_t quad = 0; quad < kSpan; quad += kQuadSteps) {
+      load_strips(signals + stream * kLanes * kSignalStride + first + quad, kSignalStride,
+                  [&](std::size_t place, Floats input)
+                      HWY_ATTR { inputs[stream][quad + place] = input; });
+    }
+  }
+  for (std::size_t quad = 0; quad < kSpan; quad += kQuadSteps) {
+    HWY_UNROLL(4)
+    for (std::size_t place = 0; place < kQuadSteps; ++place) {
+      const Floats frame = splat(kFrameNumbers[first + quad + place]);
+      Streams<Floats> outputs;
+      HWY_UNROLL(2)
+      for (std::size_t stream = 0; stream < kStreams; ++stream) {
+        LaneState& state = states[stream];
+        const Floats before = state.low;
+        const auto [cross, feed] = paths[stream].next(place);
+        state.advance(hn::Sub(before, inputs[stream][quad + place]), cross, feed,
+                      hn::MulAdd(cross, streams[stream].damping, feed));
+        outputs[stream] = hn::Add(before, state.low);
+      }
+      HWY_UNROLL(2)
+      for (std::size_t channel = 0; channel < Channels; ++channel) {
+        const auto gain_of = [&](const Stream<Channels>& stream) HWY_ATTR {
+          return hn::MulAdd(frame, stream.gain_steps[channel], stream.gain_starts[channel]);
+        };
+        const Floats share = hn::Mul(outputs.front(), gain_of(streams.front()));
+        sums[channel][quad + place] =
+            kStreams == 1 ? share : hn::MulAdd(outputs.back(), gain_of(streams.back()), share);
+      }
+    }
+  }
+}
+
+// Up to `kStreams * kLanes` voices. Spare lanes filter old signals, at a gain of 0.
+template <std::size_t Channels>
+HWY_FLATTEN void add_voices(Members members, const float* signals,
+                            const std::array<float*, 2>& channels) {
+  Streams<Stream<Channels>> streams;
+  Streams<LaneState> states;
+  const FilterSettings& bounds = members.front().settings;
+  HWY_UNROLL(2)
+  for (std::size_t stream = 0; stream < kStreams; ++stream) {
+    const std::size_t count = std::min(kLanes, members.size());
+    streams[stream].take(members.first(count), states[stream], bounds);
+    members = members.subspan(count);
+  }
+  for (std::size_t first = 0; first < FilterCrowd::kFrames; first += kSpan) {
+    std::array<std::array<Floats, kSpan>, Channels> sums;
+    filter_span<Channels>(streams, states, signals, first, sums);
+    for (std::size_t channel = 0; channel < Channels; ++channel) {
+      float* const out = channels[channel] + first;
+      for (std::size_t quad = 0; quad < kSpan; quad += kQuadSteps) {
+        add_lane_sums(out + quad, &sums[channel][quad]);
+      }
+    }
+  }
+  HWY_UNROLL(2)
+  for (std::size_t stream = 0; stream < kStreams; ++stream) {
+    streams[stream].give_back(states[stream].band, states[stream].low);
+  }
+}
+
+}  // namespace
+
+void add_crowd_kernel(Members members, std::span<Block> signals,
+                      const std::array<float*, 2>& channels) {
+  constexpr std::size_t kAtOnce = kStreams * kLanes;
+  const auto add = channels[1] == nullptr ? add_voices<1> : add_voices<2>;
+  for (std::size_t first = 0; first < members.size(); first += kAtOnce) {
+    add(members.subspan(first, std::min(kAtOnce, members.size() - first)), signals[first].data(),
+        channels);
+  }
+}
+
+}  // namespace adsr::dsp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace adsr::dsp {
+
+HWY_EXPORT(add_crowd_kernel);
+
+FilterCrowd::FilterCrowd() {
+  signals_.reserve(kVoices);
+  for (std::size_t i = 0; i < kVoices; ++i)
+    std::ranges::fill(signals_.emplace_back(kFrames).samples(), 0.0F);
+}
+
+void FilterCrowd::add_to(const std::array<float*, 2>& channels) {
+  const std::span<const Member> members(members_.data(), std::exchange(count_, 0));
+  if (members.size() > kVoices / 2) {
+    return HWY_DYNAMIC_DISPATCH(add_crowd_kernel)(members, signals_, channels);
+  }
+  // So few are sooner done one by one.
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    const Member& member = members[i];
+    filter_while_slow(signals_[i].samples(), member.sweep, member.settings, *member.state);
+    for (std::size_t channel = 0; channel < 2 && channels[channel] != nullptr; ++channel) {
+      add_scaled({channels[channel], kFrames}, signals_[i].samples(), member.gains[channel]);
+    }
+  }
+}
+
+}  // namespace adsr::dsp
+#endif

@@ -1,0 +1,64 @@
+#include "adsr/render/note_gain.h"
+
+#include <cmath>
+#include <numbers>
+
+namespace adsr {
+
+double pan_of(const Score& score, std::size_t note) {
+  const Note& played = score.notes[note];
+  if (played.pan) return *played.pan;
+  const Parameter& pan = score.instruments[played.instrument].pan;
+  return pan.is_range() ? pan.at(range_position(score, note)) : pan.first;
+}
+
+NoteGain::NoteGain(const Score& score, std::size_t note, Seconds start, const NoteChanges& changes,
+                   int channels)
+    : start_(start),
+      changes_(changes),
+      factor_(score.instruments[score.notes[note].instrument].gain.at(range_position(score, note)) *
+              score.notes[note].velocity),
+      gain_(score.notes[note].gain),
+      pan_(pan_of(score, note)),
+      channels_(static_cast<std::size_t>(channels)) {
+  for (std::size_t channel = 0; channel < channels_; ++channel) {
+    taken_over_[channel] = own_[channel] = share_of(channel, {});
+  }
+}
+
+void NoteGain::take_over_from(const NoteGain& earlier) {
+  for (std::size_t channel = 0; channel < channels_; ++channel) {
+    taken_over_[channel] = earlier.glide_of(channel, start_ - earlier.start_).value;
+  }
+}
+
+double NoteGain::share_of(std::size_t channel, const LevelChange& level) const {
+  constexpr double kEighthTurn = std::numbers::pi / 4;
+  const double gain = factor_ * level.gain.value_or(gain_);
+  if (channels_ == 1) return gain;
+  const double pan = level.pan.value_or(pan_);
+  return gain * std::sin((channel == 0 ? 1 - pan : 1 + pan) * kEighthTurn);
+}
+
+Glide NoteGain::glide_of(std::size_t channel, Seconds age) const {
+  Glide glide = glide_at(age, changes_, changes_.levels, own_[channel],
+                         [&](const LevelChange& level) { return share_of(channel, level); });
+  if (taken_over_ != own_ && age + kCoincident < kGlide) {
+    glide.add_step(own_[channel] - taken_over_[channel], Seconds(0), age);
+  }
+  return glide;
+}
+
+GainLines NoteGain::lines_from(Frame first, SampleRate rate) const {
+  GainLines lines{{first, kLastFrame}, own_};
+  if (changes_.levels.empty() && taken_over_ == own_) return lines;
+  for (std::size_t channel = 0; channel < channels_; ++channel) {
+    const Glide glide = glide_of(channel, rate.time_of(first) - start_);
+    lines.frames.end = std::max(rate.frame_at(start_ + glide.until), first + 1);
+    lines.start[channel] = glide.value;
+    lines.step[channel] = glide.slope / rate.per_second();
+  }
+  return lines;
+}
+
+}  // namespace adsr

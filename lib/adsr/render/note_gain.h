@@ -1,0 +1,58 @@
+#pragma once
+
+#include <array>
+
+#include "adsr/dsp/block.h"
+#include "adsr/render/glide.h"
+#include "adsr/score/score.h"
+
+namespace adsr {
+
+/// A factor for each channel that is one straight line over some frames.
+struct GainLines {
+  FrameRange frames;
+  std::array<double, 2> start{};
+  std::array<double, 2> step{};
+
+  [[nodiscard]] bool is_flat() const { return step[0] == 0 && step[1] == 0; }
+
+  /// For the kernels, from one of its frames on.
+  [[nodiscard]] dsp::Line line_from(Frame first, std::size_t channel) const {
+    return {static_cast<float>(start[channel] +
+                               step[channel] * static_cast<double>(first - frames.begin)),
+            static_cast<float>(step[channel])};
+  }
+};
+
+/// What a note's gain, velocity and pan give each channel, as they change.
+class NoteGain {
+ public:
+  NoteGain(const Score& score, std::size_t note, Seconds start, const NoteChanges& changes,
+           int channels);
+
+  /// A constant, on one channel.
+  explicit NoteGain(double gain) : own_{gain, 0}, taken_over_(own_) {}
+
+  /// Makes it glide from where an earlier note of its voice has come to.
+  void take_over_from(const NoteGain& earlier);
+
+  [[nodiscard]] GainLines lines_from(Frame first, SampleRate rate) const;
+
+ private:
+  [[nodiscard]] double share_of(std::size_t channel, const LevelChange& level) const;
+  [[nodiscard]] Glide glide_of(std::size_t channel, Seconds age) const;
+
+  Seconds start_{0};
+  NoteChanges changes_{};
+  double factor_ = 1;  // The instrument's gain, times the velocity.
+  double gain_ = 1;
+  double pan_ = 0;
+  std::size_t channels_ = 1;
+  std::array<double, 2> own_{};
+  std::array<double, 2> taken_over_{};
+};
+
+/// The note's pan at its start, -1 to 1.
+double pan_of(const Score& score, std::size_t note);
+
+}  // namespace adsr

@@ -1,0 +1,118 @@
+#include "adsr/score/keyboard.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "adsr/core/text.h"
+#include "adsr/core/time.h"
+
+namespace adsr {
+
+void Keyboard::take(const PlayerEvent& event, bool is_unpaired) {
+  using Kind = PlayerEvent::Kind;
+  lift_timed_keys(event.time + kCoincident);
+  if (event.kind == Kind::note_on) press(event, is_unpaired);
+  if (event.kind == Kind::note_off) release(event, is_unpaired);
+  if (event.kind == Kind::controller) control(event);
+  if (event.kind == Kind::track_end) track_ends_[event.track] = event.time;
+  last_time_ = std::max(last_time_, event.time);
+}
+
+std::vector<Seconds> Keyboard::finish(Warnings& warnings) {
+  lift_timed_keys(kNever);
+  std::size_t unended = 0;
+  for (auto& [number, channel] : channels_) {
+    lift_pedal(channel, last_time_);
+    for (const auto& [place, note] : channel.unpaired) hold_until(note, track_ends_[place.second]);
+    unended += channel.unpaired.size();
+  }
+  if (unended > 0) {
+    warnings.push_back(
+        fmt::format("{} without a note-off, ended with the track", counted(unended, "note")));
+  }
+  if (doubled_ > 0) {
+    warnings.push_back(fmt::format("{} without a note-off, ended with the next note on the key",
+                                   counted(doubled_, "note")));
+  }
+  return std::move(durations_);
+}
+
+void Keyboard::hold_until(std::size_t note, Seconds time) {
+  // A duration that the file gave keeps its digits.
+  const Seconds duration = time - strokes_[note].start;
+  if (duration > durations_[note] + kCoincident) durations_[note] = duration;
+  last_time_ = std::max(last_time_, time);
+}
+
+void Keyboard::press(const PlayerEvent& event, bool is_unpaired) {
+  Channel& channel = channels_[event.channel];
+  const auto [first, last] = channel.pedalled.equal_range(event.number);
+  for (auto held = first; held != last; ++held) hold_until(held->second, event.time);
+  channel.pedalled.erase(first, last);
+  channel.last_struck[event.number] = event.time;
+
+  const std::size_t note = strokes_.size();
+  strokes_.push_back({event.time, event.number});
+  durations_.push_back(std::max(event.duration, Seconds(0)));
+  if (event.duration >= Seconds(0)) {
+    timed_lifts_.emplace(event.time + event.duration, event.channel, note);
+  } else {
+    (is_unpaired ? channel.unpaired : channel.pressed).insert({{event.number, event.track}, note});
+  }
+}
+
+void Keyboard::release(const PlayerEvent& event, bool is_unpaired) {
+  Channel& channel = channels_[event.channel];
+  const auto lift_first = [&](Held& held, Held::key_type from, bool in_any_track) {
+    const auto found = held.lower_bound(from);
+    if (found == held.end() || found->first.first != event.number) return false;
+    if (!in_any_track && found->first != from) return false;
+    lift(channel, found->second, event.time);
+    held.erase(found);
+    return true;
+  };
+  if (is_unpaired) {
+    lift_first(channel.unpaired, {event.number, 0}, true);
+    return;
+  }
+  lift_first(channel.pressed, {event.number, event.track}, false);
+  while (lift_first(channel.unpaired, {event.number, event.track}, false)) ++doubled_;
+}
+
+void Keyboard::control(const PlayerEvent& event) {
+  Channel& channel = channels_[event.channel];
+  channel.state.apply(event);
+  if (ChannelState::lifts_all_keys(event)) {
+    for (Held* const held : {&channel.pressed, &channel.unpaired}) {
+      for (const auto& [place, note] : *held) lift(channel, note, event.time);
+      held->clear();
+    }
+  }
+  if (!channel.state.pedal_is_down() || event.number == controller::kAllSoundOff) {
+    lift_pedal(channel, event.time);
+  }
+}
+
+void Keyboard::lift(Channel& channel, std::size_t note, Seconds time) {
+  hold_until(note, time);
+  const Stroke& stroke = strokes_[note];
+  const bool struck_again = channel.last_struck[stroke.key] > stroke.start;
+  if (channel.state.pedal_is_down() && !struck_again) channel.pedalled.emplace(stroke.key, note);
+}
+
+void Keyboard::lift_timed_keys(Seconds until) {
+  while (!timed_lifts_.empty()) {
+    const auto [time, channel, note] = *timed_lifts_.begin();
+    if (time > until) break;
+    timed_lifts_.erase(timed_lifts_.begin());
+    lift(channels_[channel], note, time);
+  }
+}
+
+void Keyboard::lift_pedal(Channel& channel, Seconds time) {
+  for (const auto& [key, note] : channel.pedalled) hold_until(note, time);
+  channel.pedalled.clear();
+}
+
+}  // namespace adsr

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "adsr/analysis/verify/played_notes.h"
 #include "adsr/core/text.h"
 #include "adsr/io/file/input_file.h"
 #include "adsr/io/file/output_file.h"
@@ -98,6 +99,7 @@ Verdict verify_signal(Input input, AgainstRequest request, std::span<const Sampl
   if (!rates.empty()) request.signal.file.rate = rates.front().per_second();
   request.signal.file.usual_rate = input.score.rate.per_second();
   Warnings warnings = input.warnings;
+  if (request.options.role == Role::amplitude) warn_of_changes(input.score, warnings);
   const std::string name = input_name(request.file);
   const Signal signal = read_signal(request.file, request.signal.file, warnings);
   request.options.kind = request.signal.kind;

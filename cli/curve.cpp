@@ -13,16 +13,18 @@ struct Request {
   std::vector<std::string> inputs;
   std::string output = "-";
   Role role = Role::amplitude;
+  TimeWindow window;
   LoadOptions load;
 };
 
 int run(Request& request) {
   const std::string name = inputs_or_default(request.inputs, request.load).front();
   const Input input = load_for_output(name, request.load, request.output);
+  check_window(request.window, input);
   const bool is_on_screen = request.output == "-" && ::isatty(STDOUT_FILENO) != 0;
   naming_errors(input.name, [&] {
-    const Plan plan(input.score);
-    write_curve(plan, request.role, request.output,
+    const Plan plan(input.score, request.window.end);
+    write_curve(plan, request.role, request.window, request.output,
                 is_on_screen ? ProgressReport() : progress_line(input.name));
   });
   return kDone;
@@ -39,6 +41,7 @@ Command curve_command() {
                      output_option(request->output),
                      rate_option(request->load),
                      role_option(request->role)};
+  add_window_options(command, request->window);
   add_general_options(command);
   add_input_options(command, request->load);
   command.run = [request] { return run(*request); };

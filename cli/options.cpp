@@ -11,6 +11,7 @@
 #include "adsr/envelope/dialect_rules.h"
 #include "adsr/io/file/output_file.h"
 #include "adsr/io/score/quantity.h"
+#include "adsr/render/plan.h"
 #include "cli/console.h"
 
 namespace adsr::cli {
@@ -193,6 +194,28 @@ Option dialect_option(std::string names, std::string help, std::optional<Dialect
 Option role_option(Role& role) {
   return choice_option("--envelope", "WHICH", "amplitude (default), filter or pitch", kRoleNames,
                        [&role](std::size_t index) { role = kRoles.at(index); });
+}
+
+void add_window_options(Command& command, TimeWindow& window) {
+  const auto store_time = [](Seconds& time) {
+    return
+        [&time](const std::string& text) { time = Seconds(parse_quantity(text, quantity::kTime)); };
+  };
+  command.options.push_back(
+      {"--from", "TIME", "Leave out what comes before this time", store_time(window.begin)});
+  command.options.push_back(
+      {"--to", "TIME", "Leave out what comes from this time on", store_time(window.end)});
+}
+
+void check_window(TimeWindow window, const Input& input) {
+  if (window.end <= window.begin + kCoincident) {
+    throw InputError(fmt::format("adsr: --to ({}) must come after --from ({})",
+                                 readable(window.end), readable(window.begin)));
+  }
+  if (window.begin == Seconds(0)) return;
+  const Seconds end = Plan(input.score, Seconds(0)).end();
+  if (window.begin >= end)
+    print_note(fmt::format("warning: {}: it ends at {}, before --from", input.name, readable(end)));
 }
 
 void add_track_options(Command& command, TrackSelection& selection) {

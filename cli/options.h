@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "adsr/core/time_window.h"
 #include "adsr/io/audio/audio_writer.h"
 #include "adsr/io/load.h"
 #include "cli/command.h"
@@ -39,6 +40,7 @@ Option output_option(std::string& path);
 Option rate_option(LoadOptions& load);
 Option role_option(Role& role);
 void add_track_options(Command& command, TrackSelection& selection);
+void add_window_options(Command& command, TimeWindow& window);
 void add_audio_options(Command& command, AudioOptions& audio);
 void add_general_options(Command& command);
 
@@ -49,6 +51,9 @@ void add_input_options(Command& command, LoadOptions& load,
 /// Those of them that do not need a score.
 void add_preset_options(Command& command, LoadOptions& load,
                         std::vector<Dialect>* several = nullptr);
+
+/// Throws InputError if the window is empty, and warns if it begins after the input's end.
+void check_window(TimeWindow window, const Input& input);
 
 /// What --threads gave, or 0.
 int thread_limit();

@@ -10,6 +10,7 @@
 #include "adsr/io/file/output_file.h"
 #include "adsr/io/plot/dialect_chart.h"
 #include "adsr/io/plot/envelope_chart.h"
+#include "adsr/io/plot/score_chart.h"
 #include "cli/console.h"
 #include "cli/options.h"
 
@@ -20,6 +21,7 @@ struct Request {
   std::vector<std::string> inputs;
   std::string output;
   bool in_decibels = false;
+  TimeWindow window;
   Role role = Role::amplitude;
   LoadOptions load;
   std::vector<Dialect> dialects;
@@ -38,13 +40,18 @@ std::size_t terminal_columns() {
   return static_cast<std::size_t>(std::clamp(columns, 1.0, is_known ? size.ws_col : kMostColumns));
 }
 
-std::string draw_in_terminal(std::span<const Chart> charts) {
-  const bool use_colour = ::isatty(STDOUT_FILENO) != 0 && environment("NO_COLOR").empty() &&
-                          environment("TERM") != "dumb";
+bool uses_colour() {
+  return ::isatty(STDOUT_FILENO) != 0 && environment("NO_COLOR").empty() &&
+         environment("TERM") != "dumb";
+}
+
+std::string draw(std::vector<Chart> charts, const Request& request) {
+  for (Chart& chart : charts) chart.in_decibels = request.in_decibels;
+  if (!request.output.empty()) return draw_svg(charts);
   std::string text;
   for (const Chart& chart : charts) {
     if (!text.empty()) text += '\n';
-    text += draw_text(chart, terminal_columns(), use_colour);
+    text += draw_text(chart, terminal_columns(), uses_colour());
   }
   return text;
 }
@@ -66,15 +73,24 @@ std::vector<Input> load_in_each_dialect(const std::string& name, const Request& 
   return inputs;
 }
 
-std::vector<Chart> charts_for(Request& request, const std::string& output) {
-  const std::vector<std::string> names = inputs_or_default(request.inputs, request.load);
-  if (request.dialects.size() < 2) {
-    std::vector<Input> inputs;
-    inputs.reserve(names.size());
-    for (const std::string& name : names)
-      inputs.push_back(load_for_output(name, request.load, output));
-    return {chart_envelopes(inputs, request.role)};
+std::string draw_inputs(std::span<const std::string> names, const Request& request,
+                        const std::string& output) {
+  std::vector<Input> inputs;
+  inputs.reserve(names.size());
+  for (const std::string& name : names) {
+    check_window(request.window, inputs.emplace_back(load_for_output(name, request.load, output)));
   }
+  if (std::ranges::all_of(inputs, [](const Input& input) { return input.score.is_preset; })) {
+    return draw({chart_envelopes(inputs, request.role, request.window)}, request);
+  }
+  LaneChart chart = chart_scores(inputs, request.role, request.window);
+  chart.in_decibels = request.in_decibels;
+  return request.output.empty() ? draw_text(chart, terminal_columns(), uses_colour())
+                                : draw_svg(chart);
+}
+
+std::string draw_dialects(std::span<const std::string> names, const Request& request,
+                          const std::string& output) {
   if (request.role != Role::amplitude) {
     throw InputError(
         "adsr plot: --like changes the amplitude envelope, so only that has an overlay of "
@@ -83,11 +99,13 @@ std::vector<Chart> charts_for(Request& request, const std::string& output) {
   std::vector<Chart> charts;
   for (const std::string& name : names) {
     const DialectView view{.needs_gate = request.load.gates.empty(),
-                           .in_decibels = request.in_decibels};
-    std::ranges::move(chart_dialects(load_in_each_dialect(name, request, output), view),
-                      std::back_inserter(charts));
+                           .in_decibels = request.in_decibels,
+                           .window = request.window};
+    std::vector<Input> inputs = load_in_each_dialect(name, request, output);
+    check_window(request.window, inputs.front());
+    std::ranges::move(chart_dialects(std::move(inputs), view), std::back_inserter(charts));
   }
-  return charts;
+  return draw(std::move(charts), request);
 }
 
 int run(Request& request) {
@@ -96,9 +114,9 @@ int run(Request& request) {
     throw InputError(request.output + ": a plot is written as SVG, so name the file .svg");
   }
   const std::string output = request.output.empty() ? "-" : request.output;
-  std::vector<Chart> charts = charts_for(request, output);
-  for (Chart& chart : charts) chart.in_decibels = request.in_decibels;
-  write_file(output, request.output.empty() ? draw_in_terminal(charts) : draw_svg(charts));
+  const std::vector<std::string> names = inputs_or_default(request.inputs, request.load);
+  write_file(output, request.dialects.size() < 2 ? draw_inputs(names, request, output)
+                                                 : draw_dialects(names, request, output));
   return kDone;
 }
 
@@ -109,12 +127,13 @@ Command plot_command() {
   Command command{"plot", "Draw envelopes with their gates and stages, in the terminal or as SVG",
                   "adsr plot piano pad --gate 0:1.5 -o compare.svg"};
   command.options = {
-      {"INPUT", "INPUT", "Scores, MIDI or preset files, or built-in presets, to overlay",
+      {"INPUT", "INPUT", "Presets to overlay, or scores or MIDI files for a lane per instrument",
        append(request->inputs), true},
       {"-o,--output", "FILE", "Write SVG here; - is standard output", store(request->output)},
       {"--db", "", "Show the level in decibels", set(request->in_decibels)},
       rate_option(request->load),
       role_option(request->role)};
+  add_window_options(command, request->window);
   add_general_options(command);
   add_input_options(command, request->load, &request->dialects);
   command.run = [request] { return run(*request); };

@@ -51,13 +51,16 @@ struct Results {
   }
 };
 
-void verify_input(const Input& input, const Request& request, Results& results) {
+void verify_input(const Input& input, const Request& request, Results& results,
+                  const ProgressReport& progress = {}) {
   results.files.insert(results.files.end(), input.files.begin(), input.files.end());
   const LoadOptions& load = request.load;
   const FixedRanges fixed{load.velocity.has_value(), load.pitch.has_value(), load.seed.has_value()};
-  for (const SampleRate rate : request.rates) {
-    Verdict verdict =
-        naming_errors(input.name, [&] { return verify(input.score, load.gates, rate, fixed); });
+  for (std::size_t i = 0; i < request.rates.size(); ++i) {
+    const ProgressReport of_rate = progress_of_step(progress, i, request.rates.size());
+    Verdict verdict = naming_errors(input.name, [&] {
+      return verify(input.score, load.gates, request.rates[i], fixed, of_rate);
+    });
     verdict.input = input.name;
     for (std::string& warning : verdict.warnings) warning.insert(0, input.name + ": ");
     verdict.warnings.insert(verdict.warnings.begin(), input.warnings.begin(), input.warnings.end());
@@ -120,9 +123,11 @@ Results verify_inputs(Request& request) {
   refuse_to_overwrite(request.output, names);
   const ProgressReport progress = progress_line("verifying");
   for (std::size_t i = 0; i < names.size(); ++i) {
-    if (progress) progress(static_cast<double>(i) / static_cast<double>(names.size()));
-    results.attempt(names[i],
-                    [&] { verify_input(load_input(names[i], request.load), request, results); });
+    const ProgressReport of_input = progress_of_step(progress, i, names.size());
+    if (of_input) of_input(0);
+    results.attempt(names[i], [&] {
+      verify_input(load_input(names[i], request.load), request, results, of_input);
+    });
   }
   return results;
 }

@@ -103,6 +103,21 @@ TEST(StageCheck, BlamesARetriggerFromZero) {
   EXPECT_FALSE(trial.stages[4].ok());
 }
 
+TEST(StageCheck, OneWrongFrameFailsWhereverItLies) {
+  Adsr bent = kSettings;
+  bent.decay_curve = bent.release_curve = {-3};
+  const Levels right = played(bent);
+  on_every_target([&] {
+    for (Frame frame = 100; frame < 34000; frame += 1031) {
+      const double error = frame % 2 == 0 ? 1.2e-6 : -1.2e-6;
+      const auto wrong = [&](double time) {
+        return right(time) + (time == kRate.time_of(frame).count() ? error : 0);
+      };
+      EXPECT_FALSE(check(wrong, kHeld, bent).ok()) << frame;
+    }
+  });
+}
+
 TEST(StageCheck, BlamesANan) {
   const Levels right = played(kSettings);
   const Trial trial = check([&](double time) { return time == 0.2 ? NAN : right(time); });

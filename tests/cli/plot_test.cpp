@@ -3,7 +3,9 @@
 #include <sstream>
 
 #include "adsr/core/text.h"
+#include "adsr/io/plot/score_chart.h"
 #include "adsr/io/plot/thinner.h"
+#include "tests/support/signals.h"
 #include "tests/support/workspace.h"
 
 namespace adsr::test {
@@ -49,15 +51,73 @@ TEST_F(Plot, ColourIsForATerminalWithoutNoColor) {
   EXPECT_EQ(on_terminal("1").find('\x1b'), std::string::npos);
 }
 
-TEST_F(Plot, ManyNotesMakeASmallSummary) {
+TEST_F(Plot, ManyNotesMakeASmallOutline) {
   std::string notes = "[";
   for (int i = 0; i < 20000; ++i)
     notes += fmt::format(R"({{"start": {}, "duration": 0.3}},)", i / 16.0);
   write("many.json", notes + "]");
   const std::string svg = succeed("adsr plot many.json -o -");
   EXPECT_LT(svg.size(), 100000U);
-  EXPECT_TRUE(holds(svg, "highest of 20000 voices"));
-  EXPECT_TRUE(holds(svg, "as a share of 10"));
+  EXPECT_TRUE(holds(svg, "the highest of 20000 voices"));
+  EXPECT_FALSE(holds(svg, "sustain"));
+  EXPECT_TRUE(holds(succeed("adsr plot many.json --from 600 --to 601 -o -"), ">sustain"));
+}
+
+const std::string kDuet =
+    R"({"instruments": {"<low>": {"attack": 0.1, "decay": 0.1, "release": 0.2, "mono": true}, "high": "organ"},
+    "notes": [{"start": 0, "end": 1, "instrument": "<low>", "velocity": 0.8}, {"start": 1, "end": 2, "instrument": "<low>", "velocity": 0.4},
+              {"start": 0, "end": 0.5, "instrument": "high", "velocity": 0.25}, {"start": 0.25, "end": 0.5, "instrument": "high"}]})";
+
+double highest_of(const std::vector<Chart::Point>& line) {
+  return std::ranges::max(line, {}, &Chart::Point::level).level;
+}
+
+TEST(Lanes, EachInstrumentHasOneWithLevelsScaledByVelocity) {
+  const Input input = load(kDuet);
+  const LaneChart whole = chart_scores({&input, 1}, Role::amplitude, {});
+  ASSERT_EQ(whole.lanes.size(), 2U);
+  EXPECT_EQ(whole.lanes[0].name, "<low>");
+  EXPECT_NEAR(highest_of(whole.lanes[0].lines.at(0)), 0.8, 1e-9);
+  EXPECT_NEAR(highest_of(whole.lanes[1].lines.at(0)), 0.25, 1e-9);
+  EXPECT_EQ(whole.lanes[1].stage_rows.size(), 2U);
+
+  const LaneChart zoomed =
+      chart_scores({&input, 1}, Role::amplitude, {Seconds(1.05), Seconds(1.5)});
+  EXPECT_NEAR(highest_of(zoomed.lanes.at(0).lines.at(0)), 0.4, 1e-9);
+  EXPECT_EQ(zoomed.lanes[0].lines[0].front().time, 1.05);
+  EXPECT_EQ(zoomed.lanes[0].stage_names,
+            (std::vector<std::string>{"attack", "decay", "sustain", "release"}));
+  EXPECT_EQ(zoomed.lanes[0].stage_rows.at(0).front().begin, 1);
+  EXPECT_EQ(zoomed.lanes[0].stage_rows.at(0).back().end, 2);
+  EXPECT_EQ(zoomed.lanes.at(1).remark, "silent here");
+}
+
+TEST_F(Plot, LanesAreNamedAndFitTheTerminal) {
+  write("duet.json", kDuet);
+  const std::string svg = succeed("adsr plot duet.json -o -");
+  EXPECT_TRUE(holds(svg, R"(style="fill:#2f7fd8">&lt;low&gt;<)"));
+  EXPECT_TRUE(holds(svg, R"(style="fill:#e0701a">high<)"));
+  std::istringstream lines(succeed("COLUMNS=40 adsr plot duet.json pad --from 0.2 --to 3"));
+  std::size_t widest = 0;
+  for (std::string line; std::getline(lines, line);) widest = std::max(widest, column_count(line));
+  EXPECT_EQ(widest, 40U);
+}
+
+TEST_F(Plot, FromAndToZoomPresetsAndDialectsAndKeepWholeLengths) {
+  const std::string svg = succeed("adsr plot parabolic --gate 0:0.01 --from 20ms --to 30ms -o -");
+  EXPECT_TRUE(holds(svg, ">300 ms<"));
+  EXPECT_TRUE(holds(svg, ">25<"));
+  EXPECT_FALSE(holds(svg, ">attack<"));
+  EXPECT_TRUE(holds(succeed("adsr plot --like juce,vcv --from 0.1 --to 0.11 -o -"), ">105<"));
+  expect_refusal("adsr plot --like juce,vcv --from 99", "before --from", 0);
+  expect_refusal("adsr plot pad --from 2 --to 1", "must come after");
+}
+
+TEST_F(Plot, CurveKeepsTheRowsFromOneTimeUpToAnother) {
+  write("duet.json", kDuet);
+  EXPECT_EQ(succeed("adsr curve duet.json -r 100 --from 450ms --to 1.1"),
+            succeed("adsr curve duet.json -r 100 | awk -F, 'NR == 1 || ($1 >= 45 && $1 < 110)'"));
+  expect_refusal("adsr curve duet.json --from 3", "it ends at 2.2 s, before --from", 0);
 }
 
 TEST(Thinning, KeepsPeaksAndDips) {

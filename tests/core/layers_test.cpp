@@ -25,6 +25,18 @@ std::ptrdiff_t room_of(std::string_view path) {
   return room == kRooms.end() ? -1 : room - kRooms.begin();
 }
 
+// `load` joins the readers, and the files beside the folders build on all.
+std::ptrdiff_t format_of(std::string_view path) {
+  constexpr std::array<std::string_view, 11> kFormats{"file/",   "json/",   "csv/",  "audio/",
+                                                      "signal/", "score/",  "midi/", "load.",
+                                                      "plot/",   "report/", "probe/"};
+  if (!path.starts_with("io/")) return -1;
+  const auto holds_path = [path](std::string_view name) {
+    return path.substr(3).starts_with(name);
+  };
+  return std::ranges::find_if(kFormats, holds_path) - kFormats.begin();
+}
+
 TEST(Layers, IncludesRunOneWay) {
   const fs::path root = fs::path(ADSR_SOURCE_DIR) / "lib/adsr";
   constexpr std::string_view kOwn = "#include \"adsr/";
@@ -43,6 +55,7 @@ TEST(Layers, IncludesRunOneWay) {
       EXPECT_LE(layer_of(included), layer_of(file)) << file << ": " << line;
       EXPECT_TRUE(file.starts_with("io/") || room_of(included) <= room_of(file))
           << file << ": " << line;
+      EXPECT_LE(format_of(included), format_of(file)) << file << ": " << line;
       if (!file.starts_with("analysis/reference.")) continue;
       EXPECT_TRUE(included == "analysis/reference.h\"" || included == "envelope/envelope.h\"")
           << line;

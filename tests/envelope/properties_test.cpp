@@ -102,7 +102,7 @@ int any_rate() {
 
 std::string describe(const Envelope& envelope, std::span<const Gate> gates, SampleRate rate) {
   std::string text = fmt::format("{} Hz, power {}\n", rate.per_second(), envelope.power);
-  reference::trace(reference_notes(envelope, gates), [&](const reference::Piece& piece) {
+  reference::trace(reference_notes(envelope, gates), [&](const reference::Arc& piece) {
     text += fmt::format("{} at frame {}: shape {} from {} to {}, bend {}{}\n", piece.name,
                         piece.begin * rate.per_second(), static_cast<int>(piece.law.shape),
                         piece.law.from, piece.law.to, piece.law.bend,
@@ -119,7 +119,7 @@ TEST(Properties, EveryFrameHasTheReferencesLevelAndLabel) {
       const SampleRate rate(*rc::gen::element(1, 100, 997, 8000));
       const Timeline timeline = timeline_of(envelope, gates);
       const Samples samples = envelope_samples(envelope, gates, rate.per_second());
-      reference::trace(reference_notes(envelope, gates), [&](const reference::Piece& piece) {
+      reference::trace(reference_notes(envelope, gates), [&](const reference::Arc& piece) {
         const Frame first = reference::first_frame(std::max(piece.begin, 0.0), rate.per_second());
         if (std::isinf(piece.end)) {
           RC_ASSERT(first == std::ssize(samples));

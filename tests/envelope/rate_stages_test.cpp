@@ -98,7 +98,7 @@ TEST(RateStages, ALoopIsExactAfterAMillionPasses) {
   const Samples expected{0.25, 0.5, 0.75, 0.5};
   for (std::size_t i = 0; i < samples.size(); ++i) EXPECT_NEAR(samples[i], expected[i], 1e-6);
   double last_begin = 0;
-  reference::trace(reference_notes(envelope, gates), [&](const reference::Piece& piece) {
+  reference::trace(reference_notes(envelope, gates), [&](const reference::Arc& piece) {
     if (piece.name == "stage0" && piece.begin < 10000.005) last_begin = piece.begin;
   });
   EXPECT_NEAR(last_begin, 10000.0025, 1e-10);

@@ -94,7 +94,7 @@ void play(Generator& generator, std::span<float> out, bool is_high, Draw& draw) 
 
 std::vector<double> by_the_equations(std::span<const reference::Note> notes, std::size_t frames) {
   std::vector<double> levels;
-  reference::trace(notes, [&](const reference::Piece& piece) {
+  reference::trace(notes, [&](const reference::Arc& piece) {
     const auto end = reference::first_frame(std::min(piece.end, 1e3), kRate);
     while (levels.size() < frames && std::ssize(levels) < end)
       levels.push_back(piece.output_at(static_cast<double>(levels.size()) / kRate));

@@ -23,7 +23,7 @@ std::vector<Gate> gates_of(std::initializer_list<std::pair<double, double>> star
 
 Signal control_signal(const Envelope& envelope, const std::vector<Gate>& gates, int rate) {
   Signal signal{{}, static_cast<double>(rate)};
-  reference::trace(reference_notes(envelope, gates), [&](const reference::Piece& piece) {
+  reference::trace(reference_notes(envelope, gates), [&](const reference::Arc& piece) {
     const double end = std::isfinite(piece.end) ? piece.end : piece.begin + 0.1;
     for (Frame frame = std::ssize(signal.samples); frame < reference::first_frame(end, rate);
          ++frame) {

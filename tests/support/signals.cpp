@@ -63,8 +63,8 @@ std::vector<reference::Note> reference_notes(const Envelope& envelope,
 std::function<double(double)> reference_levels(const Envelope& envelope,
                                                std::span<const Gate> gates) {
   const std::vector<reference::Note> notes = reference_notes(envelope, gates);
-  std::vector<reference::Piece> pieces;
-  reference::trace(notes, [&pieces](const reference::Piece& piece) { pieces.push_back(piece); });
+  std::vector<reference::Arc> pieces;
+  reference::trace(notes, [&pieces](const reference::Arc& piece) { pieces.push_back(piece); });
   return [notes, pieces, index = std::size_t{0}](double time) mutable {
     if (time + 1e-12 < pieces[index].begin) index = 0;
     while (pieces[index].end <= time + 1e-12) ++index;

@@ -58,21 +58,21 @@ class Walk {
   Walk(const std::vector<Stage>& stages, std::optional<std::size_t> loop, double begin,
        double level, bool keeps_slope)
       : stages_(stages), loop_(loop), pass_begin_(begin), keeps_slope_(keeps_slope) {
-    piece_.law = flat_at(level);
+    arc_.law = flat_at(level);
     enter(level);
   }
 
-  [[nodiscard]] const Piece& piece() const { return piece_; }
+  [[nodiscard]] const Arc& arc() const { return arc_; }
   [[nodiscard]] bool is_last() const { return index_ + 1 == stages_.size(); }
 
   [[nodiscard]] double pass_end() const {
     Walk ahead = *this;
     while (!ahead.is_last()) ahead.step();
-    return ahead.piece_.end;
+    return ahead.arc_.end;
   }
 
   void step() {
-    const Law& law = piece_.law;
+    const Law& law = arc_.law;
     const double level = law.shape == Shape::one_pole
                              ? law.to + (level_ - law.to) * std::exp(-time_ / law.span)
                              : law.to;
@@ -100,14 +100,14 @@ class Walk {
     time_ = stage == nullptr          ? kForever
             : kind == StageKind::ramp ? ramp_time(*stage, level, std::exchange(keeps_slope_, false))
                                       : stage->time.count();
-    piece_.name = stage == nullptr ? std::string_view("sustain") : stage->name;
-    piece_.stage = stage;
-    piece_.begin = pass_begin_ + offset_;
-    piece_.end = pass_begin_ + (offset_ + time_);
+    arc_.name = stage == nullptr ? std::string_view("sustain") : stage->name;
+    arc_.stage = stage;
+    arc_.begin = pass_begin_ + offset_;
+    arc_.end = pass_begin_ + (offset_ + time_);
     if (kind == StageKind::ramp) {
-      piece_.law = ramp_law(*stage, piece_.begin, time_, level);
-    } else if (kind == StageKind::delay || piece_.law.shape != Shape::one_pole) {
-      piece_.law = flat_at(level);
+      arc_.law = ramp_law(*stage, arc_.begin, time_, level);
+    } else if (kind == StageKind::delay || arc_.law.shape != Shape::one_pole) {
+      arc_.law = flat_at(level);
     }
   }
 
@@ -120,11 +120,11 @@ class Walk {
   double offset_ = 0;  // Of the current stage, within its pass.
   double time_ = 0;
   double level_ = 0;
-  Piece piece_;
+  Arc arc_;
 };
 
 // When a law that goes to 0 meets the floor.
-double floor_time(const Piece& last) {
+double floor_time(const Arc& last) {
   const Law& law = last.law;
   if (law.from <= kIdleBelow) return last.begin;
   const double left = kIdleBelow / law.from;
@@ -136,22 +136,21 @@ double floor_time(const Piece& last) {
 // From a note-on to `cut`, where the next one takes over.
 class Phrase {
  public:
-  Phrase(const Envelope& envelope, double cut, const std::function<void(const Piece&)>& visit)
+  Phrase(const Envelope& envelope, double cut, const std::function<void(const Arc&)>& visit)
       : envelope_(envelope), cut_(cut), visit_(visit) {}
 
   // Returns the raw level at the cut, or none if the envelope is idle there.
   std::optional<double> play(Walk& held, double gate_end) {
     const double held_end = std::min(gate_end, cut_);
-    for (; held.piece().end <= held_end + kSameInstant; held.step())
-      emit(held.piece(), held.piece().end);
-    if (held.piece().begin < held_end) emit(held.piece(), held_end);
-    const double level = held.piece().law.at(std::max(held_end, held.piece().begin));
+    for (; held.arc().end <= held_end + kSameInstant; held.step()) emit(held.arc(), held.arc().end);
+    if (held.arc().begin < held_end) emit(held.arc(), held_end);
+    const double level = held.arc().law.at(std::max(held_end, held.arc().begin));
     if (gate_end > cut_ + kSameInstant) return level;
 
     const bool multiplies = envelope_.early_release == EarlyRelease::multiply;
     for (Walk release(envelope_.release_stages, {}, gate_end, multiplies ? 1 : level, false);;
          release.step()) {
-      Piece stage = release.piece();
+      Arc stage = release.arc();
       stage.is_release = true;
       if (release.is_last()) stage.end = floor_time(stage);
       const bool is_cut = stage.end > cut_ + kSameInstant;
@@ -169,30 +168,30 @@ class Phrase {
   }
 
  private:
-  void emit(Piece piece, double end) const {
-    piece.end = std::max(end, piece.begin);
-    piece.peak = envelope_.peak;
-    piece.power = envelope_.power;
-    visit_(piece);
+  void emit(Arc arc, double end) const {
+    arc.end = std::max(end, arc.begin);
+    arc.peak = envelope_.peak;
+    arc.power = envelope_.power;
+    visit_(arc);
   }
 
   // Returns the formula that holds at the stage's end.
-  Piece emit_product(const Piece& stage, Walk& held) const {
-    Piece part = stage;
+  Arc emit_product(const Arc& stage, Walk& held) const {
+    Arc part = stage;
     part.factor = stage.law;
     for (;; held.step()) {
-      part.law = held.piece().law;
-      const double end = std::min(held.piece().end, stage.end);
+      part.law = held.arc().law;
+      const double end = std::min(held.arc().end, stage.end);
       if (end > part.begin || !part.continues) emit(part, end);
       part.continues = true;
       part.begin = std::max(part.begin, end);
-      if (held.piece().end > stage.end + kSameInstant) return part;
+      if (held.arc().end > stage.end + kSameInstant) return part;
     }
   }
 
   const Envelope& envelope_;
   double cut_;
-  const std::function<void(const Piece&)>& visit_;
+  const std::function<void(const Arc&)>& visit_;
 };
 
 }  // namespace
@@ -219,42 +218,51 @@ double Law::exponent() const {
   return shape == Shape::bent ? bend / span : shape == Shape::one_pole ? -1 / span : 0;
 }
 
-void Law::fill(std::span<double> levels, double first, double step) const {
-  const double start = shape == Shape::flat ? from : at(first);
+// They are found by doubling, since expm1(a + b) = expm1(a) + expm1(b) + expm1(a) expm1(b).
+void Law::fill_rises(std::span<double> rises, double step) const {
   const double rate = exponent();
-  // Each level is `start + scale * rise`. The rises from 0 are found by doubling, since
-  // expm1(a + b) = expm1(a) + expm1(b) + expm1(a) expm1(b).
-  levels[0] = 0;
+  rises[0] = 0;
   double rise = rate == 0 ? step : std::expm1(rate * step);
-  for (std::size_t done = 1; done < levels.size(); done *= 2) {
+  for (std::size_t done = 1; done < rises.size(); done *= 2) {
     const double growth = rate == 0 ? 1 : 1 + rise;
-    for (std::size_t i = 0; i < std::min(done, levels.size() - done); ++i) {
-      levels[done + i] = rise + growth * levels[i];
+    for (std::size_t i = 0; i < std::min(done, rises.size() - done); ++i) {
+      rises[done + i] = rise + growth * rises[i];
     }
     rise += growth * rise;
   }
-  const double scale = shape == Shape::flat     ? 0
-                       : shape == Shape::linear ? (to - from) / span
-                       : shape == Shape::bent
-                           ? (to - from) * std::exp(rate * (first - origin)) / whole_bend
-                           : start - to;
+}
+
+double Law::scale_from(double first) const {
+  switch (shape) {
+    case Shape::linear: return (to - from) / span;
+    case Shape::bent: return (to - from) * std::exp(exponent() * (first - origin)) / whole_bend;
+    case Shape::one_pole: return at(first) - to;
+    case Shape::flat: break;
+  }
+  return 0;
+}
+
+void Law::fill(std::span<double> levels, double first, double step) const {
+  const double start = shape == Shape::flat ? from : at(first);
+  const double scale = scale_from(first);
+  fill_rises(levels, step);
   for (double& level : levels) level = start + scale * level;
 }
 
-double Piece::growth() const {
+double Arc::growth() const {
   return power * (std::abs(law.exponent()) + (factor ? std::abs(factor->exponent()) : 0));
 }
 
-double Piece::raw_at(double time) const {
+double Arc::raw_at(double time) const {
   return (law.shape == Shape::flat ? law.from : law.at(time)) * (factor ? factor->at(time) : 1);
 }
 
-double Piece::output_at(double time) const {
+double Arc::output_at(double time) const {
   return output_of(raw_at(std::max(time, begin)), peak, power);
 }
 
-void Piece::fill_outputs(std::span<double> outputs, double first, double step) const {
-  // The first instant may lie a little before the piece, where a steep formula is far off.
+void Arc::fill_outputs(std::span<double> outputs, double first, double step) const {
+  // The first instant may lie a little before the arc, where a steep formula is far off.
   outputs[0] = output_at(first);
   const std::span<double> rest = outputs.subspan(1);
   if (rest.empty()) return;
@@ -271,7 +279,7 @@ void Piece::fill_outputs(std::span<double> outputs, double first, double step) c
   power == 1 ? finish(1) : power == 2 ? finish(2) : finish(power);
 }
 
-void trace(std::span<const Note> notes, const std::function<void(const Piece&)>& visit) {
+void trace(std::span<const Note> notes, const std::function<void(const Arc&)>& visit) {
   visit({.begin = -kForever, .end = notes.empty() ? kForever : notes[0].start, .is_idle = true});
   std::optional<double> level;
   for (std::size_t next = 0; next < notes.size();) {

@@ -31,6 +31,11 @@ struct Law {
   /// What `at` gives from `first` on, at even steps within the stage.
   void fill(std::span<double> levels, double first, double step) const;
 
+  /// The same in two halves, of which the first serves for any `first`: the level `i` steps on is
+  /// `at(first) + scale_from(first) * rises[i]`.
+  void fill_rises(std::span<double> rises, double step) const;
+  [[nodiscard]] double scale_from(double first) const;
+
   /// The factor of time in its exponent; 0 for a straight line.
   [[nodiscard]] double exponent() const;
 
@@ -38,7 +43,7 @@ struct Law {
 };
 
 /// A time over which one formula holds: a stage, or part of a release that multiplies the stages.
-struct Piece {
+struct Arc {
   std::string_view name = "idle";
   double begin = 0;
   double end = 0;
@@ -47,7 +52,7 @@ struct Piece {
   double peak = 1;
   double power = 1;
   bool is_idle = false;
-  bool continues = false;  ///< It is of the same stage as the piece before.
+  bool continues = false;  ///< It is of the same stage as the arc before.
   bool is_release = false;
   const Stage* stage = nullptr;  ///< None for a sustain, or if it is idle.
 
@@ -61,10 +66,10 @@ struct Piece {
   /// How fast its output bends, at most, in time constants per second.
   [[nodiscard]] double growth() const;
 
-  /// The level before peak and power; it carries on outside the piece, as Law::at does.
+  /// The level before peak and power; it carries on outside the arc, as Law::at does.
   [[nodiscard]] double raw_at(double time) const;
 
-  /// For an instant inside the piece.
+  /// For an instant inside the arc.
   [[nodiscard]] double output_at(double time) const;
 
   /// The same from `first` on, at even steps, for at most kMostFilled instants.
@@ -79,9 +84,9 @@ struct Note {
   double duration = 0;
 };
 
-/// Visits, in order, the pieces of one voice that plays `notes`, which are in order of their
-/// starts. The pieces cover all time: the first and the last are idle and without end.
-void trace(std::span<const Note> notes, const std::function<void(const Piece&)>& visit);
+/// Visits, in order, the arcs of one voice that plays `notes`, which are in order of their
+/// starts. The arcs cover all time: the first and the last are idle and without end.
+void trace(std::span<const Note> notes, const std::function<void(const Arc&)>& visit);
 
 /// The first frame at or after a finite instant, with the allowance of 1e-6 of a frame.
 std::int64_t first_frame(double time, double rate);

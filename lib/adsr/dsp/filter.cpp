@@ -172,13 +172,13 @@ HWY_INLINE Floats strip_starts(std::size_t stream, std::size_t steps) {
 }
 
 template <FilterType Type>
-HWY_FLATTEN void slow_pass(std::span<float> frames, const Sweep& course,
+HWY_FLATTEN void slow_pass(std::span<float> frames, const Sweep& cutoff,
                            const FilterSettings settings, FilterState& state) {
   const std::size_t steps = frames.size() / kStrips;
   const auto length = static_cast<float>(steps);
-  const LaneSweep sweep{splat(static_cast<float>(course.start)),
-                        splat(static_cast<float>(course.slope)),
-                        splat(static_cast<float>(course.exponent)), course.exponent != 0};
+  const LaneSweep sweep{splat(static_cast<float>(cutoff.start)),
+                        splat(static_cast<float>(cutoff.slope)),
+                        splat(static_cast<float>(cutoff.exponent)), cutoff.exponent != 0};
   std::array<Coefficients, 3 * kStreams> knots;  // The start, middle and end of each stream.
   const Floats damping = splat(settings.damping);
   find_coefficients(

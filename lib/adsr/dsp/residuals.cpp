@@ -34,7 +34,7 @@ double impulse_response(double frames) {
 // Both residuals from the edge outward, at kPoints + 1 distances. The other side is their mirror.
 struct HalfResiduals {
   std::vector<double> step = std::vector<double>(kPoints + 1);
-  std::vector<double> corner = std::vector<double>(kPoints + 1);
+  std::vector<double> kink = std::vector<double>(kPoints + 1);
 };
 
 // Integrates twice by Simpson's rule, inward from where the residuals are 0.
@@ -45,23 +45,23 @@ HalfResiduals integrate_response() {
     const double inner = impulse_response(static_cast<double>(i) * kSpacing);
     const double middle = impulse_response((static_cast<double>(i) + 0.5) * kSpacing);
     half.step[i] = half.step[i + 1] - kSpacing * (inner + 4 * middle + outer) / 6;
-    half.corner[i] = half.corner[i + 1] - kSpacing * half.step[i + 1] +
-                     kSpacing * kSpacing * (2 * middle + outer) / 6;
+    half.kink[i] = half.kink[i + 1] - kSpacing * half.step[i + 1] +
+                   kSpacing * kSpacing * (2 * middle + outer) / 6;
     outer = inner;
   }
   return half;
 }
 
-ResidualTable tabulate(bool corner) {
+ResidualTable tabulate(bool kink) {
   const HalfResiduals half = integrate_response();
-  const std::vector<double>& values = corner ? half.corner : half.step;
+  const std::vector<double>& values = kink ? half.kink : half.step;
   const double area = -2 * half.step[0];
   ResidualTable table;
   for (std::size_t row = 0; row <= ResidualTable::kRows; ++row) {
     for (std::size_t tap = 0; tap < 2 * kEdgeReach; ++tap) {
       const std::size_t point = tap * ResidualTable::kRows + row;
       const double value =
-          tap >= kEdgeReach ? values[point - kPoints] : values[kPoints - point] * (corner ? 1 : -1);
+          tap >= kEdgeReach ? values[point - kPoints] : values[kPoints - point] * (kink ? 1 : -1);
       table.values[kMostLanes + row * ResidualTable::kRowStride + tap] =
           static_cast<float>(value / area);
     }
@@ -76,7 +76,7 @@ const ResidualTable& step_residuals() {
   return table;
 }
 
-const ResidualTable& corner_residuals() {
+const ResidualTable& kink_residuals() {
   static const ResidualTable table = tabulate(true);
   return table;
 }

@@ -27,6 +27,6 @@ struct ResidualTable {
 const ResidualTable& step_residuals();
 
 /// For a jump of 1 per frame in slope.
-const ResidualTable& corner_residuals();
+const ResidualTable& kink_residuals();
 
 }  // namespace adsr::dsp

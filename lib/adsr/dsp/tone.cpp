@@ -57,17 +57,17 @@ HWY_INLINE void fill_sharp(Block& out, const Tone& tone, const PhasesAt& phases_
   }
 }
 
-// Where in its cycle a wave jumps, in value or (a corner) in slope per cycle, and by how much.
+// Where in its cycle a wave jumps, in value or (a kink) in slope per cycle, and by how much.
 struct Edge {
   std::uint32_t phase;
   float height;
-  bool is_corner;
+  bool is_kink;
 
   [[nodiscard]] const ResidualTable& residuals() const {
-    return is_corner ? corner_residuals() : step_residuals();
+    return is_kink ? kink_residuals() : step_residuals();
   }
   [[nodiscard]] float height_at(double cycles_per_frame) const {
-    return is_corner ? height * static_cast<float>(cycles_per_frame) : height;
+    return is_kink ? height * static_cast<float>(cycles_per_frame) : height;
   }
 };
 

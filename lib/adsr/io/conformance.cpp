@@ -65,7 +65,7 @@ std::optional<std::string> describe_unusable(const Signal& signal, compare::Curv
     const auto frame = odd - samples.begin();
     const double time = (static_cast<double>(frame) + kOnFrame) / signal.rate;
     return fmt::format("the level is {} at frame {}, in {}", std::isnan(*odd) ? "NaN" : "infinite",
-                       frame, curve[index_at(curve, time)].piece.name);
+                       frame, curve[index_at(curve, time)].arc.name);
   }
   if (samples.empty()) return "there are no samples";
   if (std::ranges::count(samples, samples.front()) < std::ssize(samples)) return {};

@@ -41,7 +41,7 @@ double PitchClock::at(Seconds time) const {
 }
 
 // Before its start, a note has the pitch that it starts at.
-PitchClock::Course PitchClock::course_at(Seconds time) const {
+PitchClock::Formula PitchClock::formula_at(Seconds time) const {
   time = std::max(time, start_);
   const Stretch stretch = envelope_.stretch_at(time);
   const Glide bend =
@@ -50,18 +50,18 @@ PitchClock::Course PitchClock::course_at(Seconds time) const {
   return {stretch, time, bend.value, bend.slope, std::min(stretch.end, start_ + bend.until)};
 }
 
-// Over at most a frame, course by course.
+// Over at most a frame, formula by formula.
 double PitchClock::integrate(double from, double to) const {
-  constexpr int kMostCourses = 16;  // Finer ones are not worth telling apart.
+  constexpr int kMostFormulas = 16;  // Finer ones are not worth telling apart.
   const auto time_of = [this](double position) { return Seconds(position / rate_.per_second()); };
   double sum = 0;
   for (int count = 1; from < to; ++count) {
-    const Course course = course_at(std::max(time_of(from), start_) + kCoincident);
-    const double until = count < kMostCourses ? std::min(rate_.frames_in(course.end), to) : to;
+    const Formula formula = formula_at(std::max(time_of(from), start_) + kCoincident);
+    const double until = count < kMostFormulas ? std::min(rate_.frames_in(formula.end), to) : to;
     for (const double point : kGaussPoints) {
       const Seconds time = time_of(std::lerp(from, until, point));
-      const double bend = course.bend_at(std::min(time, course.end));
-      sum += (until - from) / 2 * std::exp2(octaves_ * course.envelope.output_at(time) + bend);
+      const double bend = formula.bend_at(std::min(time, formula.end));
+      sum += (until - from) / 2 * std::exp2(octaves_ * formula.envelope.output_at(time) + bend);
     }
     from = until;
   }
@@ -73,21 +73,21 @@ void PitchClock::fill_steps(std::span<double> steps, Frame first) const {
   const Frame first_sounding = rate_.frame_at(start_);
   while (!steps.empty()) {
     const auto position = static_cast<double>(first);
-    const Course course = course_at(lookup_time(first, rate_));
-    const double whole = std::min(rate_.frames_in(course.end) + kOnFrame - position,
+    const Formula formula = formula_at(lookup_time(first, rate_));
+    const double whole = std::min(rate_.frames_in(formula.end) + kOnFrame - position,
                                   static_cast<double>(std::min(steps.size(), dsp::kBlockFrames)));
     const std::span run =
         steps.first(first < first_sounding || whole < 1 ? 0 : static_cast<std::size_t>(whole));
-    const double bend_step = course.bend_slope / rate_.per_second();
-    const double bend = course.bend + bend_step * (position - rate_.frames_in(course.begin));
+    const double bend_step = formula.bend_slope / rate_.per_second();
+    const double bend = formula.bend + bend_step * (position - rate_.frames_in(formula.begin));
     if (run.empty()) {
       steps[0] = integrate(position, position + 1);
-    } else if (course.envelope.is_flat()) {
-      fill_geometric(run, octaves_ * course.envelope.output_at(course.begin) + bend, bend_step);
+    } else if (formula.envelope.is_flat()) {
+      fill_geometric(run, octaves_ * formula.envelope.output_at(formula.begin) + bend, bend_step);
     } else {
       std::ranges::fill(run, 0.0);
       for (const double point : kGaussPoints) {
-        dsp::add_pitch_ratios(run, course.envelope.levels_from(position + point, rate_), octaves_,
+        dsp::add_pitch_ratios(run, formula.envelope.levels_from(position + point, rate_), octaves_,
                               {bend + bend_step * point, bend_step}, 0.5);
       }
     }
@@ -98,12 +98,13 @@ void PitchClock::fill_steps(std::span<double> steps, Frame first) const {
 }
 
 std::optional<double> PitchClock::advance_steadily(std::size_t count) {
-  const Course course = course_at(rate_.time_of(next_frame_ - kMargin));
+  const Formula formula = formula_at(rate_.time_of(next_frame_ - kMargin));
   const Frame end = next_frame_ + static_cast<Frame>(count);
-  if (!course.envelope.is_flat() || course.bend_slope != 0 ||
-      course.end < rate_.time_of(end + kMargin))
+  if (!formula.envelope.is_flat() || formula.bend_slope != 0 ||
+      formula.end < rate_.time_of(end + kMargin))
     return std::nullopt;
-  const double ratio = std::exp2(octaves_ * course.envelope.output_at(course.begin) + course.bend);
+  const double ratio =
+      std::exp2(octaves_ * formula.envelope.output_at(formula.begin) + formula.bend);
   now_ += ratio * static_cast<double>(count);
   next_frame_ = end;
   return ratio;

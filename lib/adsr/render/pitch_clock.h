@@ -32,7 +32,7 @@ class PitchClock {
 
  private:
   /// The pitch for as long as the envelope has one formula and the bend is a straight line.
-  struct Course {
+  struct Formula {
     Stretch envelope;
     Seconds begin;
     double bend;        ///< Octaves, at `begin`.
@@ -44,7 +44,7 @@ class PitchClock {
     }
   };
 
-  [[nodiscard]] Course course_at(Seconds time) const;
+  [[nodiscard]] Formula formula_at(Seconds time) const;
   [[nodiscard]] double integrate(double from, double to) const;
   void fill_steps(std::span<double> steps, Frame first) const;
 

@@ -145,27 +145,27 @@ void Voice::add_take_to(const MixBlock& mix, std::size_t take_index, FrameRange 
 }
 
 // Empty if there is none. The frame is one of the voice's.
-Voice::Run Voice::run_from(Frame first) const {
+Voice::SteadyFrames Voice::steady_from(Frame first) const {
   const std::size_t index = take_at(first);
   const Take& take = takes_[index];
   std::optional<GainLines> gains = folded(take.gain.lines_from(first, rate_), amplitude_, rate_);
   if (!gains) return {};
-  const VoiceFilter::Course course = filter_->course_from(first, take.filter);
-  if (!course.sweep) return {};
-  gains->frames.end = std::min({gains->frames.end, course.end, take.frames.end});
-  return {index, *gains, *course.sweep};
+  const VoiceFilter::SweepUntil cutoff = filter_->sweep_from(first, take.filter);
+  if (!cutoff.sweep) return {};
+  gains->frames.end = std::min({gains->frames.end, cutoff.end, take.frames.end});
+  return {index, *gains, *cutoff.sweep};
 }
 
 bool Voice::join(dsp::FilterCrowd& crowd, Frame first) {
   if (!filter_ || first < frames_.begin || first >= frames_.end) return false;
-  const FrameRange& frames = run_.gains.frames;
-  if (first >= frames.end) run_ = run_from(first);
+  const FrameRange& frames = steady_.gains.frames;
+  if (first >= frames.end) steady_ = steady_from(first);
   if (first + static_cast<Frame>(dsp::FilterCrowd::kFrames) > frames.end) return false;
-  const dsp::FilterSettings& settings = takes_[run_.take].filter;
-  const dsp::Sweep sweep = run_.sweep.after(FrameRange{frames.begin, first}.size());
+  const dsp::FilterSettings& settings = takes_[steady_.take].filter;
+  const dsp::Sweep sweep = steady_.sweep.after(FrameRange{frames.begin, first}.size());
   if (!dsp::FilterCrowd::admits(settings, sweep)) return false;
-  const std::array gains{run_.gains.line_from(first, 0), run_.gains.line_from(first, 1)};
-  fill_oscillators(crowd.join({settings, sweep, gains, &filter_->state()}), run_.take, first);
+  const std::array gains{steady_.gains.line_from(first, 0), steady_.gains.line_from(first, 1)};
+  fill_oscillators(crowd.join({settings, sweep, gains, &filter_->state()}), steady_.take, first);
   return true;
 }
 

@@ -68,7 +68,7 @@ class Voice {
   };
 
   /// Frames of one take with one line for each gain, envelope included, and one sweep.
-  struct Run {
+  struct SteadyFrames {
     std::size_t take = 0;
     GainLines gains;
     dsp::Sweep sweep;
@@ -76,7 +76,7 @@ class Voice {
 
   void add_take(const Plan& plan, const Plan::Voice& planned, int channels);
   [[nodiscard]] std::size_t take_at(Frame frame) const;
-  [[nodiscard]] Run run_from(Frame first) const;
+  [[nodiscard]] SteadyFrames steady_from(Frame first) const;
   void add_take_to(const MixBlock& mix, std::size_t take_index, FrameRange frames);
   void fill_oscillators(dsp::Block& signal, std::size_t take_index, Frame first);
   PitchClock& pitch_clock_of(std::size_t take);
@@ -90,7 +90,7 @@ class Voice {
   bool moves_in_pitch_ = false;
   std::vector<Take> takes_;
 
-  Run run_;
+  SteadyFrames steady_;
   std::optional<PitchClock> pitch_clock_;
   std::size_t clocked_take_ = 0;
 };

@@ -22,8 +22,8 @@ dsp::FilterSettings settings_of(const Filter& filter, const RangePosition& posit
           highest};
 }
 
-VoiceFilter::Course VoiceFilter::course_from(Frame first,
-                                             const dsp::FilterSettings& settings) const {
+VoiceFilter::SweepUntil VoiceFilter::sweep_from(Frame first,
+                                                const dsp::FilterSettings& settings) const {
   const Stretch stretch = envelope_.stretch_at(lookup_time(first, rate_));
   const Frame end = stretch.end_frame(first, rate_);
   if (stretch.is_flat()) {
@@ -44,10 +44,10 @@ void VoiceFilter::apply(dsp::Block& signal, Frame first, const dsp::FilterSettin
     first += static_cast<Frame>(count);
   };
   while (!frames.empty()) {
-    const Course course = course_from(first, settings);
-    const auto left = [&] { return std::min(frames.size(), FrameRange{first, course.end}.size()); };
-    if (course.sweep) {
-      pass_over(dsp::filter_while_slow(frames.first(left()), *course.sweep, settings, state_));
+    const SweepUntil cutoff = sweep_from(first, settings);
+    const auto left = [&] { return std::min(frames.size(), FrameRange{first, cutoff.end}.size()); };
+    if (cutoff.sweep) {
+      pass_over(dsp::filter_while_slow(frames.first(left()), *cutoff.sweep, settings, state_));
     }
     if (left() == 0) continue;
     const std::size_t tiles = (std::min(left(), kRetryAfter) - 1) / dsp::kFilterTile + 1;

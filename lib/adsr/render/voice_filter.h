@@ -19,12 +19,12 @@ class VoiceFilter {
   VoiceFilter(Timeline envelope, SampleRate rate) : envelope_(std::move(envelope)), rate_(rate) {}
 
   /// The cutoff over one stretch of the envelope.
-  struct Course {
+  struct SweepUntil {
     std::optional<dsp::Sweep> sweep;  ///< None if the envelope's formula is of another form.
     Frame end;
   };
 
-  [[nodiscard]] Course course_from(Frame first, const dsp::FilterSettings& settings) const;
+  [[nodiscard]] SweepUntil sweep_from(Frame first, const dsp::FilterSettings& settings) const;
 
   void apply(dsp::Block& signal, Frame first, const dsp::FilterSettings& settings);
 

@@ -88,7 +88,7 @@ class Comparer {
       const std::optional<Departure>& first = errors[i].first;
       if (level_fault || !first) continue;
       level_fault = {Seconds(first->reading.time - given_.measured.begin),
-                     std::string(curve_[i].piece.name), ""};
+                     std::string(curve_[i].arc.name), ""};
     }
     Trial trial = std::move(judge).finish();
     return {given_.notes, curve_, walk.placement, std::move(trial), level_fault};
@@ -104,7 +104,7 @@ class Comparer {
     while (next < curve_.size() && curve_[next].is_instant()) ++next;
     if (!first || next == curve_.size() || !errors[next].first) return false;
     const double reach = first->reading.smoothing.narrow + rules_.time_tolerance(0, 0);
-    const double boundary = curve_[index].piece.end + placement.offset;
+    const double boundary = curve_[index].arc.end + placement.offset;
     return first->reading.time >
                std::max(boundary - reach, boundary - curve_[index].length() / 2) &&
            errors[next].first->reading.time < boundary + reach;
@@ -190,7 +190,7 @@ class Comparer {
     const std::optional<Departure>& worst = walked.errors.front().worst;
     return worst &&
            worst->reading.end() + 2 * silence.time_tolerance + worst->reading.smoothing.wide >=
-               silence.piece.end + walked.placement.offset;
+               silence.arc.end + walked.placement.offset;
   }
 
   // The longest placement uses up every tolerance to gain a few samples. One that suits the stages
@@ -200,7 +200,7 @@ class Comparer {
     const Section& section = curve_[std::min(failing, curve_.size() - 1)];
     const bool has_risen =
         highest_level(Curve(curve_).first(std::max<std::size_t>(failing, 1))) > 0;
-    const double stage_begins = section.piece.begin + longest.placement.offset;
+    const double stage_begins = section.arc.begin + longest.placement.offset;
     // In the first stage the longest placement has all there is to go by, so it must come near.
     constexpr double kNearly = 0.2;
     const double near =
@@ -264,8 +264,8 @@ Trial compare_exactly(std::function<std::span<const float>(Frame)> samples_from,
   const Placement placement;
   Judge judge(measured, rules, placement);
   trace_sections(played, rules, [&](const Section& section) {
-    if (section.piece.end == kForever) {
-      measured.series[0].points.end = rate.frame_at(Seconds(section.piece.begin)) + kIdleFrames;
+    if (section.arc.end == kForever) {
+      measured.series[0].points.end = rate.frame_at(Seconds(section.arc.begin)) + kIdleFrames;
     }
     judge.take(section, check_levels(measured, {&section, 1}, 0, placement));
   });

@@ -29,7 +29,7 @@ struct Side {
   double slope = 0;
 
   [[nodiscard]] double boundary() const {
-    return direction < 0 ? section->piece.end : section->piece.begin;
+    return direction < 0 ? section->arc.end : section->arc.begin;
   }
 };
 
@@ -47,9 +47,9 @@ class CornerSearch {
       : measured_(measured),
         rules_(rules),
         placement_(placement),
-        due_(right.piece.begin + placement.offset),
+        due_(right.arc.begin + placement.offset),
         series_(measured.series_at(due_)),
-        power_(std::max(left.piece.power, right.piece.power)),
+        power_(std::max(left.arc.power, right.arc.power)),
         sides_{side_of(left, -1), side_of(right, 1)},
         shorter_(std::min(left.length(), right.length())),
         block_(static_cast<double>(rules.block) / rules.rate),
@@ -87,7 +87,7 @@ class CornerSearch {
     const std::optional<Reading> reading = measured_.read(due_ - reach / 4, due_);
     double turn = 0;
     for (const Side& side : sides_) {
-      if (side.section->piece.growth() * guard_ > 1 / kFewestGuards) return false;
+      if (side.section->arc.growth() * guard_ > 1 / kFewestGuards) return false;
       turn += side.section->level_at(side.boundary() + side.direction * reach) -
               side.section->level_at(side.boundary());
     }
@@ -102,9 +102,9 @@ class CornerSearch {
   }
 
   [[nodiscard]] static double step_in(const Section& section) {
-    return section.piece.is_flat()
+    return section.arc.is_flat()
                ? 1
-               : kSlopeStep * section.length() / (1 + section.length() * section.piece.growth());
+               : kSlopeStep * section.length() / (1 + section.length() * section.arc.growth());
   }
 
   [[nodiscard]] Side side_of(const Section& section, double direction) const {
@@ -138,7 +138,7 @@ class CornerSearch {
       return (side.section->level_at(side.boundary() + step) - level) / step;
     };
     const auto ramp_length = [](const Section& section) {
-      return section.piece.is_flat() ? 0 : section.length();
+      return section.arc.is_flat() ? 0 : section.length();
     };
     const double before = slope_of(sides_[0], left.last_level);
     const double after = slope_of(sides_[1], right.first_level);
@@ -146,7 +146,7 @@ class CornerSearch {
     const double turn = std::max(std::abs(before - after) - 2 * kSlopeStep * std::abs(after), 0.0);
     const double parting = std::abs(left.last_level - right.first_level) +
                            turn * std::max(ramp_length(left), ramp_length(right));
-    if (left.piece.law == right.piece.law && left.piece.factor == right.piece.factor) return false;
+    if (left.arc.law == right.arc.law && left.arc.factor == right.arc.factor) return false;
     // Programs end a fading tail as they like, so there the shapes must part by a tolerance's
     // tenth.
     return parting > (rules_.is_exact
@@ -184,7 +184,7 @@ class CornerSearch {
     const int cells = static_cast<int>(
         std::clamp((farthest - nearest) / shortest_cell, 0.0, 1.0 * ShapeFit::kMostCells));
     // The rest level stands in for silence that is not there, or that a root would blow up.
-    const bool is_silent = section.piece.is_flat() && side.level == 0;
+    const bool is_silent = section.arc.is_flat() && side.level == 0;
     if (is_silent && (cells < kFewestCells || placement_.is_power || power_ != 1)) {
       const bool is_known = !series_.noise.exists() || placement_.is_power;
       const double silence = std::min(reach / 4, section.length() / 2);  // A note may follow.

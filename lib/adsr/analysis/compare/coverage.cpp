@@ -15,8 +15,8 @@ namespace {
 
 // Whether the stages from `first` on would all keep the level of a flat section.
 bool stays_level(std::span<const Stage> stages, const Section& section) {
-  return section.piece.is_flat() && std::ranges::all_of(stages, [&](const Stage& stage) {
-           return stage.kind != StageKind::ramp || stage.target == section.piece.law.to;
+  return section.arc.is_flat() && std::ranges::all_of(stages, [&](const Stage& stage) {
+           return stage.kind != StageKind::ramp || stage.target == section.arc.law.to;
          });
 }
 
@@ -25,7 +25,7 @@ bool stays_level(std::span<const Stage> stages, const Section& section) {
 bool has_lasted(const Section& section, const Trial& trial, const Rules& rules) {
   return section.length() > section.time_tolerance ||
          std::ranges::any_of(trial.stages, [&](const StageFinding& stage) {
-           return stage.begin.count() == section.piece.begin && stage.name == section.piece.name &&
+           return stage.begin.count() == section.arc.begin && stage.name == section.arc.name &&
                   stage.measured > Seconds(rules.time_tolerance(0, section.period));
          });
 }
@@ -34,7 +34,7 @@ bool has_lasted(const Section& section, const Trial& trial, const Rules& rules) 
 std::vector<std::string> unseen_in(Curve note, const Comparison& comparison, const Rules& rules) {
   const Envelope& envelope = *comparison.notes[note.front().note].note.envelope;
   const auto release = std::ranges::find_if(
-      note, [](const Section& each) { return each.piece.is_release || each.piece.is_idle; });
+      note, [](const Section& each) { return each.arc.is_release || each.arc.is_idle; });
   const auto held = static_cast<std::size_t>(release - note.begin());
   const std::span<const Stage> stages = envelope.stages;
   std::vector<std::string> unseen;
@@ -52,8 +52,8 @@ std::vector<std::string> unseen_in(Curve note, const Comparison& comparison, con
   }
   // The last note shows a release to its end, so one that a retrigger cuts need only begin.
   const bool ends_silent = note.back().last_level <= note.back().level_tolerance;
-  const bool is_released = release != note.end() &&
-                           note.back().piece.end - release->piece.begin > release->time_tolerance;
+  const bool is_released =
+      release != note.end() && note.back().arc.end - release->arc.begin > release->time_tolerance;
   if (!ends_silent && !is_released) unseen.push_back(envelope.release_stages.front().name);
   return unseen;
 }
@@ -81,11 +81,11 @@ std::optional<Fault> unseen_stages(const Comparison& comparison, const level::Me
   const std::string last = fewest.back();
   fewest.pop_back();
   const auto release =
-      std::ranges::find_if(fullest, [](const Section& each) { return each.piece.is_release; });
+      std::ranges::find_if(fullest, [](const Section& each) { return each.arc.is_release; });
   const Section& cut = release == fullest.end() ? fullest.back() : *release;
   return Fault{
-      Seconds(std::max(cut.piece.begin + comparison.placement.offset - measured.begin, 0.0)),
-      std::string(cut.piece.name),
+      Seconds(std::max(cut.arc.begin + comparison.placement.offset - measured.begin, 0.0)),
+      std::string(cut.arc.name),
       fmt::format("no note shows every stage: {}{}{} {} never seen; give --gate, or record "
                   "a longer note",
                   fmt::join(fewest, ", "), fewest.empty() ? "" : " and ", last,
@@ -98,14 +98,13 @@ std::optional<Fault> note_like_click(const Comparison& comparison,
   const Curve curve = comparison.curve;
   const Section* silence = &curve.front();
   for (const Section& section : curve.subspan(1)) {
-    if (!section.piece.is_idle) continue;
-    const double begin = std::exchange(silence, &section)->piece.end;
+    if (!section.arc.is_idle) continue;
+    const double begin = std::exchange(silence, &section)->arc.end;
     const double whole = length_of(comparison.notes[section.note].note.envelope->stages).count();
-    if (section.piece.begin - begin >= std::min(kLongestClick + section.period, whole / 2))
-      continue;
+    if (section.arc.begin - begin >= std::min(kLongestClick + section.period, whole / 2)) continue;
     const double time = begin + comparison.placement.offset;
     const double window = measured.series_at(time).window;
-    if (band_at(curve, section.piece.begin, {window, window}, kLongestClick).high <=
+    if (band_at(curve, section.arc.begin, {window, window}, kLongestClick).high <=
         section.level_tolerance)
       continue;
     return Fault{Seconds(std::max(time - measured.begin, 0.0)), "idle",

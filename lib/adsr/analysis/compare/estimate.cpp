@@ -65,7 +65,7 @@ void Estimator::find_ranges() {
 
   // A generator that steps before it answers is a frame ahead.
   const double one_step_up = -1 / rules_.rate;
-  const double earliest = measured_.begin + one_step_up - curve_.front().piece.end;
+  const double earliest = measured_.begin + one_step_up - curve_.front().arc.end;
   if (has_fixed_offset()) {
     for (const double offset : {0.0, one_step_up}) {
       // A signal whose time axis begins after the note-on has no offset that the rules allow.
@@ -165,8 +165,8 @@ std::vector<level::Reading> Estimator::readings(double offset, std::size_t first
   constexpr std::array kEdges{0.02, 0.08, 0.25, 0.5, 0.75, 0.92, 0.98};
   std::vector<level::Reading> found;
   for (const Section& section : curve_.subspan(first, std::min(end - first, kMostSectionsRead))) {
-    const double begin = std::max(section.piece.begin + offset, measured_.begin);
-    const double length = std::min(section.piece.end + offset, measured_.end) - begin;
+    const double begin = std::max(section.arc.begin + offset, measured_.begin);
+    const double length = std::min(section.arc.end + offset, measured_.end) - begin;
     for (std::size_t i = 1; i < kEdges.size() && length > 0; ++i) {
       const auto reading =
           measured_.sample(begin + kEdges[i - 1] * length, begin + kEdges[i] * length);

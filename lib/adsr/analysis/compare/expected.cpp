@@ -13,14 +13,14 @@ namespace adsr::compare {
 namespace {
 
 using level::Smoothing;
-using reference::Piece;
+using reference::Arc;
 
 // A release that multiplies a rising stage has its top inside, which so many looks find well
 // enough.
 constexpr int kLooksInProduct = 64;
 
 double look_time(const Section& section, int look) {
-  return std::lerp(section.piece.begin, section.piece.end, double(look) / kLooksInProduct);
+  return std::lerp(section.arc.begin, section.arc.end, double(look) / kLooksInProduct);
 }
 
 // The instant between two at which the level passes `level`, once.
@@ -43,9 +43,9 @@ double integral(const Section& section, double begin, double end, double middle,
     const double room = smoothing.reach() - std::abs(time - middle);
     return level * level * std::min(room / smoothing.narrow, 1.0);
   };
-  if (section.piece.is_flat()) return (end - begin) * weighted((begin + end) / 2);
+  if (section.arc.is_flat()) return (end - begin) * weighted((begin + end) / 2);
   constexpr double kMostSteps = 24;
-  const double time_constants = (end - begin) * section.piece.growth();
+  const double time_constants = (end - begin) * section.arc.growth();
   const int steps = static_cast<int>(std::clamp(std::ceil(time_constants), 1.0, kMostSteps));
   const double step = (end - begin) / steps;
   const double spread = step * std::sqrt(0.15);
@@ -60,7 +60,7 @@ double integral(const Section& section, double begin, double end, double middle,
 // Whether the level runs alike within `reach` of the ends of two sections, as in passes of a loop.
 bool is_same_turn(const Section* one, const Section* other, double reach) {
   const auto is_alike = [reach](const Section& first, const Section& second) {
-    return first.piece.stage == second.piece.stage && !first.piece.factor && !second.piece.factor &&
+    return first.arc.stage == second.arc.stage && !first.arc.factor && !second.arc.factor &&
            std::min(first.length(), second.length()) > 2 * reach &&
            std::abs(first.first_level - second.first_level) +
                    std::abs(first.last_level - second.last_level) <
@@ -73,7 +73,7 @@ bool is_same_turn(const Section* one, const Section* other, double reach) {
 
 double Section::highest() const {
   double found = std::max(first_level, last_level);
-  for (int look = 1; piece.factor && look < kLooksInProduct; ++look) {
+  for (int look = 1; arc.factor && look < kLooksInProduct; ++look) {
     found = std::max(found, level_at(look_time(*this, look)));
   }
   return found;
@@ -87,42 +87,42 @@ void trace_sections(std::span<const PlayedNote> notes, const Rules& rules,
   std::size_t next = 0;
   bool is_held = false;
   double sum = rules.time_tolerance(0, notes.front().period);
-  reference::trace(gates, [&](const Piece& piece) {
-    Section section{piece};
+  reference::trace(gates, [&](const Arc& arc) {
+    Section section{arc};
     // A release of no length at a note-on is still the earlier note's.
     const auto has_begun = [&](const reference::Note& gate) {
-      const bool is_before = piece.is_release && gate.duration > same;
-      return gate.start <= piece.begin + (is_before ? -same : same);
+      const bool is_before = arc.is_release && gate.duration > same;
+      return gate.start <= arc.begin + (is_before ? -same : same);
     };
-    for (; !piece.is_idle && next < gates.size() && has_begun(gates[next]); ++next) {
-      section.begins_on_gate = gates[next].start >= piece.begin - same;
+    for (; !arc.is_idle && next < gates.size() && has_begun(gates[next]); ++next) {
+      section.begins_on_gate = gates[next].start >= arc.begin - same;
       is_held = true;
     }
     section.note = std::max<std::size_t>(next, 1) - 1;
     const PlayedNote& played = notes[section.note];
     const double note_off = played.note.start + played.note.duration;
-    if (is_held && piece.is_release) {
+    if (is_held && arc.is_release) {
       is_held = false;
-      section.begins_on_gate |= std::abs(note_off - piece.begin) <= same;
+      section.begins_on_gate |= std::abs(note_off - arc.begin) <= same;
     }
     if (section.begins_on_gate) {
       sum = 0;
-      section.gate_slip = piece.is_release ? played.off_slip : played.on_slip;
+      section.gate_slip = arc.is_release ? played.off_slip : played.on_slip;
     }
-    if (piece.stage != nullptr) {
+    if (arc.stage != nullptr) {
       section.own_tolerance = rules.time_tolerance(section.length(), played.period);
     }
     sum += section.own_tolerance;
     section.time_tolerance = rules.is_exact ? 0 : sum;
     section.level_tolerance =
-        rules.is_exact && piece.is_idle ? 0 : rules.level * played.tolerance_scale;
-    if (rules.settled && piece.stage == nullptr && piece.is_flat())
+        rules.is_exact && arc.is_idle ? 0 : rules.level * played.tolerance_scale;
+    if (rules.settled && arc.stage == nullptr && arc.is_flat())
       section.level_tolerance = *rules.settled;
     section.scale = played.scale;
     section.period = played.period;
-    if (!piece.is_idle) {
-      section.first_level = section.scale * piece.output_at(piece.begin);
-      section.last_level = section.level_at(piece.end);
+    if (!arc.is_idle) {
+      section.first_level = section.scale * arc.output_at(arc.begin);
+      section.last_level = section.level_at(arc.end);
     }
     visit(section);
   });
@@ -143,7 +143,7 @@ std::vector<Section> sections_of(std::span<const PlayedNote> notes, const Rules&
 
 std::size_t index_at(Curve curve, double time) {
   const auto found = std::ranges::upper_bound(curve.first(curve.size() - 1), time, {},
-                                              [](const Section& each) { return each.piece.end; });
+                                              [](const Section& each) { return each.arc.end; });
   return static_cast<std::size_t>(found - curve.begin());
 }
 
@@ -157,8 +157,8 @@ double level_at(Curve curve, double time, Smoothing smoothing) {
   double begin = knots.front();
   for (const double knot : knots) {
     while (begin < knot) {
-      while (index + 1 < curve.size() && curve[index].piece.end <= begin) ++index;
-      const double end = index + 1 < curve.size() ? std::min(knot, curve[index].piece.end) : knot;
+      while (index + 1 < curve.size() && curve[index].arc.end <= begin) ++index;
+      const double end = index + 1 < curve.size() ? std::min(knot, curve[index].arc.end) : knot;
       sum += integral(curve[index], begin, end, time, smoothing);
       begin = end;
     }
@@ -183,11 +183,11 @@ Band band_at(Curve curve, double time, Smoothing smoothing, double slack) {
       smoothing.narrow - (1 - kNarrowest) * std::min(curve[own].period, smoothing.narrow);
   std::size_t first = own;
   while (first > 0 && own - first < kMostNeighbours &&
-         curve[first].piece.begin > time - slack - reach) {
+         curve[first].arc.begin > time - slack - reach) {
     --first;
   }
   for (std::size_t i = first; i + 1 < curve.size() && i < own + kMostNeighbours; ++i) {
-    const double boundary = curve[i].piece.end;
+    const double boundary = curve[i].arc.end;
     if (boundary > time + slack + reach) break;
     if (reach == 0) {
       include(curve[i].last_level);
@@ -195,7 +195,7 @@ Band band_at(Curve curve, double time, Smoothing smoothing, double slack) {
       continue;
     }
     const auto is_same = [&](const Section& earlier) {
-      return earlier.piece.end - reach > time - slack && is_same_turn(&earlier, &curve[i], reach);
+      return earlier.arc.end - reach > time - slack && is_same_turn(&earlier, &curve[i], reach);
     };
     if (std::ranges::any_of(curve.subspan(first, i - first), is_same)) continue;
     // Smoothing moves a top or a dip off its boundary, by up to its reach.
@@ -230,12 +230,12 @@ double level_share(const Rules& rules, Curve curve) {
 double first_time_at(Curve curve, double level) {
   for (const Section& section : curve) {
     if (section.highest() < level) continue;
-    if (section.first_level >= level) return section.piece.begin;
+    if (section.first_level >= level) return section.arc.begin;
     int look = 1;
     while (look < kLooksInProduct && section.level_at(look_time(section, look)) < level) ++look;
     return crossing(section, look_time(section, look - 1), look_time(section, look), level);
   }
-  return curve.back().piece.begin;
+  return curve.back().arc.begin;
 }
 
 double earliest_end(Curve curve) {
@@ -245,7 +245,7 @@ double earliest_end(Curve curve) {
     if (section.highest() <= quiet) continue;
     int look = kLooksInProduct;
     while (look > 0 && section.level_at(look_time(section, look)) <= quiet) --look;
-    const double silent = look == kLooksInProduct ? section.piece.end
+    const double silent = look == kLooksInProduct ? section.arc.end
                                                   : crossing(section, look_time(section, look),
                                                              look_time(section, look + 1), quiet);
     return silent - section.time_tolerance;

@@ -31,9 +31,9 @@ struct PlayedNote {
 
 using Notes = std::vector<PlayedNote>;
 
-/// A piece of the equations, with its tolerances.
+/// An arc of the equations, with its tolerances.
 struct Section {
-  reference::Piece piece;
+  reference::Arc arc;
   double scale = 1;
   std::size_t note = 0;  ///< The last to have begun, or 0.
   bool begins_on_gate = false;
@@ -45,12 +45,12 @@ struct Section {
   double last_level = 0;
   double gate_slip = 0;  ///< Of the gate event that it begins on.
 
-  [[nodiscard]] double length() const { return piece.end - piece.begin; }
+  [[nodiscard]] double length() const { return arc.end - arc.begin; }
   [[nodiscard]] bool is_instant() const { return length() < kCoincident.count(); }
 
   /// Outside the section, the level at its nearer end.
   [[nodiscard]] double level_at(double time) const {
-    return piece.is_flat() ? first_level : scale * piece.output_at(std::min(time, piece.end));
+    return arc.is_flat() ? first_level : scale * arc.output_at(std::min(time, arc.end));
   }
 
   [[nodiscard]] double highest() const;

@@ -9,12 +9,12 @@ bool GainRegion::bound(double level, double value, double sign) {
   const auto excess = [=](const Point& point) {
     return sign * (point.rest + point.gain * level - value);
   };
-  if (std::ranges::all_of(corners_, [&](const Point& point) { return excess(point) <= 0; })) {
+  if (std::ranges::all_of(vertices_, [&](const Point& point) { return excess(point) <= 0; })) {
     return true;
   }
   kept_.clear();
-  Point before = corners_.back();
-  for (const Point& point : corners_) {
+  Point before = vertices_.back();
+  for (const Point& point : vertices_) {
     if ((excess(before) <= 0) != (excess(point) <= 0)) {
       const double share = excess(before) / (excess(before) - excess(point));
       kept_.push_back(
@@ -24,14 +24,14 @@ bool GainRegion::bound(double level, double value, double sign) {
     before = point;
   }
   if (kept_.empty()) return false;
-  corners_.swap(kept_);
+  vertices_.swap(kept_);
   return true;
 }
 
 GainRegion::Point GainRegion::middle() const {
   Point sum{0, 0};
-  for (const Point& point : corners_) sum = {sum.rest + point.rest, sum.gain + point.gain};
-  const auto count = static_cast<double>(corners_.size());
+  for (const Point& point : vertices_) sum = {sum.rest + point.rest, sum.gain + point.gain};
+  const auto count = static_cast<double>(vertices_.size());
   return {sum.rest / count, sum.gain / count};
 }
 

@@ -13,9 +13,9 @@ class GainRegion {
     double gain;
   };
 
-  /// The box between two of its corners, which may be flat or a point.
+  /// The box between two of its vertices, which may be flat or a point.
   GainRegion(Point one, Point other)
-      : corners_{one, {one.rest, other.gain}, other, {other.rest, one.gain}} {}
+      : vertices_{one, {one.rest, other.gain}, other, {other.rest, one.gain}} {}
 
   /// Keeps the pairs with `sign * (rest + gain * level) <= sign * value`, for a sign of 1 or -1.
   /// Returns false, and keeps all, if there is none.
@@ -24,7 +24,7 @@ class GainRegion {
   [[nodiscard]] Point middle() const;
 
  private:
-  std::vector<Point> corners_;
+  std::vector<Point> vertices_;
   std::vector<Point> kept_;
 };
 

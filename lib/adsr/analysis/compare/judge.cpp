@@ -28,11 +28,11 @@ void add_errors(LevelErrors& sum, const LevelErrors& later) {
 
 // At two instants, with another time tolerance.
 std::array<Section, 3> split(const Section& whole, std::array<double, 2> cuts, double tolerance) {
-  const std::array edges{whole.piece.begin, cuts[0], cuts[1], whole.piece.end};
+  const std::array edges{whole.arc.begin, cuts[0], cuts[1], whole.arc.end};
   std::array parts{whole, whole, whole};
   for (std::size_t i = 0; i < parts.size(); ++i) {
-    parts[i].piece.begin = edges[i];
-    parts[i].piece.end = edges[i + 1];
+    parts[i].arc.begin = edges[i];
+    parts[i].arc.end = edges[i + 1];
     parts[i].first_level = whole.level_at(edges[i]);
     parts[i].last_level = whole.level_at(edges[i + 1]);
     parts[i].time_tolerance = tolerance;
@@ -47,39 +47,39 @@ std::string lateness_text(double seconds, double rate) {
 }
 
 void Judge::take(const Section& section, const LevelErrors& errors) {
-  const reference::Piece& piece = section.piece;
+  const reference::Arc& arc = section.arc;
   follows_gate_ |= section.begins_on_gate;
   if (section.begins_on_gate) gate_slip_ = section.gate_slip;
-  if (piece.begin + placement_.offset <= measured_.end - 1 / rules_.rate) last_seen_ = piece.name;
-  if (piece.continues && open_) {
+  if (arc.begin + placement_.offset <= measured_.end - 1 / rules_.rate) last_seen_ = arc.name;
+  if (arc.continues && open_) {
     open_->finding.expected += Seconds(section.length());
     open_->highest = std::max(open_->highest, is_cut_off_ ? section.highest() : 0);
     add_errors(open_->errors, errors);
-  } else if (section.is_instant() && !piece.factor) {
-    if (!piece.is_idle)
-      instants_.push_back({std::string(piece.name), section.note, Seconds(piece.begin)});
+  } else if (section.is_instant() && !arc.factor) {
+    if (!arc.is_idle)
+      instants_.push_back({std::string(arc.name), section.note, Seconds(arc.begin)});
     if (open_) add_errors(open_->errors, errors);
   } else {
     begin_stage(section, errors);
   }
-  if (errors.first && (!piece.is_idle || !idle_problem(section, errors).empty())) {
-    note_fault(errors.first->reading.time, piece.name);
+  if (errors.first && (!arc.is_idle || !idle_problem(section, errors).empty())) {
+    note_fault(errors.first->reading.time, arc.name);
   }
   tolerance_ += section.own_tolerance;
   if (!section.is_instant()) previous_ = section;
 }
 
 void Judge::begin_stage(const Section& section, const LevelErrors& errors) {
-  const reference::Piece& piece = section.piece;
+  const reference::Arc& arc = section.arc;
   std::optional<Corner> corner;
-  if (previous_ && (open_ || !piece.is_idle)) {
+  if (previous_ && (open_ || !arc.is_idle)) {
     // Two curves may cross twice, so the search begins late only if the signal surely is.
     const bool is_late =
         !follows_gate_ && std::abs(last_corner_.lateness) > last_corner_.uncertainty;
     corner = corners_.find(*previous_, section, is_late ? last_corner_.lateness : 0);
   }
   const std::string lateness = check_time(section, corner);
-  const std::string noise = piece.is_idle ? idle_problem(section, errors) : "";
+  const std::string noise = arc.is_idle ? idle_problem(section, errors) : "";
   const bool follows_idle = !open_;
   if (open_) {
     std::string problem = corner ? "" : check_hidden(section);
@@ -89,8 +89,8 @@ void Judge::begin_stage(const Section& section, const LevelErrors& errors) {
     record({"idle", section.note, Seconds(0), Seconds(0), {}, errors.largest, "idle" + noise});
   }
   for (StageFinding& instant : std::exchange(instants_, {})) record(std::move(instant));
-  if (piece.is_idle) return;
-  open_ = {{std::string(piece.name), section.note, Seconds(piece.begin), Seconds(section.length())},
+  if (arc.is_idle) return;
+  open_ = {{std::string(arc.name), section.note, Seconds(arc.begin), Seconds(section.length())},
            section,
            corner,
            errors,
@@ -118,10 +118,10 @@ std::string Judge::check_time(const Section& next, const std::optional<Corner>& 
     error = corner->lateness;
     if (trial_.fault || rules_.is_exact || std::abs(error) <= sum + corner->uncertainty) return {};
   }
-  const double due = next.piece.begin + placement_.offset + before.lateness;
+  const double due = next.arc.begin + placement_.offset + before.lateness;
   const bool is_of_next = is_gate && error > 0;
   note_fault(due + std::min(error, 0.0),
-             is_of_next || !previous_ ? next.piece.name : previous_->piece.name);
+             is_of_next || !previous_ ? next.arc.name : previous_->arc.name);
   return lateness_text(error, rules_.rate);
 }
 
@@ -130,12 +130,12 @@ std::string Judge::check_time(const Section& next, const std::optional<Corner>& 
 std::string Judge::check_hidden(const Section& next) {
   if (!previous_ || rules_.is_exact || trial_.fault || next.begins_on_gate) return {};
   const auto is_hidden = [](const Section& section) {
-    return !section.piece.is_flat() && section.length() < 2 * section.time_tolerance;
+    return !section.arc.is_flat() && section.length() < 2 * section.time_tolerance;
   };
   if (!(is_hidden(*previous_) || is_hidden(next)) || !corners_.is_plain(*previous_, next))
     return {};
-  note_fault(next.piece.begin + placement_.offset + last_corner_.lateness, next.piece.name);
-  return fmt::format(" does not turn into {} as it should", next.piece.name);
+  note_fault(next.arc.begin + placement_.offset + last_corner_.lateness, next.arc.name);
+  return fmt::format(" does not turn into {} as it should", next.arc.name);
 }
 
 // A stage that ends without a corner has only its levels to show its length, and the tolerance of a
@@ -143,8 +143,8 @@ std::string Judge::check_hidden(const Section& next) {
 // corner that it begins at, with the tolerance of the time since then.
 void Judge::check_from_corner(OpenStage& stage) {
   const Section& whole = stage.first;
-  if (rules_.is_exact || trial_.fault || !stage.start || whole.piece.is_flat()) return;
-  const double begin = whole.piece.begin;
+  if (rules_.is_exact || trial_.fault || !stage.start || whole.arc.is_flat()) return;
+  const double begin = whole.arc.begin;
   const double window = measured_.series_at(begin + placement_.offset).window;
   const Placement shifted = placement_.later_by(stage.start->lateness);
   const auto tolerance_after = [&](double time) {
@@ -160,7 +160,7 @@ void Judge::check_from_corner(OpenStage& stage) {
     const LevelErrors errors = check_levels(measured_, parts, 1, shifted);
     if (!errors.first) continue;
     add_errors(stage.errors, errors);
-    note_fault(errors.first->reading.time, whole.piece.name);
+    note_fault(errors.first->reading.time, whole.arc.name);
   }
 }
 
@@ -185,14 +185,14 @@ std::string Judge::idle_problem(const Section& idle, const LevelErrors& errors) 
   if (!errors.worst) return {};
   const Departure& worst = *errors.worst;
   // Where idle must be exactly 0, a last frame at the floor may fall on either side of its start.
-  const double passed = worst.reading.time - placement_.offset - idle.piece.begin;
+  const double passed = worst.reading.time - placement_.offset - idle.arc.begin;
   if (errors.departures == 1 && errors.largest <= rules_.level && rules_.is_exact &&
       passed * rules_.rate < 1) {
     return {};
   }
   const level::Series& series = measured_.series_at(worst.reading.time);
-  const FrameRange points = series.between(worst.reading.time, idle.piece.end + placement_.offset);
-  if (std::isfinite(idle.piece.begin) && points.size() > 1) {
+  const FrameRange points = series.between(worst.reading.time, idle.arc.end + placement_.offset);
+  if (std::isfinite(idle.arc.begin) && points.size() > 1) {
     const level::Reading last = series.read({points.end - 1, points.end});
     const double level = placement_.level_of(last.value);
     if (std::abs(level) > idle.level_tolerance + placement_.level_margin(last.value, last.margin) &&
@@ -202,7 +202,7 @@ std::string Judge::idle_problem(const Section& idle, const LevelErrors& errors) 
     }
   }
   return fmt::format(" {} a level of {:.3g} at {}, where there should be silence",
-                     std::isfinite(idle.piece.begin) ? "is followed by" : "has", worst.found,
+                     std::isfinite(idle.arc.begin) ? "is followed by" : "has", worst.found,
                      place_of(worst.reading.time));
 }
 
@@ -218,7 +218,7 @@ std::string Judge::level_problem(const LevelErrors& errors) const {
 void Judge::close_stage(OpenStage stage, const std::optional<Corner>& end, std::string problem,
                         const std::string& problem_after) {
   StageFinding& finding = stage.finding;
-  const reference::Piece& piece = stage.first.piece;
+  const reference::Arc& arc = stage.first.arc;
   if (!end) check_from_corner(stage);
   finding.max_level_error = stage.errors.largest;
   if (stage.start && end) {
@@ -226,10 +226,10 @@ void Judge::close_stage(OpenStage stage, const std::optional<Corner>& end, std::
     const double tolerance = rules_.time_tolerance(finding.expected.count(), stage.first.period);
     // An error that would fail the stage, and that its corners are too faint to show, is no
     // finding.
-    const bool is_doubtful = (rules_.is_exact || !piece.is_flat()) && std::abs(error) > tolerance &&
+    const bool is_doubtful = (rules_.is_exact || !arc.is_flat()) && std::abs(error) > tolerance &&
                              std::abs(error) < end->uncertainty + stage.start->uncertainty;
     if (!is_doubtful) finding.measured = finding.expected + Seconds(error);
-  } else if (!rules_.is_exact && !end && piece.is_one_pole_stage()) {
+  } else if (!rules_.is_exact && !end && arc.is_one_pole_stage()) {
     const auto ratio = time_constant_ratio(measured_, rules_,
                                            placement_.later_by(last_corner_.lateness), stage.first);
     if (ratio) finding.measured = finding.expected * *ratio;
@@ -246,10 +246,10 @@ void Judge::close_stage(OpenStage stage, const std::optional<Corner>& end, std::
 
   // A ramp that heads for a wrong level is the fault of the flat stage which then holds it.
   const bool holds_wrong_level =
-      only_levels_differ && piece.is_flat() && stage.errors.first &&
-      stage.errors.first->reading.time - placement_.offset - piece.begin < stage.first.length() / 2;
+      only_levels_differ && arc.is_flat() && stage.errors.first &&
+      stage.errors.first->reading.time - placement_.offset - arc.begin < stage.first.length() / 2;
   if (may_pass_blame_ && holds_wrong_level) trial_.blamed.clear();
-  may_pass_blame_ = trial_.blamed.empty() && only_levels_differ && !piece.is_flat();
+  may_pass_blame_ = trial_.blamed.empty() && only_levels_differ && !arc.is_flat();
   record(std::move(finding));
 }
 

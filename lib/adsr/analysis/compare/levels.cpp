@@ -6,12 +6,14 @@
 #include <utility>
 #include <vector>
 
+#include "adsr/dsp/bounds.h"
+
 namespace adsr::compare {
 namespace {
 
 using level::Series;
 
-constexpr std::size_t kChunk = reference::Piece::kMostFilled;
+constexpr std::size_t kChunk = reference::Arc::kMostFilled;
 constexpr Frame kGrowth = 4;  // From one length of average to the next.
 
 // The sums over a run of points. The band's are of its squares for a tone, as the values are.
@@ -39,17 +41,24 @@ class SectionWalk {
 
   void walk(FrameRange points) {
     const double edge = section_.time_tolerance + series_.window;
-    const FrameRange inner = series_.between(section_.piece.begin + placement_.offset + edge,
-                                             section_.piece.end + placement_.offset - edge);
+    const FrameRange inner = series_.between(section_.arc.begin + placement_.offset + edge,
+                                             section_.arc.end + placement_.offset - edge);
     add_scales(points.size());
+    const bool is_bare = has_bare_law() && !points.empty();
+    if (is_bare)
+      section_.arc.law.fill_rises(std::span(rises_).first(std::min(kChunk, points.size())),
+                                  1 / series_.rate);
     for (Frame first = points.begin; first < points.end && !std::isnan(errors_.largest);) {
       const bool is_inner = first >= inner.begin && first < inner.end;
       const Frame end = is_inner ? inner.end : first < inner.begin ? inner.begin : points.end;
       std::span<const float> values = series_.from(first);
       values = values.first(std::min({values.size(), kChunk, points.within({first, end}).size()}));
-      fill_band(first, values.size(), is_inner);
-      if (placement_.is_power || !is_well_inside(values)) check_each(first, values);
-      if (scales_.size() > 1) add_to_averages(first, values);
+      if (!is_bare || !is_well_on_law(first, values)) {
+        fill_band(first, values.size(), is_inner);
+        if (placement_.is_power || !is_well_inside(values, {lows_.data()}, {highs_.data()}))
+          check_each(first, values);
+        if (scales_.size() > 1) add_to_averages(first, values);
+      }
       first += std::ssize(values);
     }
     for (std::size_t scale = 1; scale < scales_.size(); ++scale) close(scale, points.end);
@@ -85,7 +94,7 @@ class SectionWalk {
 
   void fill_band(Frame first, std::size_t count, bool is_inner) {
     const double slack = section_.time_tolerance;
-    if (is_inner && section_.piece.is_flat()) {
+    if (is_inner && section_.arc.is_flat()) {
       std::fill_n(lows_.begin(), count, section_.first_level);
       std::fill_n(highs_.begin(), count, section_.first_level);
     } else if (is_inner && series_.window == 0) {
@@ -105,7 +114,7 @@ class SectionWalk {
     const double slack = section_.time_tolerance;
     std::array<double, kChunk> levels;
     const auto widen = [&](double shift, bool is_first) {
-      section_.piece.fill_outputs(std::span(levels).first(count), time + shift, 1 / series_.rate);
+      section_.arc.fill_outputs(std::span(levels).first(count), time + shift, 1 / series_.rate);
       for (std::size_t i = 0; i < count; ++i) {
         const double level = section_.scale * levels[i];
         lows_[i] = is_first || level < lows_[i] ? level : lows_[i];
@@ -114,19 +123,34 @@ class SectionWalk {
     };
     widen(-slack, true);
     if (slack > 0) widen(slack, false);
-    if (slack > 0 && section_.piece.factor) widen(0, false);
+    if (slack > 0 && section_.arc.factor) widen(0, false);
   }
 
-  // It counts in place of a branch, so that it runs on vectors.
-  [[nodiscard]] bool is_well_inside(std::span<const float> values) const {
-    const double rest = placement_.rest;
-    const double bound = room(scales_[0]);
-    std::int64_t inside = 0;
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      const double level = (values[i] - rest) * per_gain_;
-      inside += (level <= highs_[i] + bound ? 1 : 0) + (level >= lows_[i] - bound ? 1 : 0);
-    }
-    return inside == 2 * std::ssize(values);
+  // `low` and `high` are the band's.
+  [[nodiscard]] bool is_well_inside(std::span<const float> values, dsp::Bound low,
+                                    dsp::Bound high) const {
+    low.start -= room(scales_[0]);
+    high.start += room(scales_[0]);
+    return dsp::all_between(values, placement_.rest, per_gain_, low, high);
+  }
+
+  // Where the band is one law without slack, the same rises serve every chunk, and none is filled.
+  [[nodiscard]] bool has_bare_law() const {
+    const reference::Arc& arc = section_.arc;
+    return section_.time_tolerance == 0 && series_.window == 0 && scales_.size() == 1 &&
+           !placement_.is_power && !arc.factor && arc.power == 1;
+  }
+
+  [[nodiscard]] bool is_well_on_law(Frame first, std::span<const float> values) const {
+    const reference::Arc& arc = section_.arc;
+    const double time = series_.time(first) - placement_.offset;
+    const double start = arc.raw_at(time);
+    const double scale = arc.law.scale_from(time);
+    const double last = start + scale * rises_[values.size() - 1];
+    if (time < arc.begin || std::min(start, last) < 0 || std::max(start, last) > 1) return false;
+    const double height = section_.scale * arc.peak;
+    const dsp::Bound law{rises_.data(), height * start, height * scale};
+    return is_well_inside(values, law, law);
   }
 
   [[nodiscard]] Run point_at(std::size_t index, double value) const {
@@ -134,9 +158,17 @@ class SectionWalk {
     return {1, value, lows_[index] * lows_[index], highs_[index] * highs_[index]};
   }
 
+  // In short runs, since few points are the worst so far.
   void check_each(Frame first, std::span<const float> values) {
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      check_near(point_at(i, values[i]), first + static_cast<Frame>(i) + 1, scales_[0]);
+    constexpr std::size_t kRun = 32;
+    for (std::size_t begin = 0; begin < values.size(); begin += kRun) {
+      const std::size_t end = std::min(begin + kRun, values.size());
+      if (!placement_.is_power &&
+          is_well_inside(values.subspan(begin, end - begin), {&lows_[begin]}, {&highs_[begin]}))
+        continue;
+      for (std::size_t i = begin; i < end; ++i) {
+        check_near(point_at(i, values[i]), first + static_cast<Frame>(i) + 1, scales_[0]);
+      }
     }
   }
 
@@ -212,14 +244,15 @@ class SectionWalk {
   std::vector<Scale> scales_;
   std::array<double, kChunk> lows_;
   std::array<double, kChunk> highs_;
+  std::array<double, kChunk> rises_;
 };
 
 }  // namespace
 
 LevelErrors check_levels(const level::Measured& measured, Curve curve, std::size_t index,
                          const Placement& placement) {
-  const double begin = curve[index].piece.begin + placement.offset;
-  const double end = curve[index].piece.end + placement.offset;
+  const double begin = curve[index].arc.begin + placement.offset;
+  const double end = curve[index].arc.end + placement.offset;
   LevelErrors errors;
   for (const Series& series : std::span(&measured.series_at(begin), &measured.series.back() + 1)) {
     if (series.time(series.points.begin) >= end) break;

@@ -10,18 +10,18 @@ namespace adsr::compare {
 std::optional<double> time_constant_ratio(const level::Measured& measured, const Rules& rules,
                                           const Placement& placement, const Section& section) {
   constexpr double kFewestBlurs = 4;  // In each time; fewer leave a wave's or block's phase in it.
-  const reference::Piece& piece = section.piece;
-  const double blur = measured.series_at(piece.begin + placement.offset).window +
+  const reference::Arc& arc = section.arc;
+  const double blur = measured.series_at(arc.begin + placement.offset).window +
                       static_cast<double>(rules.block - 1) / rules.rate;
   const double guard = blur + section.time_tolerance;
-  const double width = std::min(piece.law.span / piece.power, (section.length() - 2 * guard) / 3);
+  const double width = std::min(arc.law.span / arc.power, (section.length() - 2 * guard) / 3);
   if (width < kFewestBlurs * blur) return {};
-  const auto raw = [&piece](double level) { return std::pow(std::abs(level), 1 / piece.power); };
+  const auto raw = [&arc](double level) { return std::pow(std::abs(level), 1 / arc.power); };
   std::array<double, 3> found{};
   std::array<double, 3> wanted{};
   double margin = 0;
   for (std::size_t i = 0; i < found.size(); ++i) {
-    const double begin = piece.begin + placement.offset + guard + double(i) * width;
+    const double begin = arc.begin + placement.offset + guard + double(i) * width;
     const std::optional<level::Reading> reading = measured.read(begin, begin + width);
     if (!reading) return {};
     const double level = std::abs(placement.level_of(reading->value));

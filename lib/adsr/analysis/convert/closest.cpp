@@ -24,7 +24,7 @@ using dialect::Knobs;
 // Stands in for a setting of 0 wherever a step is a share of the setting.
 constexpr double kLeastScale = 1e-3;
 
-constexpr double kMostStretch = 10;  // Of an attack; no two dialects differ by so much.
+constexpr double kMostLengthening = 10;  // Of an attack; no two dialects differ by so much.
 
 double rounded(double value, int digits) {
   return parse_number(fmt::format("{:.{}g}", value, digits)).value_or(value);
@@ -215,7 +215,7 @@ Closest closest_knobs(const EnvelopeSpec& source, const EnvelopeSpec& target,
   };
   Knobs found = fitted(free);
   // To a late spike, silence may be closer than any curve of the dialect, but it is no conversion.
-  if (found.attack > std::max(default_gate(envelope), kMostStretch * to_top).count())
+  if (found.attack > std::max(default_gate(envelope), kMostLengthening * to_top).count())
     found = fitted({free.begin() + 1, free.end()});
   Closest closest{usable(dialect::entry_of(*target.like), usual.tidied(found, written))};
   std::ranges::transform(dialect::kKnobs, closest.matters.begin(), [&](const Knob& knob) {

@@ -13,41 +13,41 @@
 namespace adsr::convert {
 namespace {
 
-using reference::Piece;
+using reference::Arc;
 
 // Those that have a length, from the first note on. They refer to `envelope`.
-std::vector<Piece> pieces_of(const Envelope& envelope, std::span<const Gate> gates) {
-  static constexpr std::size_t kMostPieces = 20000;
+std::vector<Arc> arcs_of(const Envelope& envelope, std::span<const Gate> gates) {
+  static constexpr std::size_t kMostArcs = 20000;
   const std::shared_ptr<const Envelope> borrowed(std::shared_ptr<void>(), &envelope);
   std::vector<reference::Note> notes;
   for (const Gate& gate : gates)
     notes.push_back({borrowed, gate.start.count(), gate.duration.count()});
-  std::vector<Piece> pieces;
-  reference::trace(notes, [&pieces](const Piece& piece) {
-    if (pieces.size() == kMostPieces) {
+  std::vector<Arc> arcs;
+  reference::trace(notes, [&arcs](const Arc& arc) {
+    if (arcs.size() == kMostArcs) {
       throw InputError(fmt::format(
-          "its stages pass the limit of {} for convert; give fewer or shorter gates", kMostPieces));
+          "its stages pass the limit of {} for convert; give fewer or shorter gates", kMostArcs));
     }
-    if (piece.end > piece.begin && std::isfinite(piece.begin)) pieces.push_back(piece);
+    if (arc.end > arc.begin && std::isfinite(arc.begin)) arcs.push_back(arc);
   });
-  return pieces;
+  return arcs;
 }
 
-const Piece& piece_at(std::span<const Piece> pieces, double time) {
-  return *std::ranges::upper_bound(pieces.first(pieces.size() - 1), time, {}, &Piece::end);
+const Arc& arc_at(std::span<const Arc> arcs, double time) {
+  return *std::ranges::upper_bound(arcs.first(arcs.size() - 1), time, {}, &Arc::end);
 }
 
-// Edges that crowd toward each piece's beginning, where curves move fastest.
-void add_edges(std::vector<double>& edges, std::span<const Piece> pieces, std::size_t most) {
+// Edges that crowd toward each arc's beginning, where curves move fastest.
+void add_edges(std::vector<double>& edges, std::span<const Arc> arcs, std::size_t most) {
   constexpr std::size_t kMostEdges = 20000;
   constexpr double kTail = 4;  // After the end, times the whole length: room for a longer release.
-  const std::size_t count = std::clamp<std::size_t>(kMostEdges / pieces.size(), 1, most);
-  const double length = std::max(pieces.back().begin - pieces.front().begin, kLongestClick);
-  for (const Piece& piece : pieces) {
-    const double end = std::isfinite(piece.end) ? piece.end : piece.begin + kTail * length;
+  const std::size_t count = std::clamp<std::size_t>(kMostEdges / arcs.size(), 1, most);
+  const double length = std::max(arcs.back().begin - arcs.front().begin, kLongestClick);
+  for (const Arc& arc : arcs) {
+    const double end = std::isfinite(arc.end) ? arc.end : arc.begin + kTail * length;
     for (std::size_t i = 0; i < count; ++i) {
       const double share = static_cast<double>(i) / static_cast<double>(count);
-      edges.push_back(std::lerp(piece.begin, end, share * share * share));
+      edges.push_back(std::lerp(arc.begin, end, share * share * share));
     }
   }
 }
@@ -56,9 +56,9 @@ void add_edges(std::vector<double>& edges, std::span<const Piece> pieces, std::s
 
 Sampled::Sampled(const Envelope& envelope, std::vector<Gate> gates)
     : gates_(std::move(gates)), sustain_(sustain_of(envelope)) {
-  constexpr std::size_t kEdgesPerPiece = 500;
+  constexpr std::size_t kEdgesPerArc = 500;
   std::vector<double> edges;
-  add_edges(edges, pieces_of(envelope, gates_), kEdgesPerPiece);
+  add_edges(edges, arcs_of(envelope, gates_), kEdgesPerArc);
   for (std::size_t i = 1; i < edges.size(); ++i) {
     times_.push_back((edges[i - 1] + edges[i]) / 2);
     weights_.push_back(std::sqrt(std::max(edges[i] - edges[i - 1], 0.0)));
@@ -70,10 +70,10 @@ Sampled::Sampled(const Envelope& envelope, std::vector<Gate> gates)
 }
 
 std::vector<double> Sampled::outputs_of(const Envelope& other) const {
-  const std::vector<Piece> pieces = pieces_of(other, gates_);
+  const std::vector<Arc> arcs = arcs_of(other, gates_);
   std::vector<double> outputs(times_.size());
   std::ranges::transform(times_, outputs.begin(),
-                         [&](double time) { return piece_at(pieces, time).output_at(time); });
+                         [&](double time) { return arc_at(arcs, time).output_at(time); });
   return outputs;
 }
 
@@ -85,12 +85,12 @@ void Sampled::fill_residuals(const Envelope& other, std::span<double> residuals)
 }
 
 Gap gap_between(const Envelope& one, const Envelope& other, const std::vector<Gate>& gates) {
-  constexpr std::size_t kEdgesPerPiece = 2000;
-  const std::vector<Piece> own = pieces_of(one, gates);
-  const std::vector<Piece> others = pieces_of(other, gates);
+  constexpr std::size_t kEdgesPerArc = 2000;
+  const std::vector<Arc> own = arcs_of(one, gates);
+  const std::vector<Arc> others = arcs_of(other, gates);
   std::vector<double> edges;
-  add_edges(edges, own, kEdgesPerPiece);
-  add_edges(edges, others, kEdgesPerPiece);
+  add_edges(edges, own, kEdgesPerArc);
+  add_edges(edges, others, kEdgesPerArc);
   std::ranges::sort(edges);
   Gap gap;
   double squares = 0;
@@ -99,11 +99,11 @@ Gap gap_between(const Envelope& one, const Envelope& other, const std::vector<Ga
   for (std::size_t i = 1; i < edges.size(); ++i) {
     const double width = edges[i] - edges[i - 1];
     const double time = edges[i - 1] + width / 2;
-    const Piece& piece = piece_at(own, time);
-    const Piece& others_piece = piece_at(others, time);
-    if (width < kCoincident.count() || (piece.is_idle && others_piece.is_idle)) continue;
+    const Arc& arc = arc_at(own, time);
+    const Arc& others_arc = arc_at(others, time);
+    if (width < kCoincident.count() || (arc.is_idle && others_arc.is_idle)) continue;
     const auto difference_at = [&](double instant) {
-      return std::abs(piece.output_at(instant) - others_piece.output_at(instant));
+      return std::abs(arc.output_at(instant) - others_arc.output_at(instant));
     };
     const double difference = difference_at(time);
     squares += width * difference * difference;
@@ -112,7 +112,7 @@ Gap gap_between(const Envelope& one, const Envelope& other, const std::vector<Ga
     for (const double edge : {edges[i - 1], edges[i]}) {
       if (difference_at(edge) > gap.largest)
         gap = {difference_at(edge), Seconds(edge),
-               std::string(piece.is_idle ? others_piece.name : piece.name)};
+               std::string(arc.is_idle ? others_arc.name : arc.name)};
     }
   }
   gap.rms = sounding > 0 ? std::sqrt(squares / sounding) : 0;

@@ -93,10 +93,10 @@ class Explainer {
   [[nodiscard]] std::optional<Comparison> as_early_end(const Comparison& failed) const {
     if (fault_time(failed) < given_.measured.end - kCoincident.count()) return {};
     const compare::Section& last = failed.curve[faulty_section(given_.measured, failed)];
-    if (!given_.rules.has_found_gates || last.piece.is_release) return failed;
-    return with_cause(failed,
-                      fmt::format("the note never releases, or the signal is cut off in its {}",
-                                  last.piece.name));
+    if (!given_.rules.has_found_gates || last.arc.is_release) return failed;
+    return with_cause(
+        failed,
+        fmt::format("the note never releases, or the signal is cut off in its {}", last.arc.name));
   }
 
   std::optional<Comparison> by_early_end() const { return as_early_end(failed_); }
@@ -131,21 +131,21 @@ class Explainer {
     if (!found) return {};
     const compare::Curve curve = found->passed.curve;
     const double begin = given_.measured.begin - found->passed.placement.offset;
-    const double missing = begin - curve.front().piece.end;
-    const compare::Section& first = curve[index_at(curve, curve.front().piece.end)];
+    const double missing = begin - curve.front().arc.end;
+    const compare::Section& first = curve[index_at(curve, curve.front().arc.end)];
     // Then the account has the whole note, by gates or a placement that were missed before.
     if (missing <= std::max(first.time_tolerance, 1 / rules.rate)) {
       const Comparison again = judged_by(*found);
       return again.ok() ? again : as_early_end(again);
     }
     // That a whole note was not recorded is less likely than that a later one was not played.
-    if (curve[index_at(curve, begin)].piece.is_idle || curve[index_at(curve, begin)].note > 0)
+    if (curve[index_at(curve, begin)].arc.is_idle || curve[index_at(curve, begin)].note > 0)
       return {};
     const bool is_all = missing >= first.length() - first.time_tolerance;
     return with_cause(
         failed_,
         fmt::format("{} is {}: the note would have begun {} before the first sample",
-                    first.piece.name, is_all ? "missing" : "cut off", readable(Seconds(missing))));
+                    first.arc.name, is_all ? "missing" : "cut off", readable(Seconds(missing))));
   }
 
   std::optional<Comparison> by_known_bug() const {
@@ -189,7 +189,7 @@ class Explainer {
     // The account's offset may be late by a part of a block, and the first step is not in silence.
     double& offset = found->passed.placement.offset;
     offset = std::min(offset, fault_time(judged_by(*found)) - 1 / rules.rate -
-                                  found->passed.curve.front().piece.end);
+                                  found->passed.curve.front().arc.end);
     return with_cause(judged_by(*found), cause);
   }
 

@@ -46,9 +46,9 @@ gating::Change keeping_slope(const compare::Rules& rules, bool is_from_sustain) 
       bool is_found = false;
       trace_sections(std::span(notes).subspan(i - before, before + 1), rules,
                      [&](const compare::Section& section) {
-                       if (section.note != before || !section.piece.is_release) return;
+                       if (section.note != before || !section.arc.is_release) return;
                        if (!std::exchange(is_found, true))
-                         level = section.piece.raw_at(section.piece.begin);
+                         level = section.arc.raw_at(section.arc.begin);
                      });
       edit_envelope(notes[i], [&](Envelope& envelope) {
         const double full = is_from_sustain ? sustain_of(envelope) : 1;
@@ -60,7 +60,7 @@ gating::Change keeping_slope(const compare::Rules& rules, bool is_from_sustain) 
 
 bool has_retrigger(compare::Curve curve) {
   return std::ranges::adjacent_find(curve, [](const Section& before, const Section& section) {
-           return section.note != before.note && !before.piece.is_idle;
+           return section.note != before.note && !before.arc.is_idle;
          }) != curve.end();
 }
 
@@ -114,8 +114,7 @@ std::vector<KnownBug> retrigger_bugs(const compare::Case& given) {
 
 bool has_early_release(compare::Curve curve) {
   return std::ranges::adjacent_find(curve, [](const Section& before, const Section& section) {
-           return section.piece.is_release && !before.piece.is_release &&
-                  before.piece.stage != nullptr;
+           return section.arc.is_release && !before.arc.is_release && before.arc.stage != nullptr;
          }) != curve.end();
 }
 

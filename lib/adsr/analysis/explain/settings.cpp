@@ -31,15 +31,15 @@ std::string curve_text(const Curve& curve) {
 
 // Of the whole stage, if no gate event cuts it.
 Seconds length_in(const Section& section) {
-  const reference::Piece& piece = section.piece;
-  if (!is_timed_by_rate(*piece.stage)) return piece.stage->time;
-  return Seconds(piece.factor.value_or(piece.law).span);
+  const reference::Arc& arc = section.arc;
+  if (!is_timed_by_rate(*arc.stage)) return arc.stage->time;
+  return Seconds(arc.factor.value_or(arc.law).span);
 }
 
 // As a bend, which a stage with an aim is too.
 Curve curve_in(const Section& section) {
-  const reference::Piece& piece = section.piece;
-  return piece.stage->aim ? Curve{piece.factor.value_or(piece.law).bend} : piece.stage->curve;
+  const reference::Arc& arc = section.arc;
+  return arc.stage->aim ? Curve{arc.factor.value_or(arc.law).bend} : arc.stage->curve;
 }
 
 // Gives a stage a curve and a time of its own.
@@ -52,12 +52,11 @@ void reshape(Stage& stage, const Curve& curve, Seconds length) {
 class StageSettings {
  public:
   StageSettings(const Section& section, const PlayedNote& played, const compare::Rules& rules)
-      : stage_(*section.piece.stage),
+      : stage_(*section.arc.stage),
         length_(length_in(section)),
         curve_(curve_in(section)),
-        is_release_(section.piece.is_release),
-        index_(
-            static_cast<std::size_t>(section.piece.stage - list_of(*played.note.envelope).data())),
+        is_release_(section.arc.is_release),
+        index_(static_cast<std::size_t>(section.arc.stage - list_of(*played.note.envelope).data())),
         is_last_(index_ + 1 == list_of(*played.note.envelope).size()),
         is_sustained_(!is_release_ && is_last_ && !played.note.envelope->loop),
         is_whole_(section.length() > 0.999 * length_.count()),
@@ -201,13 +200,12 @@ void add_note_suspects(std::vector<std::vector<Suspects>>& groups, const PlayedN
                        const level::Outline& outline, double offset) {
   const auto is_own = [&](const Section& each) { return each.note == played.id; };
   const auto first = std::find_if(curve.begin() + 1, curve.end(), is_own);
-  const auto release = std::find_if(first, curve.end(), [&](const Section& each) {
-    return is_own(each) && each.piece.is_release;
-  });
+  const auto release = std::find_if(
+      first, curve.end(), [&](const Section& each) { return is_own(each) && each.arc.is_release; });
   if (release == curve.end()) return;
   const auto lateness = [&, id = played.id](const Section& section, const std::string& verb,
                                             const std::string& detail, double due) {
-    return [=, name = std::string(section.piece.name), rate = rules.rate,
+    return [=, name = std::string(section.arc.name), rate = rules.rate,
             tolerance = release->own_tolerance](double time) {
       return Finding{name,   name + verb + compare::lateness_text(time - due, rate),
                      detail, id,
@@ -226,7 +224,7 @@ void add_note_suspects(std::vector<std::vector<Suspects>>& groups, const PlayedN
                    lateness(*first, " starts ", ", so it misses its note-on", start)};
   groups[0].push_back({on});
   groups[1].push_back({on, off});
-  const auto describe = [played, name = std::string(first->piece.name), rules](double scale) {
+  const auto describe = [played, name = std::string(first->arc.name), rules](double scale) {
     const std::string problem = scale < rules.level
                                     ? fmt::format("note {} is missing", played.id + 1)
                                     : fmt::format("note {} has {:.3g} times its loudness",
@@ -247,7 +245,7 @@ std::vector<StageSettings> stages_near(const Notes& notes, compare::Curve curve,
   const std::size_t note = curve[index].note;
   for (std::size_t i = index - std::min(index, kMostBefore);
        i < std::min(index + kMostAfter + 1, curve.size()); ++i) {
-    const Stage* const stage = curve[i].piece.stage;
+    const Stage* const stage = curve[i].arc.stage;
     if (curve[i].note != note || stage == nullptr || std::ranges::count(seen, stage) > 0) continue;
     seen.push_back(stage);
     found.emplace_back(curve[i], notes[note], rules);

@@ -60,30 +60,30 @@ std::optional<std::string> describe_stall(const level::Measured& measured,
   std::size_t last = first;
   while (first > 0 && !curve[first].begins_on_gate) --first;
   while (last + 1 < curve.size() && !curve[last + 1].begins_on_gate) ++last;
-  const double end = std::min(curve[last].piece.end, measured.end - failed.placement.offset) -
+  const double end = std::min(curve[last].arc.end, measured.end - failed.placement.offset) -
                      curve[first].time_tolerance;
-  const auto still = standstill_in(measured, failed.placement, curve[first].piece.begin, end);
+  const auto still = standstill_in(measured, failed.placement, curve[first].arc.begin, end);
   if (!still || std::abs(still->level - level_at(curve, end)) <= curve[last].level_tolerance)
     return {};
   for (std::size_t i = last + 1; i-- > first;) {
     const Section& section = curve[i];
-    const reference::Piece& piece = section.piece;
-    if (piece.stage == nullptr || piece.is_flat() || piece.factor || piece.power != 1) continue;
-    const double height = section.scale * piece.peak;
-    const double target = height * piece.law.to;
-    const double short_by = (target - still->level) * (piece.law.to > piece.law.from ? 1 : -1);
+    const reference::Arc& arc = section.arc;
+    if (arc.stage == nullptr || arc.is_flat() || arc.factor || arc.power != 1) continue;
+    const double height = section.scale * arc.peak;
+    const double target = height * arc.law.to;
+    const double short_by = (target - still->level) * (arc.law.to > arc.law.from ? 1 : -1);
     if (short_by <= 0) continue;
     if (std::abs(short_by - still->last_step) < still->last_step / 2 &&
-        std::abs(still->since - piece.end) <= section.time_tolerance) {
-      return fmt::format("{} stops one step short of {:.6g}, and stays at {:.6g}", piece.name,
-                         target, still->level);
+        std::abs(still->since - arc.end) <= section.time_tolerance) {
+      return fmt::format("{} stops one step short of {:.6g}, and stays at {:.6g}", arc.name, target,
+                         still->level);
     }
-    const double own_step = height * speed_at(piece.law, still->level / height) / measured.rate;
+    const double own_step = height * speed_at(arc.law, still->level / height) / measured.rate;
     const double least_step = 2 * still->float_step;
-    const bool never_left = std::abs(still->level - height * piece.law.from) <= least_step;
+    const bool never_left = std::abs(still->level - height * arc.law.from) <= least_step;
     if (own_step <= least_step && (still->last_step <= least_step || never_left)) {
       return fmt::format("{} stalls at {:.6g}, short of {:.6g}: its step is lost to float rounding",
-                         piece.name, still->level, target);
+                         arc.name, still->level, target);
     }
   }
   return {};

@@ -76,19 +76,18 @@ level::Measured without_faulty_ramp(const compare::Case& given, const compare::C
   constexpr std::size_t kMostSections = 2000;  // Each cut copies all the cuts before it.
   const compare::Curve later =
       compare::Curve(failed.curve).subspan(faulty_section(given.measured, failed));
-  const auto ramp = std::ranges::find_if(later, [](const Section& each) {
-    return each.piece.stage != nullptr && !each.piece.is_flat();
-  });
+  const auto ramp = std::ranges::find_if(
+      later, [](const Section& each) { return each.arc.stage != nullptr && !each.arc.is_flat(); });
   if (ramp == later.end() || later.size() > kMostSections) return given.measured;
   const double fault = given.measured.begin + failed.right_until().count();
-  const double shift = std::min(failed.placement.offset, fault - ramp->piece.begin);
+  const double shift = std::min(failed.placement.offset, fault - ramp->arc.begin);
   // A found note-off has nothing but the edges of the cut to go by.
-  const bool is_tight = given.rules.has_found_gates && ramp->piece.is_release;
+  const bool is_tight = given.rules.has_found_gates && ramp->arc.is_release;
   level::Measured rest = given.measured;
   for (const Section& section : std::span(ramp, later.end())) {
-    if (section.piece.name != ramp->piece.name) continue;
+    if (section.arc.name != ramp->arc.name) continue;
     const double room = section.time_tolerance + (is_tight ? 0 : section.length() / 4);
-    rest = rest.without(section.piece.begin + shift - room, section.piece.end + shift + room);
+    rest = rest.without(section.arc.begin + shift - room, section.arc.end + shift + room);
   }
   rest.gaps.clear();  // The notes that begin in them are notes still.
   return rest;
@@ -97,15 +96,15 @@ level::Measured without_faulty_ramp(const compare::Case& given, const compare::C
 std::optional<std::string> describe_shape(const level::Measured& measured,
                                           const compare::Comparison& failed) {
   const std::size_t index = faulty_section(measured, failed);
-  const reference::Piece& piece = failed.curve[index].piece;
-  if (piece.stage == nullptr || piece.is_flat()) return {};
+  const reference::Arc& arc = failed.curve[index].arc;
+  if (arc.stage == nullptr || arc.is_flat()) return {};
   std::size_t next = index + 1;
   while (failed.curve[next].is_instant()) ++next;
   const auto worst = check_levels(measured, failed.curve, index, failed.placement).worst;
-  const bool ends_right = piece.end + failed.placement.offset < measured.end &&
+  const bool ends_right = arc.end + failed.placement.offset < measured.end &&
                           !check_levels(measured, failed.curve, next, failed.placement).first;
   if (!worst || !ends_right) return {};
-  return fmt::format("{} has the wrong shape: it is at {:.4g} in place of {:.4g} at {}", piece.name,
+  return fmt::format("{} has the wrong shape: it is at {:.4g} in place of {:.4g} at {}", arc.name,
                      worst->found + 0.0, worst->wanted,
                      readable(Seconds(worst->reading.time - measured.begin)));
 }
@@ -148,7 +147,7 @@ std::optional<Blocks> find_blocks(const level::Measured& measured,
   const double seconds = static_cast<double>(frames) / measured.rate;
   double balance = 0;  // The time in ramps of several blocks, less that in shorter ones.
   for (const Section& section : failed.curve) {
-    if (!section.piece.is_flat())
+    if (!section.arc.is_flat())
       balance += section.length() * (section.length() > 2 * seconds ? 1 : -1);
   }
   if (balance <= 0) return {};
@@ -168,16 +167,16 @@ std::optional<std::string> describe_residue(const level::Measured& measured,
   // From just before the fault, since a step up to the residue may have been taken for a note.
   std::size_t release =
       index_at(curve, fault - placement.offset - 2 * curve.front().time_tolerance);
-  if (!curve[release].piece.is_release && !curve[release].piece.is_idle)
+  if (!curve[release].arc.is_release && !curve[release].arc.is_idle)
     release = faulty_section(measured, failed);
   std::size_t idle = release;
-  while (curve[idle].piece.is_release) ++idle;
+  while (curve[idle].arc.is_release) ++idle;
   const Section& last = curve[idle - std::min<std::size_t>(idle, 1)];
-  if (!last.piece.is_release || !(curve[idle].piece.is_idle || has_found_gates)) return {};
-  while (curve[release - 1].piece.is_release) --release;
-  const double begin = std::max(last.piece.end + placement.offset, fault);
+  if (!last.arc.is_release || !(curve[idle].arc.is_idle || has_found_gates)) return {};
+  while (curve[release - 1].arc.is_release) --release;
+  const double begin = std::max(last.arc.end + placement.offset, fault);
   const double tolerance = std::min(last.level_tolerance, curve[idle].level_tolerance);
-  for (const double next : {curve[idle].piece.end + placement.offset, measured.end}) {
+  for (const double next : {curve[idle].arc.end + placement.offset, measured.end}) {
     const std::optional<double> level =
         steady_level(measured, placement, begin, std::min(next, measured.end), tolerance);
     if (!level) continue;

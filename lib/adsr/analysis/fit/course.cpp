@@ -37,21 +37,21 @@ Course::Course(const NoteModel& model, const Course* earlier) : start_(model.sta
   if (!takes_over) return;
 
   earlier_envelope_ = earlier->envelope_;
-  std::erase_if(sections_, [this](const Section& each) { return each.piece.begin < start_; });
+  std::erase_if(sections_, [this](const Section& each) { return each.arc.begin < start_; });
   const std::size_t last = compare::index_at(earlier->sections_, start_);
   const std::size_t first = std::min(compare::index_at(earlier->sections_, earlier->start_), last);
   const auto before = std::span(earlier->sections_).subspan(first, last + 1 - first);
   sections_.insert(sections_.begin(), before.begin(), before.end());
-  sections_[last - first].piece.end = start_;
+  sections_[last - first].arc.end = start_;
 }
 
 double Course::mean(double time, level::Smoothing smoothing) const {
   const Section& section = sections_[compare::index_at(sections_, time)];
   const double reach = smoothing.reach();
   if (reach == 0) return section.level_at(time);
-  const bool is_inside = section.piece.begin <= time - reach && time + reach <= section.piece.end;
-  if (is_inside && section.piece.is_flat()) return section.first_level;
-  if (!is_inside || reach * section.piece.growth() > 1) {
+  const bool is_inside = section.arc.begin <= time - reach && time + reach <= section.arc.end;
+  if (is_inside && section.arc.is_flat()) return section.first_level;
+  if (!is_inside || reach * section.arc.growth() > 1) {
     return compare::level_at(sections_, time, smoothing);
   }
   // Three points with the second and the fourth moment of the two boxes.
@@ -71,14 +71,14 @@ double Course::mean(double time, level::Smoothing smoothing) const {
 }
 
 compare::Curve Course::own_sections() const {
-  const auto is_own = [this](const Section& each) { return each.piece.begin >= start_; };
+  const auto is_own = [this](const Section& each) { return each.arc.begin >= start_; };
   return {std::ranges::find_if(sections_, is_own), sections_.end()};
 }
 
 std::vector<double> Course::corners() const {
   std::vector<double> found;
   for (const Section& section : own_sections()) {
-    const double begin = section.piece.begin;
+    const double begin = section.arc.begin;
     if (found.empty() || begin > found.back()) found.push_back(begin);
   }
   return found;

@@ -8,7 +8,7 @@ namespace adsr::fit {
 namespace {
 
 constexpr double kImpossible = std::numeric_limits<double>::infinity();
-constexpr std::size_t kMostCorners = 26;
+constexpr std::size_t kMostKnots = 26;
 constexpr std::size_t kCells = 110;
 
 // The bend of the ramp that has, on average, gone `share` of its way. That mean is a Langevin
@@ -24,13 +24,13 @@ Sketch::Sketch(const Subject& subject, double allowance)
     : allowance_(allowance),
       point_weight_(1 / (std::pow(subject.trace.noise, 2) + allowance * allowance)) {
   const level::Trace& trace = subject.trace;
-  std::vector<std::size_t> corners = level::find_corners(trace.levels, kMostCorners);
-  cells_ = even_cells(trace, corners, kCells / corners.size());
+  std::vector<std::size_t> knots = level::find_knots(trace.levels, kMostKnots);
+  cells_ = even_cells(trace, knots, kCells / knots.size());
   if (subject.earlier != nullptr) {
     // What lies before the onset is the earlier note's.
     const std::size_t onset = std::min(trace.index_at(subject.onset), trace.size() - 1);
-    std::erase_if(corners, [onset](std::size_t corner) { return corner <= onset; });
-    corners.insert(corners.begin(), onset);
+    std::erase_if(knots, [onset](std::size_t knot) { return knot <= onset; });
+    knots.insert(knots.begin(), onset);
   }
   const auto without_floor = [floor = subject.rest](double level) {
     return floor > 0 ? std::sqrt(std::max(level * level - floor * floor, 0.0)) : level;
@@ -38,17 +38,17 @@ Sketch::Sketch(const Subject& subject, double allowance)
   std::vector<Cell> cells = cells_;
   for (Cell& cell : cells) cell.level = without_floor(cell.level);
   std::vector<std::size_t> first_cells;
-  for (const std::size_t corner : corners) {
-    times_.push_back(trace.time(corner));
-    levels_.push_back(without_floor(trace.levels[corner]));
+  for (const std::size_t knot : knots) {
+    times_.push_back(trace.time(knot));
+    levels_.push_back(without_floor(trace.levels[knot]));
     const auto cell =
         std::ranges::lower_bound(cells, times_.back() - trace.step / 4, {}, &Cell::time);
     first_cells.push_back(static_cast<std::size_t>(cell - cells.begin()));
   }
-  stretches_.resize(corners.size() * corners.size());
-  for (std::size_t first = 0; first < corners.size(); ++first) {
-    for (std::size_t last = first + 1; last < corners.size(); ++last) {
-      stretches_[first * corners.size() + last] = measure(
+  best_moves_.resize(knots.size() * knots.size());
+  for (std::size_t first = 0; first < knots.size(); ++first) {
+    for (std::size_t last = first + 1; last < knots.size(); ++last) {
+      best_moves_[first * knots.size() + last] = measure(
           first, last,
           std::span(cells).subspan(first_cells[first], first_cells[last] - first_cells[first]));
     }
@@ -59,9 +59,9 @@ double Sketch::weight_of(const Cell& cell) const {
   return 1 / (cell.error * cell.error + allowance_ * allowance_);
 }
 
-Sketch::Stretch Sketch::measure(std::size_t first, std::size_t last,
-                                std::span<const Cell> cells) const {
-  Stretch found{.mean = levels_[first], .from = levels_[first], .to = levels_[last]};
+Sketch::BestMoves Sketch::measure(std::size_t first, std::size_t last,
+                                  std::span<const Cell> cells) const {
+  BestMoves found{.mean = levels_[first], .from = levels_[first], .to = levels_[last]};
   double total = 0;
   double sum = 0;
   double count = 0;
@@ -79,7 +79,7 @@ Sketch::Stretch Sketch::measure(std::size_t first, std::size_t last,
     if (found.from != found.to) found.ramp_error = 0;
     return found;
   }
-  // The corners' own levels may be peaks of noise, so they give only the bend.
+  // The knots' own levels may be peaks of noise, so they give only the bend.
   found.bend = bend_with_mean((area / count - found.from) / (found.to - found.from));
   const double length = times_[last] - times_[first];
   const bool is_straight = std::abs(found.bend) < 1e-3;
@@ -106,18 +106,18 @@ Sketch::Stretch Sketch::measure(std::size_t first, std::size_t last,
 
 double Sketch::error_of(Move move, std::size_t first, std::size_t last) const {
   if (first == last) return move == Move::rest ? 0 : kImpossible;
-  const Stretch& stretch = stretches_[first * times_.size() + last];
-  if (move == Move::rest) return stretch.rest_error;
+  const BestMoves& best = best_moves_[first * times_.size() + last];
+  if (move == Move::rest) return best.rest_error;
   // A jump has no cell inside it, so a flat move must also end near its level.
   if (move == Move::flat)
-    return stretch.flat_error + point_weight_ * std::pow(levels_[last] - stretch.mean, 2) / 4;
+    return best.flat_error + point_weight_ * std::pow(levels_[last] - best.mean, 2) / 4;
   const double direction = move == Move::rise ? 1 : -1;
-  return (stretch.to - stretch.from) * direction > 0 ? stretch.ramp_error : kImpossible;
+  return (best.to - best.from) * direction > 0 ? best.ramp_error : kImpossible;
 }
 
 std::vector<Sketch::Stroke> Sketch::lay(std::span<const Move> moves) const {
   const std::size_t count = times_.size();
-  // The least error with which the moves so far end at each corner, and where the last began.
+  // The least error with which the moves so far end at each knot, and where the last began.
   std::vector<double> errors(count, kImpossible);
   std::vector<std::size_t> origins(moves.size() * count);
   errors[0] = 0;
@@ -138,14 +138,14 @@ std::vector<Sketch::Stroke> Sketch::lay(std::span<const Move> moves) const {
   std::vector<Stroke> strokes(moves.size());
   for (std::size_t m = moves.size(), last = count - 1; m-- > 0;) {
     const std::size_t first = origins[m * count + last];
-    const Stretch& stretch = stretches_[first * count + last];
+    const BestMoves& best = best_moves_[first * count + last];
     const bool is_ramp = moves[m] == Move::rise || moves[m] == Move::fall;
     strokes[m] = {moves[m],
                   times_[first],
                   times_[last],
-                  std::max(is_ramp ? levels_[first] : stretch.mean, 0.0),
-                  std::max(is_ramp ? levels_[last] : stretch.mean, 0.0),
-                  stretch.bend};
+                  std::max(is_ramp ? levels_[first] : best.mean, 0.0),
+                  std::max(is_ramp ? levels_[last] : best.mean, 0.0),
+                  best.bend};
     last = first;
   }
   return strokes;

@@ -12,7 +12,7 @@ namespace adsr::fit {
 /// What a level does for a while.
 enum class Move : std::uint8_t { rest, rise, flat, fall };
 
-/// The best way to lay a series of moves over a trace's corners, by dynamic programming.
+/// The best way to lay a series of moves over a trace's knots, by dynamic programming.
 class Sketch {
  public:
   struct Stroke {
@@ -34,8 +34,8 @@ class Sketch {
   [[nodiscard]] std::vector<Stroke> lay(std::span<const Move> moves) const;
 
  private:
-  // The best of each move between two corners.
-  struct Stretch {
+  // The best of each move between two knots.
+  struct BestMoves {
     double mean = 0;
     double from = 0;
     double to = 0;
@@ -45,8 +45,8 @@ class Sketch {
     double ramp_error = 0;
   };
 
-  [[nodiscard]] Stretch measure(std::size_t first, std::size_t last,
-                                std::span<const Cell> cells) const;
+  [[nodiscard]] BestMoves measure(std::size_t first, std::size_t last,
+                                  std::span<const Cell> cells) const;
   [[nodiscard]] double weight_of(const Cell& cell) const;
   [[nodiscard]] double error_of(Move move, std::size_t first, std::size_t last) const;
 
@@ -55,7 +55,7 @@ class Sketch {
   std::vector<Cell> cells_;
   std::vector<double> times_;
   std::vector<double> levels_;
-  std::vector<Stretch> stretches_;  // By first corner, then last.
+  std::vector<BestMoves> best_moves_;  // By first knot, then last.
 };
 
 }  // namespace adsr::fit

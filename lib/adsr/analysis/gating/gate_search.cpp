@@ -338,9 +338,9 @@ Notes gates_at_corners(const compare::Case& given, const compare::Comparison& co
     const std::optional<compare::Corner> corner = corners.find(left, section, 0);
     if (!corner) continue;
     const PlayedNote& played = notes[on_gate->note];
-    const double time = on_gate->piece.begin + corner->lateness;
-    (on_gate->piece.is_release ? note_off(played, {time}, {}, 0, given.rules.rate)
-                               : note_on(played.id, {time}, given.rules.rate))
+    const double time = on_gate->arc.begin + corner->lateness;
+    (on_gate->arc.is_release ? note_off(played, {time}, {}, 0, given.rules.rate)
+                             : note_on(played.id, {time}, given.rules.rate))
         .apply(notes, time);
     on_gate = nullptr;
   }

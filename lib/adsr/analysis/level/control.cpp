@@ -107,8 +107,8 @@ std::vector<double> swings_about_rest(const Signal& signal, float low, float hig
 // The samples from `first` on that stay within `band` of `extreme`, if they are enough to be a
 // rest.
 template <class Iterator>
-std::optional<Rest> stretch_near(const Iterator& first, const Iterator& last, double extreme,
-                                 double band) {
+std::optional<Rest> rest_near(const Iterator& first, const Iterator& last, double extreme,
+                              double band) {
   const auto end =
       std::find_if(first, last, [=](float sample) { return std::abs(sample - extreme) > band; });
   if (end - first < 4) return std::nullopt;
@@ -192,9 +192,8 @@ Rest find_rest(std::span<const float> samples) {
   // The wider band is for hum, and for noise of less than one step of a converter.
   for (const double width : {band, std::max(band, 0.03 * range)}) {
     if (width > band && extreme * polarity > 0 && !is_off_zero) break;
-    if (!rest) rest = stretch_near(samples.begin(), samples.end(), extreme, width);
-    if (!rest && !is_off_zero)
-      rest = stretch_near(samples.rbegin(), samples.rend(), extreme, width);
+    if (!rest) rest = rest_near(samples.begin(), samples.end(), extreme, width);
+    if (!rest && !is_off_zero) rest = rest_near(samples.rbegin(), samples.rend(), extreme, width);
   }
   if (!rest) return {extreme * polarity > -band ? 0 : extreme, polarity, noise};
   return {rest->level, polarity, std::max(noise, rest->noise)};

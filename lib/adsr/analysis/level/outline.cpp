@@ -20,7 +20,7 @@ Outline outline_of(const Measured& measured, double begin, double end, std::size
       values = amplitudes;
     }
     Frame covered = points.begin;
-    for (const std::size_t index : find_corners(values, most_turns)) {
+    for (const std::size_t index : find_knots(values, most_turns)) {
       const Frame turn = points.begin + static_cast<Frame>(index);
       outline.turns.push_back(series.time(turn));
       const Frame first = covered;

@@ -56,25 +56,25 @@ Trace Trace::between(double first, double last) const {
   return {{kept.begin(), kept.end()}, time(from), step, window, noise, bias};
 }
 
-std::vector<std::size_t> find_corners(std::span<const float> levels, std::size_t most) {
+std::vector<std::size_t> find_knots(std::span<const float> levels, std::size_t most) {
   const double negligible = 1e-5 * extremes(levels).second;
-  std::vector<std::size_t> corners{0};
-  if (levels.size() == 1) return corners;
-  corners.push_back(levels.size() - 1);
+  std::vector<std::size_t> knots{0};
+  if (levels.size() == 1) return knots;
+  knots.push_back(levels.size() - 1);
   std::priority_queue<Side> sides;
   sides.push(make_side(levels, 0, levels.size() - 1));
   const auto add = [&](std::size_t index) {
-    if (std::ranges::find(corners, index) == corners.end()) corners.push_back(index);
+    if (std::ranges::find(knots, index) == knots.end()) knots.push_back(index);
   };
-  while (corners.size() < most && sides.top().distance > std::max(negligible, 0.0)) {
+  while (knots.size() < most && sides.top().distance > std::max(negligible, 0.0)) {
     const Side side = sides.top();
     sides.pop();
     add(side.farthest);
     sides.push(make_side(levels, side.first, side.farthest));
     sides.push(make_side(levels, side.farthest, side.last));
   }
-  std::ranges::sort(corners);
-  return corners;
+  std::ranges::sort(knots);
+  return knots;
 }
 
 std::pair<float, float> extremes(std::span<const float> values) {

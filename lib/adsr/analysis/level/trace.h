@@ -37,7 +37,7 @@ struct Trace {
 };
 
 /// Up to `most` rising indices, with the first and the last, whose polyline follows the levels.
-std::vector<std::size_t> find_corners(std::span<const float> levels, std::size_t most);
+std::vector<std::size_t> find_knots(std::span<const float> levels, std::size_t most);
 
 /// The lowest and the highest of one value or more.
 std::pair<float, float> extremes(std::span<const float> values);

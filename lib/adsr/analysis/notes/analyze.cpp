@@ -85,7 +85,7 @@ Notes read_dry(const Signal& dry, std::size_t delay, double gain, const AnalyzeO
   for (ReadNote& note : notes) {
     note.finding.modulations.push_back(named);
     if (note.finding.unmodulated) continue;
-    note.finding.unmodulated = follower.overview().between(note.stretch.begin, note.stretch.end);
+    note.finding.unmodulated = follower.overview().between(note.passage.begin, note.passage.end);
   }
   return notes;
 }
@@ -115,7 +115,7 @@ ReadNote* lone_repeat(Notes& wet, const Notes& dry) {
     return std::chrono::abs(one.finding.start - other.finding.start) < kSameStart;
   };
   ReadNote& extra = *std::ranges::mismatch(wet, dry, is_same).in1;
-  return extra.stretch.follows ? nullptr : &extra;
+  return extra.passage.follows ? nullptr : &extra;
 }
 
 // Returns the echo that the notes are now without.
@@ -123,7 +123,7 @@ std::optional<level::Echo> see_through_echo(Notes& notes, const Signal& signal,
                                             const AnalyzeOptions& options) {
   constexpr std::size_t kMostTried = 2;
   if (!may_have_echo(notes)) return {};
-  std::vector<level::Echo> echoes = level::find_echoes(signal, notes.front().stretch.onset);
+  std::vector<level::Echo> echoes = level::find_echoes(signal, notes.front().passage.onset);
   echoes.resize(std::min(echoes.size(), kMostTried));
   for (const level::Echo& echo : echoes) {
     std::optional<Notes> better = read_without(echo, notes, signal, options);

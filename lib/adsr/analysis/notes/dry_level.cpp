@@ -12,9 +12,9 @@ namespace {
 using level::Trace;
 
 // In frames. The middle of a note may have another, where beats cancel its odd harmonics.
-std::optional<double> lasting_period(const level::Follower& follower, const Stretch& stretch) {
-  if (stretch.period) return stretch.period;
-  const auto runs = pitch_runs(follower, stretch.onset, stretch.end);
+std::optional<double> lasting_period(const level::Follower& follower, const Passage& passage) {
+  if (passage.period) return passage.period;
+  const auto runs = pitch_runs(follower, passage.onset, passage.end);
   if (runs.empty()) return {};
   return std::ranges::max(runs, {}, [](const level::PitchRun& run) { return run.end - run.begin; })
       .period;
@@ -52,17 +52,17 @@ double wavering_of(const level::Excerpt& excerpt, double rate) {
 
 }  // namespace
 
-DryLevel dry_level(const level::Follower& follower, const Stretch& stretch,
+DryLevel dry_level(const level::Follower& follower, const Passage& passage,
                    const NoteFinding* earlier, const DryLevel* known) {
   const Signal& signal = follower.signal();
   level::Follower::Hint hint{known != nullptr && known->carrier.hertz
                                  ? signal.rate / *known->carrier.hertz
-                                 : lasting_period(follower, stretch)};
+                                 : lasting_period(follower, passage)};
   const std::optional<double> before = earlier != nullptr ? earlier->carrier.hertz : std::nullopt;
   const bool has_new_pitch =
       before && hint.period && level::are_other_pitches(signal.rate / *before, *hint.period);
   if (has_new_pitch) hint.least_window = window_for_both(signal.rate / *hint.period, *before);
-  level::Excerpt excerpt = follower.excerpt(stretch.begin, stretch.end, hint);
+  level::Excerpt excerpt = follower.excerpt(passage.begin, passage.end, hint);
   Trace& trace = excerpt.trace;
   if (trace.is_tone() && !excerpt.carrier.hertz) {
     trace.noise = std::max(trace.noise, wavering_of(excerpt, signal.rate));
@@ -70,20 +70,20 @@ DryLevel dry_level(const level::Follower& follower, const Stretch& stretch,
   const double first_whole = signal.origin + trace.window;
   const bool is_at_start = trace.begin < first_whole + trace.step;
   if (is_at_start && trace.is_tone() && !level::starts_in_silence(signal, trace.window)) {
-    trace = trace.between(first_whole, stretch.end);
+    trace = trace.between(first_whole, passage.end);
   }
   DryLevel dry{std::move(trace), excerpt.carrier, {}, has_new_pitch};
-  dry.has_tail = has_new_pitch && level::rings_on(signal, stretch.onset + dry.trace.window,
+  dry.has_tail = has_new_pitch && level::rings_on(signal, passage.onset + dry.trace.window,
                                                   signal.rate / *before, *hint.period);
   dry.is_under_way =
-      stretch.is_legato || (is_at_start && begins_high(dry.trace, follower.floor_rms()));
+      passage.is_legato || (is_at_start && begins_high(dry.trace, follower.floor_rms()));
   if (known != nullptr) {
     const level::Separation& whole = known->separation;
     dry.separation = {whole.basis, whole.factor.between(dry.trace.begin, dry.trace.end()),
                       whole.modulations, whole.uncertainty};
   } else if (dry.carrier.hertz) {
     const double clear = has_new_pitch ? end_of_tail(dry.trace, *earlier) : dry.trace.begin;
-    const Trace alone = dry.trace.between(clear, stretch.end);
+    const Trace alone = dry.trace.between(clear, passage.end);
     dry.separation = level::separate({signal, alone, *dry.carrier.hertz, follower.floor_rms()});
     // What moved the level later has moved it under the tail too.
     if (clear > dry.trace.begin) dry.separation.uncertainty += dry.separation.factor.depth();

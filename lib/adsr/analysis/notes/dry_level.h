@@ -3,11 +3,11 @@
 #include "adsr/analysis/level/follower.h"
 #include "adsr/analysis/level/separation.h"
 #include "adsr/analysis/notes/finding.h"
-#include "adsr/analysis/notes/stretch.h"
+#include "adsr/analysis/notes/passage.h"
 
 namespace adsr::notes {
 
-/// A stretch's level, without what its oscillators, its filter and its effects do to it.
+/// A passage's level, without what its oscillators, its filter and its effects do to it.
 struct DryLevel {
   level::Trace trace;
   level::Carrier carrier;
@@ -20,7 +20,7 @@ struct DryLevel {
 };
 
 /// `earlier` is the note that it follows, if any. A separation that is `known` is not made again.
-DryLevel dry_level(const level::Follower& follower, const Stretch& stretch,
+DryLevel dry_level(const level::Follower& follower, const Passage& passage,
                    const NoteFinding* earlier, const DryLevel* known = nullptr);
 
 }  // namespace adsr::notes

@@ -19,7 +19,7 @@ constexpr double kForever = std::numeric_limits<double>::infinity();
 constexpr double kLatency = 0.01;
 
 // Of the gate at `index`, if the signal is `offset` seconds late.
-Stretch stretch_of(const level::Follower& follower, std::span<const Gate> gates, std::size_t index,
+Passage passage_of(const level::Follower& follower, std::span<const Gate> gates, std::size_t index,
                    double offset) {
   const level::Trace& trace = follower.overview();
   const auto border = [&](std::size_t note) {
@@ -41,7 +41,7 @@ double offset_of(const level::Follower& follower, std::span<const Gate> gates,
                  NoteReader::Options options) {
   const double given = gates.front().start.count();
   const double rough = find_phrases(follower).front().front().onset - given;
-  Stretch first = stretch_of(follower, gates, 0, rough);
+  Passage first = passage_of(follower, gates, 0, rough);
   first.start.reset();
   options.on_note = {};
   NoteReader reader(follower, options);
@@ -77,13 +77,13 @@ std::vector<ReadNote> read_gated(const level::Follower& follower, std::vector<Ga
   check_gates(follower, gates, offset);
   NoteReader reader(follower, options);
   for (std::size_t i = 0; i < gates.size(); ++i) {
-    Stretch stretch = stretch_of(follower, gates, i, offset);
+    Passage passage = passage_of(follower, gates, i, offset);
     if (i > 0) {
       const NoteFinding& before = reader.notes().back().finding;
-      stretch.follows =
-          before.course->at(stretch.onset) * before.carrier.crest > kSounds * before.peak;
+      passage.follows =
+          before.course->at(passage.onset) * before.carrier.crest > kSounds * before.peak;
     }
-    reader.read(stretch);
+    reader.read(passage);
   }
   std::vector<ReadNote> notes = std::move(reader.notes());
   const bool is_on_time = std::abs(offset) <= kLatency;
@@ -107,7 +107,7 @@ std::vector<ReadNote> read_clearest(const level::Follower& follower, std::vector
   }
   // A rise counts by the level that it adds, so a flutter near silence counts little.
   const auto clarity = [&found](std::size_t i) {
-    return found[i].finding.peak * (1 - 1 / found[i].stretch.rise);
+    return found[i].finding.peak * (1 - 1 / found[i].passage.rise);
   };
   std::vector<std::size_t> order(found.size());
   std::iota(order.begin(), order.end(), 0);
@@ -120,12 +120,12 @@ std::vector<ReadNote> read_clearest(const level::Follower& follower, std::vector
   order.push_back(found.size());
   NoteReader reader(follower, options);
   for (std::size_t i = 0; i < count; ++i) {
-    Stretch stretch = found[order[i]].stretch;
-    const Stretch& last = found[order[i + 1] - 1].stretch;
-    stretch.end = last.end;
-    stretch.horizon = last.horizon;
-    stretch.is_one_note = true;
-    reader.read(stretch);
+    Passage passage = found[order[i]].passage;
+    const Passage& last = found[order[i + 1] - 1].passage;
+    passage.end = last.end;
+    passage.horizon = last.horizon;
+    passage.is_one_note = true;
+    reader.read(passage);
   }
   return std::move(reader.notes());
 }

@@ -26,13 +26,13 @@ std::span<const fit::Entry> entries_after(const NoteFinding* before, const DryLe
 }
 
 // Whether there are few onsets, or most are a like time apart.
-bool may_be_cycles(std::span<const Stretch> pieces) {
+bool may_be_cycles(std::span<const Passage> passages) {
   constexpr double kUneven = 1.5;  // Times a shorter gap.
   constexpr std::size_t kFew = 5;
-  if (pieces.size() <= kFew) return true;
+  if (passages.size() <= kFew) return true;
   std::vector<double> gaps;
-  for (std::size_t i = 1; i < pieces.size(); ++i)
-    gaps.push_back(pieces[i].onset - pieces[i - 1].onset);
+  for (std::size_t i = 1; i < passages.size(); ++i)
+    gaps.push_back(passages[i].onset - passages[i - 1].onset);
   return level::quantile(gaps, 0.75) < kUneven * level::quantile(gaps, 0.25);
 }
 
@@ -61,17 +61,17 @@ bool are_like_cycles(std::span<const ReadNote> notes) {
 
 }  // namespace
 
-const NoteFinding* NoteReader::earlier(const Stretch& stretch) const {
-  return stretch.follows && !notes_.empty() ? &notes_.back().finding : nullptr;
+const NoteFinding* NoteReader::earlier(const Passage& passage) const {
+  return passage.follows && !notes_.empty() ? &notes_.back().finding : nullptr;
 }
 
-fit::Subject NoteReader::subject_of(const Stretch& stretch, const DryLevel& dry) const {
+fit::Subject NoteReader::subject_of(const Passage& passage, const DryLevel& dry) const {
   constexpr double kFloorError = 0.3;  // Of the noise floor, which is read from a few points.
   const level::Trace& trace = dry.trace;
-  const NoteFinding* const before = earlier(stretch);
+  const NoteFinding* const before = earlier(passage);
   return {trace,
-          std::max(stretch.onset, trace.begin),
-          std::clamp(stretch.horizon, trace.begin, trace.end() + 4 * trace.resolution()),
+          std::max(passage.onset, trace.begin),
+          std::clamp(passage.horizon, trace.begin, trace.end() + 4 * trace.resolution()),
           follower_.floor_rms(),
           trace.is_tone()             ? kFloorError * follower_.floor_rms()
           : follower_.rest().is_given ? 0
@@ -79,29 +79,29 @@ fit::Subject NoteReader::subject_of(const Stretch& stretch, const DryLevel& dry)
           before != nullptr ? before->course.get() : nullptr,
           entries_after(before, dry),
           dry.is_under_way,
-          stretch.start,
-          stretch.gate,
-          stretch.release};
+          passage.start,
+          passage.gate,
+          passage.release};
 }
 
-void NoteReader::read(const Stretch& stretch) {
-  DryLevel dry = dry_level(follower_, stretch, earlier(stretch));
-  if (stretch.is_one_note) return read_one(stretch, std::move(dry));
+void NoteReader::read(const Passage& passage) {
+  DryLevel dry = dry_level(follower_, passage, earlier(passage));
+  if (passage.is_one_note) return read_one(passage, std::move(dry));
   const bool is_unsure = dry.separation.basis == Basis::view && options_.evidence != Evidence::any;
-  const std::vector<Stretch> pieces = split_at_rises(
-      follower_, stretch, dry.trace, is_unsure ? Evidence::strong : options_.evidence);
-  if (pieces.size() == 1) return read_one(stretch, std::move(dry));
-  read_several(stretch, pieces, std::move(dry));
+  const std::vector<Passage> passages = split_at_rises(
+      follower_, passage, dry.trace, is_unsure ? Evidence::strong : options_.evidence);
+  if (passages.size() == 1) return read_one(passage, std::move(dry));
+  read_several(passage, passages, std::move(dry));
 }
 
-void NoteReader::read_melody(std::span<const Stretch> stretches) {
+void NoteReader::read_melody(std::span<const Passage> passages) {
   constexpr int kMostRounds = 3;
   const std::size_t first = notes_.size();
-  for (const Stretch& stretch : stretches) read(stretch);
+  for (const Passage& passage : passages) read(passage);
   const auto is_exact = [](const ReadNote& note) {
     return note.misfit < kExactRms && note.finding.shows("release");
   };
-  if (stretches.size() < 2 || std::ranges::all_of(std::span(notes_).subspan(first), is_exact))
+  if (passages.size() < 2 || std::ranges::all_of(std::span(notes_).subspan(first), is_exact))
     return;
   for (int round = 0; round < kMostRounds; ++round) {
     if (!last_fit_ || !last_fit_->model.has_release || last_fit_->model.power != 1) return;
@@ -114,21 +114,21 @@ void NoteReader::read_melody(std::span<const Stretch> stretches) {
 bool NoteReader::improves_by_rereading(std::size_t first, const fit::Ramp& release) {
   const std::span<const ReadNote> before = std::span(notes_).subspan(first);
   NoteReader again(follower_, {options_.like});
-  double begin = before.front().stretch.begin;
+  double begin = before.front().passage.begin;
   for (std::size_t i = 0; i < before.size(); ++i) {
-    Stretch stretch = before[i].stretch;
-    stretch.begin = begin;
-    if (i + 1 < before.size() && before[i + 1].stretch.follows) {
+    Passage passage = before[i].passage;
+    passage.begin = begin;
+    if (i + 1 < before.size() && before[i + 1].passage.follows) {
       const double next = before[i + 1].finding.start.count();
-      const double end = next - follower_.window_between(stretch.onset, stretch.end);
-      if (end > std::midpoint(stretch.onset, stretch.end) && end < before[i + 1].stretch.onset) {
-        stretch.end = end;
-        stretch.horizon = next;
+      const double end = next - follower_.window_between(passage.onset, passage.end);
+      if (end > std::midpoint(passage.onset, passage.end) && end < before[i + 1].passage.onset) {
+        passage.end = end;
+        passage.horizon = next;
       }
-      stretch.release = release;
+      passage.release = release;
     }
-    begin = stretch.end;
-    again.read_one(stretch, dry_level(follower_, stretch, again.earlier(stretch)));
+    begin = passage.end;
+    again.read_one(passage, dry_level(follower_, passage, again.earlier(passage)));
   }
   const auto total = [](std::span<const ReadNote> notes) {
     return std::transform_reduce(notes.begin(), notes.end(), 0.0, std::plus{},
@@ -144,12 +144,13 @@ bool NoteReader::improves_by_rereading(std::size_t first, const fit::Ramp& relea
   return kClearly * new_total < old_total;
 }
 
-void NoteReader::read_several(const Stretch& whole, std::span<const Stretch> pieces, DryLevel dry) {
+void NoteReader::read_several(const Passage& whole, std::span<const Passage> passages,
+                              DryLevel dry) {
   // RMS, of the peak. Notes that repeat leave more when they are taken for a tremolo.
   constexpr double kLikeTremolo = 0.06;
   constexpr double kSurelyTremolo = 0.015;
   std::optional<fit::TremoloFit> tremolo;
-  if (options_.evidence != Evidence::any && may_be_cycles(pieces)) {
+  if (options_.evidence != Evidence::any && may_be_cycles(passages)) {
     tremolo = fit_with_tremolo(subject_of(whole, dry), kLikeTremolo);
   }
   if (tremolo && tremolo->rms < kSurelyTremolo)
@@ -157,8 +158,8 @@ void NoteReader::read_several(const Stretch& whole, std::span<const Stretch> pie
   const std::size_t first = notes_.size();
   // Oscillators that run on through the notes are best known from all of them.
   const DryLevel* const known = dry.separation.basis == Basis::voices ? &dry : nullptr;
-  for (const Stretch& piece : pieces) {
-    read_one(piece, dry_level(follower_, piece, earlier(piece), known));
+  for (const Passage& each : passages) {
+    read_one(each, dry_level(follower_, each, earlier(each), known));
   }
   const std::span<ReadNote> read = std::span(notes_).subspan(first);
   if (tremolo && !show_gates(read)) {
@@ -167,17 +168,17 @@ void NoteReader::read_several(const Stretch& whole, std::span<const Stretch> pie
   } else if (options_.evidence != Evidence::any && are_like_cycles(read)) {
     notes_.resize(first);
     const double rate =
-        static_cast<double>(pieces.size() - 2) / (pieces.back().onset - pieces[1].onset);
-    const double rise = pieces.back().rise;
+        static_cast<double>(passages.size() - 2) / (passages.back().onset - passages[1].onset);
+    const double rise = passages.back().rise;
     dry.separation.modulations.push_back(
         {level::Modulation::Kind::tremolo, rate, (rise - 1) / (rise + 1)});
     add(whole, dry, fit_envelope(subject_of(whole, dry)));
   }
 }
 
-void NoteReader::read_one(const Stretch& stretch, DryLevel dry) {
+void NoteReader::read_one(const Passage& passage, DryLevel dry) {
   constexpr double kFaintestTremolo = 0.003;  // RMS, of the peak.
-  const fit::Subject subject = subject_of(stretch, dry);
+  const fit::Subject subject = subject_of(passage, dry);
   const fit::EnvelopeFit plain = fit_envelope(subject, last_fit_ ? &*last_fit_ : nullptr);
   const double rms =
       plain.allowance.size > 0 ? misfit_of(subject, plain.model).rms_beyond_noise : 0;
@@ -188,25 +189,25 @@ void NoteReader::read_one(const Stretch& stretch, DryLevel dry) {
     if (misfit_of(whole, other.model).rms_beyond_noise < rms) {
       dry.trace = *dry.measured;
       dry.separation.uncertainty += std::exchange(dry.separation.factor, {}).depth();
-      return add(stretch, dry, other);
+      return add(passage, dry, other);
     }
   }
   if (rms > kFaintestTremolo) {
     std::optional<fit::TremoloFit> tremolo = fit_with_tremolo(subject, rms / 2);
-    if (tremolo) return add(stretch, std::move(dry), std::move(*tremolo));
+    if (tremolo) return add(passage, std::move(dry), std::move(*tremolo));
   }
-  add(stretch, dry, plain);
+  add(passage, dry, plain);
 }
 
-void NoteReader::add(const Stretch& stretch, DryLevel dry, fit::TremoloFit tremolo) {
+void NoteReader::add(const Passage& passage, DryLevel dry, fit::TremoloFit tremolo) {
   dry.trace = std::move(tremolo.trace);
   dry.tremolo = std::move(tremolo.factor);
   dry.separation.modulations.push_back(tremolo.modulation);
-  add(stretch, dry, tremolo.fit);
+  add(passage, dry, tremolo.fit);
 }
 
-void NoteReader::add(const Stretch& stretch, const DryLevel& dry, const fit::EnvelopeFit& plain) {
-  const fit::Subject subject = subject_of(stretch, dry);
+void NoteReader::add(const Passage& passage, const DryLevel& dry, const fit::EnvelopeFit& plain) {
+  const fit::Subject subject = subject_of(passage, dry);
   fit::EnvelopeFit chosen{as_played(plain.model), plain.allowance};
   const fit::Matches matches =
       find_matches(subject, chosen, plain.is_repeat ? last_matches_ : Dialect::all());
@@ -222,8 +223,8 @@ void NoteReader::add(const Stretch& stretch, const DryLevel& dry, const fit::Env
   NoteFinding note = read_settings(subject, model, errors, follower_.signal().origin);
   const fit::Misfit misfit = misfit_of(subject, model);
   judge(note, dry, misfit, model, errors);
-  const NoteFinding* const taken_over = earlier(stretch);
-  if (taken_over != nullptr && !dry.has_new_pitch && !stretch.start) judge_rise(note, *taken_over);
+  const NoteFinding* const taken_over = earlier(passage);
+  if (taken_over != nullptr && !dry.has_new_pitch && !passage.start) judge_rise(note, *taken_over);
   add_matches(note, subject, matches);
   note.carrier = dry.carrier;
   note.peak *= dry.carrier.crest;
@@ -247,7 +248,7 @@ void NoteReader::add(const Stretch& stretch, const DryLevel& dry, const fit::Env
       before.gate = std::max(note.start - before.start, Seconds(0));
     }
   }
-  notes_.push_back({std::move(note), stretch, misfit.rms_beyond_noise});
+  notes_.push_back({std::move(note), passage, misfit.rms_beyond_noise});
   last_fit_ = plain;
   if (options_.on_note) options_.on_note(dry.trace.end() - dry.trace.begin);
 }

@@ -17,11 +17,11 @@ inline constexpr double kExactRms = 0.004;
 
 struct ReadNote {
   NoteFinding finding;
-  Stretch stretch;
+  Passage passage;
   double misfit = 0;  ///< RMS beyond the noise, as a share of the peak.
 };
 
-/// Reads the notes of stretches that are given in order. Each note is the first guess for the next.
+/// Reads the notes of passages that are given in order. Each note is the first guess for the next.
 class NoteReader {
  public:
   struct Options {
@@ -34,22 +34,22 @@ class NoteReader {
   NoteReader(const level::Follower& follower, Options options)
       : follower_(follower), options_(std::move(options)) {}
 
-  void read(const Stretch& stretch);
+  void read(const Passage& passage);
 
   /// For the pitches of one phrase. Where each note hides the release of the one before, the last
   /// note's release stands in for it.
-  void read_melody(std::span<const Stretch> stretches);
+  void read_melody(std::span<const Passage> passages);
 
   [[nodiscard]] std::vector<ReadNote>& notes() { return notes_; }
 
  private:
-  [[nodiscard]] const NoteFinding* earlier(const Stretch& stretch) const;
-  [[nodiscard]] fit::Subject subject_of(const Stretch& stretch, const DryLevel& dry) const;
+  [[nodiscard]] const NoteFinding* earlier(const Passage& passage) const;
+  [[nodiscard]] fit::Subject subject_of(const Passage& passage, const DryLevel& dry) const;
   bool improves_by_rereading(std::size_t first, const fit::Ramp& release);
-  void read_one(const Stretch& stretch, DryLevel dry);
-  void read_several(const Stretch& whole, std::span<const Stretch> pieces, DryLevel dry);
-  void add(const Stretch& stretch, DryLevel dry, fit::TremoloFit tremolo);
-  void add(const Stretch& stretch, const DryLevel& dry, const fit::EnvelopeFit& plain);
+  void read_one(const Passage& passage, DryLevel dry);
+  void read_several(const Passage& whole, std::span<const Passage> passages, DryLevel dry);
+  void add(const Passage& passage, DryLevel dry, fit::TremoloFit tremolo);
+  void add(const Passage& passage, const DryLevel& dry, const fit::EnvelopeFit& plain);
   void add_matches(NoteFinding& note, const fit::Subject& subject, const fit::Matches& matches);
 
   const level::Follower& follower_;

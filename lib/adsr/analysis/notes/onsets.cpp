@@ -78,16 +78,16 @@ bool begins_with_corner(const NoteSpan& span, const Trace& trace) {
   return time_at(0.2) - time_at(0.05) < kStraightEnough * (time_at(0.5) - time_at(0.2));
 }
 
-std::vector<Stretch> stretches_of(const Spans& spans, double window) {
-  std::vector<Stretch> stretches;
+std::vector<Passage> passages_of(const Spans& spans, double window) {
+  std::vector<Passage> passages;
   for (const NoteSpan& span : spans) {
-    const bool follows = span.is_retriggered && !stretches.empty();
+    const bool follows = span.is_retriggered && !passages.empty();
     // A tone's trace leaves its valley early, by the reach of its window.
-    if (follows) stretches.back().horizon = span.onset + window;
-    stretches.push_back({follows ? stretches.back().end : span.begin, span.onset, span.end,
-                         span.end, follows, false, span.rise()});
+    if (follows) passages.back().horizon = span.onset + window;
+    passages.push_back({follows ? passages.back().end : span.begin, span.onset, span.end, span.end,
+                        follows, false, span.rise()});
   }
-  return stretches;
+  return passages;
 }
 
 // The rise that brought a new pitch, or else a span at which nothing rises.
@@ -117,7 +117,7 @@ std::vector<Phrase> find_phrases(const level::Follower& follower) {
   return phrases;
 }
 
-std::vector<Stretch> split_by_pitch(const level::Follower& follower, const Phrase& phrase) {
+std::vector<Passage> split_by_pitch(const level::Follower& follower, const Phrase& phrase) {
   const double window = follower.overview().window;
   const auto runs = pitch_runs(follower, phrase.front().begin, phrase.back().end);
   Spans spans{phrase.front()};
@@ -127,19 +127,19 @@ std::vector<Stretch> split_by_pitch(const level::Follower& follower, const Phras
     spans.push_back(next);
   }
   spans.back().end = phrase.back().end;
-  std::vector<Stretch> stretches = stretches_of(spans, window);
+  std::vector<Passage> passages = passages_of(spans, window);
   for (std::size_t i = 0; i < runs.size(); ++i) {
-    stretches[i].is_legato = spans[i].height == 0;
-    stretches[i].period = runs[i].period;
+    passages[i].is_legato = spans[i].height == 0;
+    passages[i].period = runs[i].period;
   }
-  return stretches;
+  return passages;
 }
 
-std::vector<Stretch> split_at_rises(const level::Follower& follower, const Stretch& stretch,
+std::vector<Passage> split_at_rises(const level::Follower& follower, const Passage& passage,
                                     const Trace& trace, Evidence evidence) {
   constexpr double kAnyShare = 0.2;    // Of the usual least rise.
   constexpr double kShortestNote = 6;  // Windows; what is shorter is a click in an attack.
-  const Trace own = trace.between(stretch.onset, stretch.end);
+  const Trace own = trace.between(passage.onset, passage.end);
   Spans spans = find_rises(follower, own, evidence == Evidence::any ? kAnyShare : 1);
   if (own.is_tone()) spans = without_faint_neighbours(follower, spans);
   spans = only_onsets(spans, [&](const NoteSpan& span, const NoteSpan& before) {
@@ -147,14 +147,14 @@ std::vector<Stretch> split_at_rises(const level::Follower& follower, const Stret
     return evidence == Evidence::any || span.rise() > kDoubles ||
            (evidence == Evidence::usual && begins_with_corner(span, own));
   });
-  if (spans.size() < 2) return {stretch};
-  std::vector<Stretch> pieces = stretches_of(spans, own.window);
-  const Stretch first = std::exchange(pieces.front(), stretch);
-  pieces.front().end = first.end;
-  pieces.front().horizon = first.horizon;
-  pieces.back().end = stretch.end;
-  pieces.back().horizon = stretch.horizon;
-  return pieces;
+  if (spans.size() < 2) return {passage};
+  std::vector<Passage> passages = passages_of(spans, own.window);
+  const Passage first = std::exchange(passages.front(), passage);
+  passages.front().end = first.end;
+  passages.front().horizon = first.horizon;
+  passages.back().end = passage.end;
+  passages.back().horizon = passage.horizon;
+  return passages;
 }
 
 }  // namespace adsr::notes

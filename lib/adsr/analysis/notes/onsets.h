@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "adsr/analysis/level/note_spans.h"
-#include "adsr/analysis/notes/stretch.h"
+#include "adsr/analysis/notes/passage.h"
 
 namespace adsr::notes {
 
@@ -15,8 +15,8 @@ using Phrase = std::vector<level::NoteSpan>;
 /// One or more. Throws InputError if no note stands out.
 std::vector<Phrase> find_phrases(const level::Follower& follower);
 
-/// One stretch for each pitch in turn.
-std::vector<Stretch> split_by_pitch(const level::Follower& follower, const Phrase& phrase);
+/// One passage for each pitch in turn.
+std::vector<Passage> split_by_pitch(const level::Follower& follower, const Phrase& phrase);
 
 /// What a rise must be to count as an onset.
 enum class Evidence : std::uint8_t {
@@ -25,8 +25,8 @@ enum class Evidence : std::uint8_t {
   strong,  ///< It doubles the level, which is not known well.
 };
 
-/// One stretch for each onset in `trace`, which is the stretch's level without its modulation.
-std::vector<Stretch> split_at_rises(const level::Follower& follower, const Stretch& stretch,
+/// One passage for each onset in `trace`, which is the passage's level without its modulation.
+std::vector<Passage> split_at_rises(const level::Follower& follower, const Passage& passage,
                                     const level::Trace& trace, Evidence evidence);
 
 }  // namespace adsr::notes

@@ -15,17 +15,17 @@ compare::Case part_for(const compare::Case& whole, const Probe& probe, std::size
                        const compare::Placement& placement);
 
 /// Under the gates as written, or else as they may have slipped.
-compare::Comparison check_part(const compare::Case& part, const gating::Change& change = {});
+compare::Comparison check_excerpt(const compare::Case& excerpt, const gating::Change& change = {});
 
 /// Whether the signal is silent there.
-bool is_missing(const compare::Case& part);
+bool is_missing(const compare::Case& excerpt);
 
 /// A failed one again, with the cause of its fault. `habit` is what the synth does on early
 /// release.
-compare::Comparison explain_part(const compare::Case& part, const compare::Comparison& failed,
-                                 std::string_view habit);
+compare::Comparison explain_excerpt(const compare::Case& excerpt, const compare::Comparison& failed,
+                                    std::string_view habit);
 
 /// Whether the second of two notes is a voice of its own, under which the first fades on.
-bool has_own_voice(const compare::Case& part);
+bool has_own_voice(const compare::Case& excerpt);
 
 }  // namespace adsr::probe

@@ -17,7 +17,7 @@ using compare::Comparison;
 using compare::Placement;
 
 struct Outcome {
-  Case part;
+  Case excerpt;
   Comparison comparison;
   bool is_judged = true;  // Else it was not recorded whole, or the case before spoils it.
 };
@@ -36,35 +36,35 @@ struct Outcomes {
 // The cases of one topic that were judged.
 struct Group {
   std::vector<std::size_t> indices;
-  std::vector<Case> parts;
+  std::vector<Case> excerpts;
   bool passes = true;
 };
 
-Outcome not_judged(const Case& part, double time, std::string cause) {
-  Comparison comparison{part.notes, {}, *part.rules.placement, {}, {}};
-  comparison.trial.fault = {Seconds(std::max(time - part.measured.begin, 0.0)),
+Outcome not_judged(const Case& excerpt, double time, std::string cause) {
+  Comparison comparison{excerpt.notes, {}, *excerpt.rules.placement, {}, {}};
+  comparison.trial.fault = {Seconds(std::max(time - excerpt.measured.begin, 0.0)),
                             std::string(kIdleName), std::move(cause)};
-  return {part, std::move(comparison), false};
+  return {excerpt, std::move(comparison), false};
 }
 
-Outcome outcome_of(const Case& part, bool follows_failure) {
-  const level::Measured& measured = part.measured;
-  const compare::PlayedNote& first = part.notes.front();
-  const double start = first.note.start + part.rules.placement->offset;
+Outcome outcome_of(const Case& excerpt, bool follows_failure) {
+  const level::Measured& measured = excerpt.measured;
+  const compare::PlayedNote& first = excerpt.notes.front();
+  const double start = first.note.start + excerpt.rules.placement->offset;
   // A generator that steps before it answers is a frame ahead.
   if (start < measured.begin - (1 + kOnFrame) / measured.rate) {
-    return not_judged(part, measured.begin,
+    return not_judged(excerpt, measured.begin,
                       "the recording begins " + readable(Seconds(measured.begin - start)) +
                           " after this case does");
   }
   if (measured.series.empty() || start >= measured.end)
-    return not_judged(part, measured.end, "the recording ends before this case");
-  Comparison comparison = check_part(part);
+    return not_judged(excerpt, measured.end, "the recording ends before this case");
+  Comparison comparison = check_excerpt(excerpt);
   const double fault = measured.begin + comparison.right_until().count();
   const level::Series& lead = measured.series.front();
   if (follows_failure && fault < std::midpoint(lead.time(lead.points.begin), start))
-    return not_judged(part, fault, "not judged, since the case before still sounds");
-  return {part, std::move(comparison)};
+    return not_judged(excerpt, fault, "not judged, since the case before still sounds");
+  return {excerpt, std::move(comparison)};
 }
 
 class Checker {
@@ -82,7 +82,8 @@ class Checker {
     for (std::size_t i = 1; i < best_.of_cases.size() && explains_ && held().comparison.ok(); ++i) {
       Outcome& outcome = best_.of_cases[i];
       if (outcome.comparison.ok() || !outcome.is_judged || is_named_[i]) continue;
-      outcome.comparison = explain_part(outcome.part, outcome.comparison, habits.early_release);
+      outcome.comparison =
+          explain_excerpt(outcome.excerpt, outcome.comparison, habits.early_release);
     }
     return result(std::move(habits));
   }
@@ -108,9 +109,9 @@ class Checker {
 
   // With a placement of its own.
   [[nodiscard]] Case held_note_alone() const {
-    Case part = held().part;
-    part.rules = whole_.rules;
-    return part;
+    Case excerpt = held().excerpt;
+    excerpt.rules = whole_.rules;
+    return excerpt;
   }
 
   // The placement that keeps the whole signal right for longest may lean toward a later fault, and
@@ -121,7 +122,7 @@ class Checker {
     const auto shows_fault = [&](Topic topic) {
       const Group group = group_of(plain, topic);
       if (group.passes) return false;
-      const Habit habit = habit_in(group.parts, topic, false);
+      const Habit habit = habit_in(group.excerpts, topic, false);
       return !habit.words.empty() && !habit.is_allowed;
     };
     if (plain.passes() >= best_.passes() || shows_fault(Topic::early_release) ||
@@ -141,14 +142,15 @@ class Checker {
 
   // Its cause may well mend the gain or the offset, which the other cases then go by.
   void explain_held_note() {
-    if (is_missing(held().part)) {
-      best_.of_cases.front().comparison = explain_part(held().part, held().comparison, "");
+    if (is_missing(held().excerpt)) {
+      best_.of_cases.front().comparison = explain_excerpt(held().excerpt, held().comparison, "");
       return;
     }
-    const Case part = held_note_alone();
-    Comparison explained = compare::compare(part);
+    const Case excerpt = held_note_alone();
+    Comparison explained = compare::compare(excerpt);
     if (!explained.ok())
-      explained = explain::explain(part, std::move(explained), explain::with_notes(part.notes));
+      explained =
+          explain::explain(excerpt, std::move(explained), explain::with_notes(excerpt.notes));
     consider(explained.placement, 0);
     if (!held().comparison.ok() && !explained.ok())
       best_.of_cases.front().comparison = std::move(explained);
@@ -160,7 +162,7 @@ class Checker {
       const Outcome& outcome = outcomes.of_cases[i];
       if (probe_.cases[i].topic != topic || !outcome.is_judged) continue;
       group.indices.push_back(i);
-      group.parts.push_back(outcome.part);
+      group.excerpts.push_back(outcome.excerpt);
       group.passes &= outcome.comparison.ok();
     }
     return group;
@@ -171,8 +173,8 @@ class Checker {
     if (std::ranges::count(probe_.cases, topic, &ProbeCase::topic) == 0)
       return "not probed, since the stages are too short for it";
     const Group group = group_of(best_, topic);
-    if (group.parts.empty()) return "not known, since no such case was judged";
-    const Habit habit = habit_in(group.parts, topic, group.passes);
+    if (group.excerpts.empty()) return "not known, since no such case was judged";
+    const Habit habit = habit_in(group.excerpts, topic, group.passes);
     if (habit.words.empty()) {
       return held().comparison.ok() ? "none of the usual ways; see the cases"
                                     : "not known, since even a held note is wrong";

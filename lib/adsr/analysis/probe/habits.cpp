@@ -32,15 +32,15 @@ std::string asked_for(const Envelope& envelope, Topic topic) {
          (keeps_rate ? "keeps its rate" : "takes its full time");
 }
 
-bool changes_curve(const Case& part, const gating::Change& change) {
-  compare::Notes changed = part.notes;
+bool changes_curve(const Case& excerpt, const gating::Change& change) {
+  compare::Notes changed = excerpt.notes;
   change(changed);
-  const auto own = sections_of(part.notes, part.rules);
-  const auto other = sections_of(changed, part.rules);
+  const auto own = sections_of(excerpt.notes, excerpt.rules);
+  const auto other = sections_of(changed, excerpt.rules);
   return std::ranges::any_of(own, [&other](const compare::Section& section) {
-    if (section.piece.is_idle || section.is_instant()) return false;
+    if (section.arc.is_idle || section.is_instant()) return false;
     return std::ranges::any_of(std::array{0.01, 0.5}, [&](double share) {
-      const double time = section.piece.begin + share * section.length();
+      const double time = section.arc.begin + share * section.length();
       return std::abs(section.level_at(time) - level_at(other, time)) > kExactLevelTolerance;
     });
   });
@@ -54,8 +54,8 @@ bool gives_each_note_a_voice(const compare::PlayedNote& played) {
 
 }  // namespace
 
-Habit habit_in(std::span<const Case> parts, Topic topic, bool all_pass) {
-  const Case& first = parts.front();
+Habit habit_in(std::span<const Case> excerpts, Topic topic, bool all_pass) {
+  const Case& first = excerpts.front();
   Habit habit;
   if (all_pass) habit = {asked_for(*first.notes.front().note.envelope, topic), true};
   std::string_view joint = ". This signal would look the same if ";
@@ -63,17 +63,18 @@ Habit habit_in(std::span<const Case> parts, Topic topic, bool all_pass) {
                                           ? explain::retrigger_bugs(first)
                                           : explain::early_release_bugs(first)) {
     if (bug.cause == explain::words_for(Retrigger::legato)) continue;  // No gates overlap here.
-    const auto shows = [&bug](const Case& part) { return changes_curve(part, bug.change); };
-    const auto accounts_for = [&bug](Case part) {
-      part.rules.needs_end = false;  // It may make the note longer than its place in the probe.
-      return check_part(part, bug.change).ok();
+    const auto shows = [&bug](const Case& excerpt) { return changes_curve(excerpt, bug.change); };
+    const auto accounts_for = [&bug](Case excerpt) {
+      excerpt.rules.needs_end = false;  // It may make the note longer than its place in the probe.
+      return check_excerpt(excerpt, bug.change).ok();
     };
-    if (!std::ranges::any_of(parts, shows) || !std::ranges::all_of(parts, accounts_for)) continue;
+    if (!std::ranges::any_of(excerpts, shows) || !std::ranges::all_of(excerpts, accounts_for))
+      continue;
     if (!habit.words.empty()) habit.words += std::exchange(joint, ", or if ");
     habit.words += bug.cause;
   }
   if (habit.words.empty() && topic == Topic::retrigger &&
-      std::ranges::all_of(parts, has_own_voice)) {
+      std::ranges::all_of(excerpts, has_own_voice)) {
     return {"each note has its own voice, and the release sounds on under the next",
             gives_each_note_a_voice(first.notes.front())};
   }

@@ -14,7 +14,8 @@ struct Habit {
   bool is_allowed = false;  ///< By the envelope, or by its dialect.
 };
 
-/// `parts` are the cases of one topic, and `all_pass` is whether they are as the equations have it.
-Habit habit_in(std::span<const compare::Case> parts, Topic topic, bool all_pass);
+/// `excerpts` are the cases of one topic, and `all_pass` is whether they are as the equations have
+/// it.
+Habit habit_in(std::span<const compare::Case> excerpts, Topic topic, bool all_pass);
 
 }  // namespace adsr::probe

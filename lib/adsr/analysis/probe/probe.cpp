@@ -84,10 +84,10 @@ class Layout {
   // The instant inside a time at which `merit` is highest; the middle, unless another is better.
   template <class Merit>
   static Seconds best_instant(Seconds begin, Seconds length, const Merit& merit) {
-    constexpr int kParts = 16;
+    constexpr int kSteps = 16;
     Seconds best = begin + length / 2;
-    for (int part = kParts - 1; part > 0; --part) {
-      const Seconds time = begin + length * part / kParts;
+    for (int step = kSteps - 1; step > 0; --step) {
+      const Seconds time = begin + length * step / kSteps;
       if (merit(time) > merit(best) + kFloor) best = time;
     }
     return best;
@@ -163,12 +163,12 @@ class Layout {
 
   // When a released note is last above a share of the level at its note-off.
   [[nodiscard]] Seconds fall_time(const Playback& note, Tick off, double share) const {
-    constexpr int kParts = 1024;
+    constexpr int kSteps = 1024;
     const Seconds begin = grid_.time_of(off);
-    const auto time_at = [&](int part) { return begin + (note.end() - begin) * part / kParts; };
-    int part = kParts - 1;
-    while (part > 0 && level_of(note, time_at(part)) < share * level_of(note, begin)) --part;
-    return time_at(part);
+    const auto time_at = [&](int step) { return begin + (note.end() - begin) * step / kSteps; };
+    int step = kSteps - 1;
+    while (step > 0 && level_of(note, time_at(step)) < share * level_of(note, begin)) --step;
+    return time_at(step);
   }
 
   // A note-off that is a block early or late may meet a level where there would be none.

@@ -42,21 +42,21 @@ gating::Unknown slip_of(std::size_t note, bool is_note_on, Range range, double r
 // Least squares for the slips of a case. That must outlive it.
 class SlipFit {
  public:
-  SlipFit(const Case& part, const gating::Change& change)
-      : problem_{part.notes,    part.rules, readings_of(part), *part.rules.placement,
+  SlipFit(const Case& excerpt, const gating::Change& change)
+      : problem_{excerpt.notes, excerpt.rules, readings_of(excerpt), *excerpt.rules.placement,
                  Freedom::none, change},
         // A tone's period blurs what can be measured, but gives a synth no reason to be late.
-        most_(std::max(part.rules.time_tolerance(0, 0), 1 / part.rules.rate)) {}
+        most_(std::max(excerpt.rules.time_tolerance(0, 0), 1 / excerpt.rules.rate)) {}
 
-  // With the last note-off in one of so many equal parts of its range.
-  Notes nearest(int part = 0, int parts = 1) {
+  // With the last note-off in one of so many equal excerpts of its range.
+  Notes nearest(int excerpt = 0, int excerpts = 1) {
     unknowns_.clear();
     for (std::size_t i = 0; i < problem_.notes.size(); ++i) {
       for (const bool is_note_on : {true, false})
         unknowns_.push_back(slip_of(i, is_note_on, {-most_, most_}, problem_.rules.rate));
     }
-    const auto edge = [&](int index) { return most_ * (2.0 * index / parts - 1); };
-    unknowns_.back() = slip_of(problem_.notes.size() - 1, false, {edge(part), edge(part + 1)},
+    const auto edge = [&](int index) { return most_ * (2.0 * index / excerpts - 1); };
+    unknowns_.back() = slip_of(problem_.notes.size() - 1, false, {edge(excerpt), edge(excerpt + 1)},
                                problem_.rules.rate);
     return fit(Freedom::none);
   }
@@ -65,15 +65,15 @@ class SlipFit {
   Notes within_band() { return fit(Freedom::time_tolerance); }
 
  private:
-  static std::vector<level::Reading> readings_of(const Case& part) {
-    const level::Series& first = part.measured.series.front();
+  static std::vector<level::Reading> readings_of(const Case& excerpt) {
+    const level::Series& first = excerpt.measured.series.front();
     level::Outline outline;
-    double end = part.measured.end;
-    for (std::size_t i = part.notes.size(); i-- > 0;) {
+    double end = excerpt.measured.end;
+    for (std::size_t i = excerpt.notes.size(); i-- > 0;) {
       const double begin = i == 0 ? first.time(first.points.begin)
-                                  : part.notes[i].note.start + part.rules.placement->offset;
+                                  : excerpt.notes[i].note.start + excerpt.rules.placement->offset;
       if (begin < end)
-        outline.prepend(gating::outline_for(part.notes[i], part.measured, begin, end));
+        outline.prepend(gating::outline_for(excerpt.notes[i], excerpt.measured, begin, end));
       end = std::min(begin, end);
     }
     return outline.readings;
@@ -94,39 +94,40 @@ class SlipFit {
 
 }  // namespace
 
-Comparison compare_changed(Case part, const gating::Change& change) {
-  if (change) change(part.notes);
-  return compare::compare(part);
+Comparison compare_changed(Case excerpt, const gating::Change& change) {
+  if (change) change(excerpt.notes);
+  return compare::compare(excerpt);
 }
 
-Notes nearest_slipped_gates(const Case& part, const gating::Change& change) {
-  return SlipFit(part, change).nearest();
+Notes nearest_slipped_gates(const Case& excerpt, const gating::Change& change) {
+  return SlipFit(excerpt, change).nearest();
 }
 
-bool keeps_written_times(const Case& part, const Comparison& slipped) {
-  const compare::Rules& rules = part.rules;
+bool keeps_written_times(const Case& excerpt, const Comparison& slipped) {
+  const compare::Rules& rules = excerpt.rules;
   const double block = rules.block > 1 ? static_cast<double>(rules.block) / rules.rate : 0;
   double slip = slipped.notes.front().on_slip;
   for (std::size_t i = 0; i < slipped.curve.size(); ++i) {
     if (slipped.curve[i].begins_on_gate) slip = slipped.curve[i].gate_slip;
     const compare::Placement written =
         slipped.placement.later_by(std::clamp(slip, -block, block) - slip);
-    if (check_levels(part.measured, slipped.curve, i, written).first) return false;
+    if (check_levels(excerpt.measured, slipped.curve, i, written).first) return false;
   }
   return true;
 }
 
-std::optional<Comparison> pass_with_slipped_gates(const Case& part, const gating::Change& change) {
+std::optional<Comparison> pass_with_slipped_gates(const Case& excerpt,
+                                                  const gating::Change& change) {
   std::optional<Comparison> passed;
   const auto passes = [&](Notes notes) {
-    passed = compare_changed({part.measured, std::move(notes), part.rules}, change);
-    return passed->ok() && keeps_written_times(part, *passed);
+    passed = compare_changed({excerpt.measured, std::move(notes), excerpt.rules}, change);
+    return passed->ok() && keeps_written_times(excerpt, *passed);
   };
-  SlipFit fit(part, change);
+  SlipFit fit(excerpt, change);
   if (passes(fit.nearest()) || passes(fit.within_band())) return passed;
   // Near a corner of the envelope, a note-off has a best fit on either side.
   constexpr int kParts = 4;
-  for (int i = 0; i < kParts && part.notes.size() == 1; ++i) {
+  for (int i = 0; i < kParts && excerpt.notes.size() == 1; ++i) {
     if (passes(fit.nearest(i, kParts))) return passed;
   }
   return {};

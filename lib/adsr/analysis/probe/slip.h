@@ -11,17 +11,17 @@
 namespace adsr::probe {
 
 /// Under the gates that it has.
-compare::Comparison compare_changed(compare::Case part, const gating::Change& change);
+compare::Comparison compare_changed(compare::Case excerpt, const gating::Change& change);
 
 /// The notes, without the change, under the gates that suit the signal best.
-compare::Notes nearest_slipped_gates(const compare::Case& part, const gating::Change& change);
+compare::Notes nearest_slipped_gates(const compare::Case& excerpt, const gating::Change& change);
 
 /// Slips must not add to the time tolerance. So each section is also held to its place under the
 /// gates as written, but for one block.
-bool keeps_written_times(const compare::Case& part, const compare::Comparison& slipped);
+bool keeps_written_times(const compare::Case& excerpt, const compare::Comparison& slipped);
 
 /// None if no slips are found under which it passes.
-std::optional<compare::Comparison> pass_with_slipped_gates(const compare::Case& part,
+std::optional<compare::Comparison> pass_with_slipped_gates(const compare::Case& excerpt,
                                                            const gating::Change& change);
 
 }  // namespace adsr::probe

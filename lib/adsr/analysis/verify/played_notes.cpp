@@ -55,6 +55,21 @@ compare::Notes played_notes(const Score& score, Role role) {
   return notes;
 }
 
+void warn_of_changes(const Score& score, Warnings& warnings) {
+  const Plan plan(score);
+  std::size_t count = 0;
+  for (const Plan::Voice& voice : plan.voices()) {
+    for (std::size_t place = 0; place < voice.notes.size(); ++place) {
+      if (!plan.changes(voice, place).empty()) ++count;
+    }
+  }
+  if (count == 0) return;
+  warnings.push_back(
+      fmt::format("not checked: the changes of gain, pan or pitch within {}; the signal is held to "
+                  "the bare envelope, as if they were not there",
+                  counted(count, "note")));
+}
+
 compare::Notes ungated_notes(const Score& preset, Role role, std::size_t count) {
   Score score = preset;
   score.notes.resize(count, preset.notes.front());

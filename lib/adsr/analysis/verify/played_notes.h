@@ -12,4 +12,7 @@ compare::Notes played_notes(const Score& score, Role role);
 /// So many notes of a preset, each with its own draw of random ranges, and without gates.
 compare::Notes ungated_notes(const Score& preset, Role role, std::size_t count);
 
+/// Says so if notes change their gain, pan or pitch as they sound, which the equations leave out.
+void warn_of_changes(const Score& score, Warnings& warnings);
+
 }  // namespace adsr

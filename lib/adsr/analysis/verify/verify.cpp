@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <functional>
+#include <mutex>
 #include <set>
 
 #include "adsr/analysis/verify/expectations.h"
@@ -47,12 +48,20 @@ std::vector<Variant> variants_of(const EnvelopeSpec& spec, const Score& score, F
 
 class Verifier {
  public:
-  Verifier(const Score& score, SampleRate rate, FixedRanges fixed)
-      : score_(score), rate_(rate), fixed_(score.is_preset ? fixed : FixedRanges{}) {
+  Verifier(const Score& score, SampleRate rate, FixedRanges fixed, const ProgressReport& progress)
+      : score_(score),
+        rate_(rate),
+        fixed_(score.is_preset ? fixed : FixedRanges{}),
+        progress_(progress) {
     verdict_.rate = rate.per_second();
   }
 
   Verdict run(std::span<const Gate> gates) {
+    for (const Role role : kRoles) {
+      for (const Note& note : score_.notes) {
+        if (envelope_of(score_.instruments[note.instrument], role) != nullptr) ++envelopes_;
+      }
+    }
     for (const Role role : kRoles) {
       if (score_.is_preset) {
         check_preset(role, gates);
@@ -109,8 +118,16 @@ class Verifier {
       check_output_length(played.end());
       Trial trial = played.check(rate_);
       trial.label = fmt::format("voice {}", voice.notes.front());
+      count_checked(voice.notes.size());
       return trial;
     });
+  }
+
+  void count_checked(std::size_t envelopes) {
+    if (!progress_) return;
+    const std::scoped_lock lock(progress_mutex_);
+    checked_ += envelopes;
+    progress_(static_cast<double>(checked_) / static_cast<double>(envelopes_));
   }
 
   // In batches, keeping the first results and the first failures, so that memory stays flat.
@@ -170,6 +187,10 @@ class Verifier {
   const Score& score_;
   SampleRate rate_;
   FixedRanges fixed_;
+  const ProgressReport& progress_;
+  std::mutex progress_mutex_;
+  std::size_t envelopes_ = 0;  // Of all notes, in all roles.
+  std::size_t checked_ = 0;
   Verdict verdict_;
   std::size_t failures_ = 0;
   std::set<std::pair<Role, std::string>> warned_;
@@ -177,9 +198,9 @@ class Verifier {
 
 }  // namespace
 
-Verdict verify(const Score& score, std::span<const Gate> gates, SampleRate rate,
-               FixedRanges fixed) {
-  return Verifier(score, rate, fixed).run(gates);
+Verdict verify(const Score& score, std::span<const Gate> gates, SampleRate rate, FixedRanges fixed,
+               const ProgressReport& progress) {
+  return Verifier(score, rate, fixed, progress).run(gates);
 }
 
 }  // namespace adsr

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "adsr/analysis/verdict.h"
+#include "adsr/core/progress.h"
 
 namespace adsr {
 
@@ -17,6 +18,6 @@ struct FixedRanges {
 /// any under gates that reach every case. Checks the samples against the equations and `expect`.
 /// Throws InputError past the limit on output.
 Verdict verify(const Score& score, std::span<const Gate> gates, SampleRate rate,
-               FixedRanges fixed = {});
+               FixedRanges fixed = {}, const ProgressReport& progress = {});
 
 }  // namespace adsr

@@ -127,6 +127,7 @@ std::vector<level::Correction> voice_corrections(const Score& score, const Signa
   const bool can_render = signal.rate == std::round(signal.rate) && signal.rate <= limits::kRate;
   if (!can_render || std::ranges::none_of(score.instruments, moves_level)) return {};
   std::vector<Score> scores{score};
+  for (Note& note : scores.front().notes) note.changes = Note::kNoChanges;
   scores.front().rate = SampleRate(static_cast<int>(signal.rate));
   if (score.is_preset && (finds_gates || score.notes.size() == heard.notes.size())) {
     Score as_heard = scores.front();

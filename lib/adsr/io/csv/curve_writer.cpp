@@ -21,8 +21,8 @@ struct Job {
   FrameRange frames;
 };
 
-FrameRange rows_of(const Plan::Track& track, SampleRate rate) {
-  return {rate.frame_at(track.begin), rate.frame_at(track.end) + 1};
+FrameRange rows_of(const Plan::Track& track, TimeWindow window, SampleRate rate) {
+  return window.frames(rate).within({rate.frame_at(track.begin), rate.frame_at(track.end) + 1});
 }
 
 void format_rows(const Job& job, SampleRate rate, RowText& text) {
@@ -74,20 +74,21 @@ class RoundWriter {
 
 }  // namespace
 
-void write_curve(const Plan& plan, Role role, const std::string& path,
+void write_curve(const Plan& plan, Role role, TimeWindow window, const std::string& path,
                  const ProgressReport& progress) {
   const SampleRate rate = plan.score().rate;
   const std::vector<Plan::Track> tracks = plan.tracks(role);
   double total_rows = 0;
   for (const Plan::Track& track : tracks)
-    total_rows += static_cast<double>(rows_of(track, rate).size());
+    total_rows += static_cast<double>(rows_of(track, window, rate).size());
   OutputFile file(path);
   file.write("frame,time,voice,gate,stage,level\n");
   RoundWriter writer(file, rate);
   double rows_done = 0;
   for (const Plan::Track& track : tracks) {
+    const FrameRange rows = rows_of(track, window, rate);
+    if (rows.empty()) continue;
     const auto timeline = std::make_shared<const Timeline>(plan.timeline(track, role));
-    const FrameRange rows = rows_of(track, rate);
     for (Frame first = rows.begin; first < rows.end; first += kJobRows) {
       const FrameRange frames = rows.within({first, first + kJobRows});
       writer.add({timeline, track.id, frames});

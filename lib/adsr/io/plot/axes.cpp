@@ -56,6 +56,8 @@ Axes::Axes(const Chart& chart) : in_decibels_(chart.in_decibels) {
   if (first > last) first = last = 0;
   // The axis starts at 0 unless that would leave most of the picture empty.
   first_time_ = first > 0 && first <= last / 2 && !chart.is_close_up ? 0 : first;
+  if (!chart.window.is_whole()) first_time_ = chart.window.begin.count();
+  if (chart.window.end != kNever) last = chart.window.end.count();
   last_time_ = std::max(last, first_time_ + std::max(1e-6, std::abs(first_time_) * 1e-9));
   if (chart.is_close_up) {
     const double room = std::max((highest_ - lowest_) / 10, 1e-9);
@@ -63,6 +65,22 @@ Axes::Axes(const Chart& chart) : in_decibels_(chart.in_decibels) {
     highest_ += room;
     return;
   }
+  round_levels();
+}
+
+Axes::Axes(const LaneChart& chart)
+    : in_decibels_(chart.in_decibels),
+      first_time_(chart.window.begin.count()),
+      last_time_(chart.window.end.count()) {
+  for (const LaneChart::Lane& lane : chart.lanes) {
+    for (const std::vector<Chart::Point>& line : lane.lines) {
+      for (const Chart::Point& point : line) highest_ = std::max(highest_, point.level);
+    }
+  }
+  round_levels();
+}
+
+void Axes::round_levels() {
   if (highest_ < 1e-12) highest_ = 1;
   if (in_decibels_) {
     highest_ = 10 * std::ceil(2 * std::log10(highest_) - 0.01);

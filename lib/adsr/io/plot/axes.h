@@ -17,6 +17,9 @@ class Axes {
 
   explicit Axes(const Chart& chart);
 
+  /// The same for all lanes.
+  explicit Axes(const LaneChart& chart);
+
   [[nodiscard]] double seconds() const { return last_time_ - first_time_; }
   [[nodiscard]] double x(double time) const { return (time - first_time_) / seconds(); }
   [[nodiscard]] double y(double level) const;
@@ -29,6 +32,7 @@ class Axes {
   [[nodiscard]] std::string level_label() const { return in_decibels_ ? "level (dB)" : "level"; }
 
  private:
+  void round_levels();
   [[nodiscard]] bool is_short() const { return last_time_ < 0.5; }
 
   bool in_decibels_;

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "adsr/core/time_window.h"
+
 namespace adsr {
 
 /// A picture of levels over time, apart from how it is drawn. Times are in seconds.
@@ -19,6 +21,8 @@ struct Chart {
     double begin;
     double end;
     std::string label{};
+
+    bool operator==(const Interval&) const = default;
   };
 
   struct Span {
@@ -47,18 +51,38 @@ struct Chart {
   bool in_decibels = false;
   bool is_close_up = false;  ///< Its axes span what it shows, and need not reach 0.
 
+  TimeWindow window{};  ///< Its time axis, where that is not to follow the lines.
+
   // Only SVG draws these.
   std::vector<Span> allowed{};  ///< A band behind the lines, in order of time.
   std::optional<Mark> mark{};
 };
 
+/// The voices of a score: a lane for each instrument, over one time axis.
+struct LaneChart {
+  struct Lane {
+    std::string name;
+    std::string remark{};
+    std::vector<std::vector<Chart::Point>> lines{};
+    std::vector<std::vector<Chart::Interval>> stage_rows{};  ///< None overlap within a row.
+    std::vector<std::string> stage_names{};  ///< Each once, in the order that they are played.
+  };
+
+  std::string title;
+  TimeWindow window;  ///< It has an end.
+  std::vector<Lane> lanes{};
+  bool in_decibels = false;
+};
+
 /// A standalone picture that reads on light and dark pages.
 std::string draw_svg(const Chart& chart);
+std::string draw_svg(const LaneChart& chart);
 
 /// One or more, each under the one before.
 std::string draw_svg(std::span<const Chart> charts);
 
 /// Lines of at most `columns` characters, with ANSI colours if `use_colour`.
 std::string draw_text(const Chart& chart, std::size_t columns, bool use_colour);
+std::string draw_text(const LaneChart& chart, std::size_t columns, bool use_colour);
 
 }  // namespace adsr

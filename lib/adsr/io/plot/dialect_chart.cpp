@@ -20,13 +20,14 @@ void share_longest_gate(std::vector<Input>& inputs) {
   for (Input& input : inputs) input.score.notes[0].duration = longest;
 }
 
-std::vector<Chart::Series> distinct_series(const std::vector<Input>& inputs) {
+std::vector<Chart::Series> distinct_series(const std::vector<Input>& inputs, TimeWindow window) {
   const auto is_same = [](const Chart::Point& one, const Chart::Point& other) {
     return one.time == other.time && one.level == other.level;
   };
   std::vector<Chart::Series> found;
   for (const Input& input : inputs) {
-    Chart::Series series = std::move(chart_envelopes({&input, 1}, Role::amplitude).series.front());
+    Chart::Series series =
+        std::move(chart_envelopes({&input, 1}, Role::amplitude, window).series.front());
     series.label = input.score.instruments.front().envelope.like->name();
     const auto twin = std::ranges::find_if(found, [&](const Chart::Series& each) {
       return std::ranges::equal(each.lines.front(), series.lines.front(), is_same);
@@ -47,6 +48,7 @@ void end_together(std::vector<Chart::Series>& all, bool in_decibels) {
   for (const Chart::Series& series : all) {
     const Line& line = series.lines.front();
     const double least = unseen * std::ranges::max(line, {}, &Chart::Point::level).level;
+    until = std::max(until, line.front().time);
     for (std::size_t i = 1; i < line.size(); ++i) {
       if (line[i - 1].level > least) until = std::max(until, line[i].time);
     }
@@ -77,12 +79,13 @@ std::vector<Chart> chart_dialects(std::vector<Input> inputs, DialectView view) {
                      ": several dialects overlay a preset, and this is a score");
   }
   if (view.needs_gate) share_longest_gate(inputs);
-  std::vector<Chart::Series> all = distinct_series(inputs);
-  end_together(all, view.in_decibels);
+  std::vector<Chart::Series> all = distinct_series(inputs, view.window);
+  if (view.window.end == kNever) end_together(all, view.in_decibels);
   std::vector<Chart> charts((all.size() + kMostLines - 1) / kMostLines);
   charts.front().title = title_of(inputs.front());
   for (std::size_t i = 0; i < all.size(); ++i) {
     Chart& chart = charts[i * charts.size() / all.size()];
+    chart.window = view.window;
     if (chart.title.empty()) chart.title = "the same settings";
     if (!chart.series.empty()) all[i].gates.clear();
     chart.series.push_back(std::move(all[i]));

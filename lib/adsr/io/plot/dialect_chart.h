@@ -10,6 +10,7 @@ namespace adsr {
 struct DialectView {
   bool needs_gate;  ///< None was given, so all take the longest of their default gates.
   bool in_decibels;
+  TimeWindow window{};
 };
 
 /// Overlays one preset as it was loaded in several dialects. Those with the same curve share a

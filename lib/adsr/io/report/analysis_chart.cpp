@@ -11,16 +11,15 @@ using Line = std::vector<Chart::Point>;
 
 void add_stages(Chart& chart, const NoteFinding& note) {
   for (const compare::Section& section : note.course->own_sections()) {
-    const reference::Piece& piece = section.piece;
+    const reference::Arc& arc = section.arc;
     const double gate_end = (note.start + note.gate).count();
-    const double end = std::min(piece.end, piece.is_release ? note.horizon : gate_end);
-    if (piece.is_idle || section.highest() == 0 || end < piece.begin + kCoincident.count())
-      continue;
-    if (!chart.stages.empty() && chart.stages.back().end == piece.begin &&
-        chart.stages.back().label == piece.name) {
+    const double end = std::min(arc.end, arc.is_release ? note.horizon : gate_end);
+    if (arc.is_idle || section.highest() == 0 || end < arc.begin + kCoincident.count()) continue;
+    if (!chart.stages.empty() && chart.stages.back().end == arc.begin &&
+        chart.stages.back().label == arc.name) {
       chart.stages.back().end = end;
     } else {
-      chart.stages.push_back({piece.begin, end, std::string(piece.name)});
+      chart.stages.push_back({arc.begin, end, std::string(arc.name)});
     }
   }
 }
@@ -42,9 +41,9 @@ Line fitted_line(const NoteFinding& note) {
   constexpr int kPointsPerStage = 64;
   Line line;
   for (const compare::Section& section : note.course->own_sections()) {
-    const double end = std::min(section.piece.end, note.horizon);
-    for (int step = 0; step <= kPointsPerStage && section.piece.begin <= end; ++step) {
-      const double time = std::lerp(section.piece.begin, end, double(step) / kPointsPerStage);
+    const double end = std::min(section.arc.end, note.horizon);
+    for (int step = 0; step <= kPointsPerStage && section.arc.begin <= end; ++step) {
+      const double time = std::lerp(section.arc.begin, end, double(step) / kPointsPerStage);
       if (step == 0 && line.empty() && !note.retrigger) line.push_back({time, 0});
       line.push_back({time, note.carrier.crest * section.level_at(time)});
     }

@@ -21,8 +21,7 @@ class Painter {
         shift_(check.comparison.placement.offset - measured_.begin) {}
 
   [[nodiscard]] Chart whole() const {
-    const double end =
-        std::max(measured_.end - measured_.begin, curve_.back().piece.begin + shift_);
+    const double end = std::max(measured_.end - measured_.begin, curve_.back().arc.begin + shift_);
     const Verdict& verdict = check_.verdict;
     const Trial& trial = check_.comparison.trial;
     Chart chart = between(0, end, 1);
@@ -85,7 +84,7 @@ class Painter {
     const std::size_t first = index_at(curve_, begin - shift_);
     const std::size_t last = index_at(curve_, end - shift_);
     for (std::size_t i = first; i < last && last - first < 2 * kColumns; ++i) {
-      const double boundary = curve_[i].piece.end + shift_;
+      const double boundary = curve_[i].arc.end + shift_;
       times.insert(times.end(), {boundary - kCoincident.count(), boundary + kCoincident.count()});
     }
     std::ranges::sort(times);

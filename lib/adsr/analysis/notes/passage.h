@@ -7,7 +7,7 @@
 namespace adsr::notes {
 
 /// A part of a signal that begins with an onset. Times are in seconds.
-struct Stretch {
+struct Passage {
   double begin = 0;
   double onset = 0;
   double end = 0;

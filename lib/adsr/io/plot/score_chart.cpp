@@ -1,0 +1,188 @@
+#include "adsr/io/plot/score_chart.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <map>
+
+#include "adsr/core/text.h"
+#include "adsr/io/plot/envelope_chart.h"
+#include "adsr/io/plot/track_trace.h"
+
+namespace adsr {
+namespace {
+
+using Lane = LaneChart::Lane;
+
+constexpr std::size_t kMostLanes = 24;
+constexpr std::size_t kMostLines = 150;  // In a lane: about five pixels for each.
+constexpr std::size_t kFewVoices = 12;   // So many have room for their stages without a zoom.
+constexpr std::size_t kMostStageRows = 20;
+
+struct Player {
+  const Plan* plan;
+  Plan::Track track;
+};
+
+// An instrument, and its voices within the window in the order that they begin.
+struct Group {
+  std::string name;
+  std::vector<Player> players;
+};
+
+void add_groups(std::vector<Group>& groups, const Plan& plan, const TraceView& view,
+                const std::string& name) {
+  const Score& score = plan.score();
+  std::vector<Plan::Track> tracks = plan.tracks(view.role);
+  std::ranges::stable_sort(tracks, {}, &Plan::Track::begin);
+  std::map<std::size_t, std::vector<Player>> by_instrument;
+  for (const Plan::Track& track : tracks) {
+    std::vector<Player>& players = by_instrument[score.notes[track.id].instrument];
+    if (track.end > view.window.begin && track.begin < view.window.end)
+      players.push_back({&plan, track});
+  }
+  for (auto& [index, players] : by_instrument) {
+    const std::string& own = score.instruments[index].name;
+    groups.push_back({name.empty()      ? own
+                      : score.is_preset ? name
+                                        : fmt::format("{}: {}", name, own),
+                      std::move(players)});
+  }
+}
+
+void merge_last_groups(std::vector<Group>& groups) {
+  if (groups.size() <= kMostLanes) return;
+  Group rest{fmt::format("{} more instruments", groups.size() - kMostLanes + 1), {}};
+  for (const Group& group : std::span(groups).subspan(kMostLanes - 1)) {
+    rest.players.insert(rest.players.end(), group.players.begin(), group.players.end());
+  }
+  std::ranges::stable_sort(rest.players, {},
+                           [](const Player& player) { return player.track.begin; });
+  groups.resize(kMostLanes - 1);
+  groups.push_back(std::move(rest));
+}
+
+// The highest level of any voice in each pixel's column.
+std::vector<Chart::Point> outline_of(std::span<const Player> players, TraceView view) {
+  constexpr std::size_t kCount = kPlotColumns / 2;
+  view.column_seconds *= 2;
+  const double begin = view.window.begin.count();
+  std::vector<Chart::Point> outline(kCount);
+  for (std::size_t column = 0; column < kCount; ++column) {
+    outline[column] = {begin + (static_cast<double>(column) + 0.5) * view.column_seconds, 0};
+  }
+  const auto column_of = [&](double time) {
+    return std::min(static_cast<std::size_t>(std::max(time - begin, 0.0) / view.column_seconds),
+                    kCount - 1);
+  };
+  for (const Player& player : players) {
+    const std::vector<Chart::Point> line = trace_track(*player.plan, player.track, view).line;
+    for (std::size_t i = 0; i < line.size(); ++i) {
+      const Chart::Point& before = line[i == 0 ? 0 : i - 1];
+      const std::size_t last = column_of(line[i].time);
+      outline[last].level = std::max(outline[last].level, line[i].level);
+      for (std::size_t column = column_of(before.time) + 1; column < last; ++column) {
+        const double share = (outline[column].time - before.time) / (line[i].time - before.time);
+        outline[column].level =
+            std::max(outline[column].level, std::lerp(before.level, line[i].level, share));
+      }
+    }
+  }
+  return outline;
+}
+
+void add_name(Lane& lane, const std::string& stage) {
+  if (std::ranges::count(lane.stage_names, stage) == 0) lane.stage_names.push_back(stage);
+}
+
+// All of the envelope's, so that each keeps its place and shade in any window.
+void add_names(Lane& lane, const Player& player, Role role) {
+  const Envelope envelope = note_envelope(player.plan->score(), player.track.id, role);
+  for (const Stage& stage : envelope.stages) add_name(lane, stage.name);
+  if (!envelope.loop) add_name(lane, std::string(kSustainName));
+  for (const Stage& stage : envelope.release_stages) add_name(lane, stage.name);
+}
+
+// In the first row that is free. False if there is none, or the voice has too many.
+bool add_stages(Lane& lane, std::span<const Chart::Interval> stages) {
+  if (stages.empty()) return true;
+  if (stages.size() > TrackTrace::kMostStages) return false;
+  auto row = std::ranges::find_if(lane.stage_rows, [&](const std::vector<Chart::Interval>& taken) {
+    return taken.back().end <= stages.front().begin;
+  });
+  if (row == lane.stage_rows.end()) {
+    if (lane.stage_rows.size() == kMostStageRows) return false;
+    row = lane.stage_rows.emplace(row);
+  }
+  row->insert(row->end(), stages.begin(), stages.end());
+  for (const Chart::Interval& stage : stages) add_name(lane, stage.label);
+  return true;
+}
+
+Lane lane_of(const Group& group, const TraceView& view, bool shows_stages) {
+  Lane lane{group.name,
+            group.players.empty() ? "silent here" : counted(group.players.size(), "voice")};
+  if (group.players.size() > kMostLines) {
+    lane.remark = fmt::format("the highest of {}; zoom in to see each", lane.remark);
+    lane.lines = {outline_of(group.players, view)};
+    return lane;
+  }
+  if (shows_stages && !group.players.empty()) add_names(lane, group.players.front(), view.role);
+  std::size_t without_stages = 0;
+  std::vector<Chart::Interval> before;  // The voices of a chord share one bar.
+  for (const Player& player : group.players) {
+    TrackTrace trace = trace_track(*player.plan, player.track, view);
+    lane.lines.push_back(std::move(trace.line));
+    if (shows_stages && trace.stages != before && !add_stages(lane, trace.stages)) ++without_stages;
+    before = std::move(trace.stages);
+  }
+  if (without_stages > 0)
+    lane.remark += fmt::format("; no room for the stages of {}", without_stages);
+  return lane;
+}
+
+// Where no end was asked for, it is that of the last voice. The whole begins at 0, unless that
+// would leave most of the picture empty.
+TimeWindow window_over(const std::deque<Plan>& plans, TimeWindow asked) {
+  constexpr Seconds kShortest{1e-3};
+  Seconds first = kNever;
+  Seconds last{0};
+  for (const Plan& plan : plans) {
+    if (plan.voices().empty()) continue;
+    first = std::min(first, plan.voices().front().begin);
+    last = std::max(last, plan.end() + plan.score().rate.time_of(2));
+  }
+  if (asked.is_whole() && first < last && first > last / 2) asked.begin = first;
+  if (asked.end == kNever) asked.end = std::max(last, asked.begin + kShortest);
+  return asked;
+}
+
+}  // namespace
+
+LaneChart chart_scores(std::span<const Input> inputs, Role role, TimeWindow window) {
+  std::deque<Plan> plans;
+  for (const Input& input : inputs) {
+    naming_errors(input.name, [&] { plans.emplace_back(input.score, window.end); });
+  }
+  LaneChart chart{plot_title(inputs, role), window_over(plans, window)};
+  const TraceView view{role, chart.window,
+                       (chart.window.end - chart.window.begin).count() / kPlotColumns,
+                       role == Role::amplitude};
+  const std::vector<std::string> names = short_names(inputs);
+  std::vector<Group> groups;
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    naming_errors(inputs[i].name,
+                  [&] { add_groups(groups, plans[i], view, inputs.size() > 1 ? names[i] : ""); });
+  }
+  merge_last_groups(groups);
+  std::size_t voices = 0;
+  for (const Group& group : groups) voices += group.players.size();
+  for (const Group& group : groups) {
+    chart.lanes.push_back(lane_of(group, view, !window.is_whole() || voices <= kFewVoices));
+  }
+  return chart;
+}
+
+}  // namespace adsr

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <span>
+
+#include "adsr/io/load.h"
+#include "adsr/io/plot/chart.h"
+
+namespace adsr {
+
+/// A lane for each instrument that has an envelope in that role; amplitudes are scaled by velocity.
+/// Stages show where it is zoomed in, or has few voices. Throws InputError if an input has no lane.
+LaneChart chart_scores(std::span<const Input> inputs, Role role, TimeWindow window);
+
+}  // namespace adsr

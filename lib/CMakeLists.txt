@@ -35,8 +35,12 @@ file(GLOB_RECURSE file_sources CONFIGURE_DEPENDS adsr/core/*.cpp adsr/dsp/*.cpp 
 list(REMOVE_ITEM file_sources ${envelope_sources})
 adsr_library(adsr_files adsr ${file_sources})
 # The kernels keep vectors in arrays, which targets with sizeless vectors do not allow.
-target_compile_definitions(adsr_files PRIVATE
-  "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+set(disabled_targets "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
+option(ADSR_HOLD_TO_AVX2 "Leave out the kernels for AVX-512, to time what most machines run" OFF)
+if(ADSR_HOLD_TO_AVX2)
+  string(APPEND disabled_targets "|(HWY_AVX2-1)")  # Wider targets have the lower bits.
+endif()
+target_compile_definitions(adsr_files PRIVATE "HWY_DISABLED_TARGETS=(${disabled_targets})")
 target_precompile_headers(adsr_files PRIVATE ${common_headers})
 # Without optimisation, a pragma of fmt's leaks out of GCC's precompiled header and breaks the
 # intrinsics of Highway and Eigen.

@@ -43,6 +43,7 @@ class Note:
 class Cost:
     seconds: float
     mebibytes: float
+    cpu_seconds: float
 
 
 def crowd(count: int) -> list[Note]:
@@ -64,16 +65,18 @@ class Bench:
         self.missed |= not is_met
 
     def cost(self, command: list[str], runs: int) -> Cost:
-        """The median time and the last peak of memory."""
-        times = []
+        """The median times and the last peak of memory."""
+        times, cpu_times = [], []
         for _ in range(runs):
             for old in self.folder.glob("out.*"):
                 old.unlink()
             begin = time.perf_counter()
-            subprocess.run(["/usr/bin/time", "-f%M", "-omemory", *command], cwd=self.folder,
+            subprocess.run(["/usr/bin/time", "-f%M %U %S", "-omemory", *command], cwd=self.folder,
                            check=True, capture_output=True)
             times.append(time.perf_counter() - begin)
-        return Cost(statistics.median(times), int((self.folder / "memory").read_text()) / 1024)
+            kibibytes, user, system = map(float, (self.folder / "memory").read_text().split())
+            cpu_times.append(user + system)
+        return Cost(statistics.median(times), kibibytes / 1024, statistics.median(cpu_times))
 
     def render(self, instrument: Json, notes: list[Note], *options: str, runs: int = 3) -> Cost:
         score = {"instruments": {"voice": instrument}, "notes": [vars(note) for note in notes]}
@@ -97,7 +100,7 @@ class Bench:
             self.report(f"{name}: Csound {peer.seconds:.2f} s, adsr {ours.seconds:.3f} s "
                         f"({ratio:.0f}x) in {ours.mebibytes:.0f} MiB, on one thread "
                         f"{one.seconds:.3f} s ({peer.seconds / one.seconds:.0f}x)",
-                        ratio >= 10 and ours.mebibytes < 64)
+                        ratio >= 20 and ours.mebibytes < 64)
 
     def csv(self) -> None:
         ours = self.cost([str(self.build / "adsr"), "curve", "--attack", "10", "--decay", "10",
@@ -125,6 +128,27 @@ class Bench:
             self.report(f"{name}: {cost.seconds:.2f} s, {cost.seconds / frames * 1e9:.2f} ns a "
                         f"frame of a voice, {cost.mebibytes:.0f} MiB", cost.mebibytes < 64)
 
+    def changes(self) -> None:
+        notes = [{**vars(note), "changes": "channel"} for note in crowd(20000)]
+        for key in ("gain", "bend"):
+            channel = [{"at": index / 100, key: index % 90 / 90} for index in range(30000)]
+            (self.folder / "in.json").write_text(json.dumps({
+                "instruments": {"voice": INSTRUMENTS["filter"]}, "notes": notes,
+                "changes": {"channel": channel}}))
+            cost = self.cost([str(self.build / "adsr"), "render", "in.json", "--encoding",
+                              "float32", "-o", "/dev/null"], 3)
+            self.report(f"20,000 filtered notes under a {key} every 10 ms: {cost.seconds:.2f} s, "
+                        f"{cost.mebibytes:.0f} MiB", cost.mebibytes < 64)
+
+    def verify(self) -> None:
+        notes = [Note(index / 6, 0.3 + index % 8 / 5, 48 + index * 7 % 30, 0.5)
+                 for index in range(1300)]
+        render = self.render({"preset": "piano"}, notes, "-o", "out.wav", runs=5)
+        check = self.cost([str(self.build / "adsr"), "verify", "in.json", "--rate", "48000"], 5)
+        ratio = check.cpu_seconds / render.cpu_seconds
+        self.report(f"verify of 1,300 piano notes: {check.cpu_seconds:.2f} s of CPU time, "
+                    f"{ratio:.1f} times that of rendering them", ratio <= 3)
+
     def scaling(self) -> None:
         before = float("inf")
         for count in (20_000, 200_000, 2_000_000):
@@ -147,7 +171,8 @@ def main() -> int:
         bench = Bench(Path(sys.argv[1]).resolve(), Path(path))
         parts: dict[str, Callable[[], None]] = {
             "csound": bench.csound, "csv": bench.csv, "shapes": bench.shapes,
-            "scaling": bench.scaling, "kernels": bench.kernels, "generator": bench.generator}
+            "changes": bench.changes, "verify": bench.verify, "scaling": bench.scaling,
+            "kernels": bench.kernels, "generator": bench.generator}
         if not set(sys.argv[2:]) <= set(parts):
             sys.exit(f"the parts are: {', '.join(parts)}")
         for name in sys.argv[2:] or parts:

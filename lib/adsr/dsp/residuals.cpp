@@ -58,12 +58,11 @@ ResidualTable tabulate(bool kink) {
   const double area = -2 * half.step[0];
   ResidualTable table;
   for (std::size_t row = 0; row <= ResidualTable::kRows; ++row) {
-    for (std::size_t tap = 0; tap < 2 * kEdgeReach; ++tap) {
+    for (std::size_t tap = 0; tap < ResidualTable::kTaps; ++tap) {
       const std::size_t point = tap * ResidualTable::kRows + row;
       const double value =
           tap >= kEdgeReach ? values[point - kPoints] : values[kPoints - point] * (kink ? 1 : -1);
-      table.values[kMostLanes + row * ResidualTable::kRowStride + tap] =
-          static_cast<float>(value / area);
+      table.values[row * ResidualTable::kTaps + tap] = static_cast<float>(value / area);
     }
   }
   return table;

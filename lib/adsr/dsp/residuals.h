@@ -3,24 +3,20 @@
 #include <array>
 #include <cstddef>
 
-#include "adsr/dsp/block.h"
-
 namespace adsr::dsp {
 
 /// Frames on each side of an edge that band-limiting changes.
 inline constexpr std::size_t kEdgeReach = 16;
 
 /// What a low-pass filter adds to a sharp edge. Row `r` is for an edge `r / kRows` of a frame
-/// before the frame at index kEdgeReach. Zeros lie between the rows, so a vector may overhang one.
+/// before the frame at index kEdgeReach.
 struct ResidualTable {
   static constexpr std::size_t kRows = 128;  // Interpolating between rows errs by under -110 dB.
-  static constexpr std::size_t kRowStride = 2 * kEdgeReach + kMostLanes;
+  static constexpr std::size_t kTaps = 2 * kEdgeReach;
 
-  [[nodiscard]] const float* row(std::size_t index) const {
-    return &values[kMostLanes + index * kRowStride];
-  }
+  [[nodiscard]] const float* row(std::size_t index) const { return &values[index * kTaps]; }
 
-  alignas(64) std::array<float, kMostLanes + (kRows + 1) * kRowStride> values{};
+  alignas(64) std::array<float, (kRows + 1) * kTaps> values{};
 };
 
 /// For a jump of 1 in value.

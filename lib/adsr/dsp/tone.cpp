@@ -37,8 +37,8 @@ HWY_INLINE void fill_sharp(Block& out, const Tone& tone, const PhasesAt& phases_
   };
   // Residuals are added into the margins too, which must not hold what slows arithmetic down.
   HWY_UNROLL(8)
-  for (std::size_t i = 0; i < Block::kMargin; i += kLanes) {
-    hn::Store(splat(0), FloatTag(), samples - Block::kMargin + i);
+  for (std::size_t i = 0; i < ResidualTable::kTaps; i += kLanes) {
+    hn::Store(splat(0), FloatTag(), samples - ResidualTable::kTaps + i);
     hn::StoreU(splat(0), FloatTag(), samples + size + i);
   }
   const Floats gain = splat(tone.gain);
@@ -84,26 +84,22 @@ HWY_INLINE void for_each_edge(const Tone& tone, const Smooth& smooth) {
   }
 }
 
-// Smooths an edge that lies `time / 2^32` frames after frame `-kEdgeReach - 1`. Stores are aligned
-// and the table is read unaligned, since stores that partly overlap stall the next load.
+// Smooths an edge that lies `time / 2^32` frames after frame `-kEdgeReach - 1`.
 HWY_INLINE void add_residual(float* samples, const ResidualTable& table, std::uint64_t time,
                              float height) {
-  constexpr std::size_t kVectors = 2 * kEdgeReach / kLanes + (kLanes > 1 ? 1 : 0);
   constexpr std::uint64_t kRowUnit = (std::uint64_t{1} << 32) / ResidualTable::kRows;
   const FloatTag tag;
-  const std::size_t first_tap = time >> 32;
   const std::uint32_t lead = ~static_cast<std::uint32_t>(time);
-  const std::size_t overhang = first_tap % kLanes;
-  const float* const row = table.row(lead / kRowUnit) - overhang;
+  const float* const row = table.row(lead / kRowUnit);
   const Floats later =
       splat(static_cast<float>(lead % kRowUnit) * (height / static_cast<float>(kRowUnit)));
   const Floats earlier = hn::Sub(splat(height), later);
-  float* const out = samples - 2 * kEdgeReach + (first_tap - overhang);
+  float* const out = samples - ResidualTable::kTaps + (time >> 32);
   HWY_UNROLL(4)
-  for (std::size_t i = 0; i < kVectors * kLanes; i += kLanes) {
-    const Floats partly = hn::MulAdd(hn::LoadU(tag, row + i), earlier, hn::Load(tag, out + i));
-    hn::Store(hn::MulAdd(hn::LoadU(tag, row + ResidualTable::kRowStride + i), later, partly), tag,
-              out + i);
+  for (std::size_t i = 0; i < ResidualTable::kTaps; i += kLanes) {
+    const Floats partly = hn::MulAdd(hn::Load(tag, row + i), earlier, hn::LoadU(tag, out + i));
+    hn::StoreU(hn::MulAdd(hn::Load(tag, row + ResidualTable::kTaps + i), later, partly), tag,
+               out + i);
   }
 }
 
@@ -113,6 +109,44 @@ double edge_lead(double since_edge, double before, double across, double after) 
   const double lead = since_edge / across;
   const double acceleration = std::clamp((after - before) / (2 * across), -1.0, 1.0);
   return std::clamp(lead - acceleration * lead * (1 - lead) / 2, 0.0, 1.0);
+}
+
+// At each time of the clock. Returns whether any step between two is half a cycle or more.
+HWY_INLINE bool fill_phases(std::uint32_t* phases, Phase phase, std::span<const double> clock) {
+  const double start = phase.start - std::floor(phase.start);
+  phases[0] = phase_bits(start + phase.step * clock[0]);
+  bool is_too_fast = false;
+  for_each_vector(
+      hn::ScalableTag<double>(), clock.size() - 1, [&](auto tag, std::size_t i) HWY_ATTR {
+        const hn::Rebind<std::int32_t, decltype(tag)> narrow;
+        const hn::RebindToUnsigned<decltype(narrow)> bits;
+        const auto step = hn::Set(tag, phase.step);
+        const auto time = hn::LoadU(tag, &clock[i + 1]);
+        const auto cycles = hn::MulAdd(time, step, hn::Set(tag, start));
+        const auto fraction = hn::Mul(hn::Sub(cycles, hn::Round(cycles)), hn::Set(tag, 0x1p32));
+        hn::StoreU(hn::BitCast(bits, hn::DemoteTo(narrow, fraction)), bits, phases + i + 1);
+        const auto advance = hn::Mul(hn::Sub(time, hn::LoadU(tag, &clock[i])), step);
+        is_too_fast |= !hn::AllTrue(tag, hn::Lt(advance, hn::Set(tag, 0.5)));
+      });
+  return is_too_fast;
+}
+
+// Calls `visit(i)` for each index from 2 whose phase is the first at or past `edge`. A vector may
+// be read past the end.
+template <class Visit>
+HWY_INLINE void for_each_crossing(std::span<const std::uint32_t> phases, std::uint32_t edge,
+                                  const Visit& visit) {
+  const BitsTag tag;
+  for (std::size_t first = 2; first < phases.size(); first += kLanes) {
+    const Bits now = hn::LoadU(tag, &phases[first]);
+    const Bits advance = hn::Sub(now, hn::LoadU(tag, &phases[first - 1]));
+    auto crossed = hn::Lt(hn::Sub(now, splat_bits(edge)), advance);
+    while (!hn::AllFalse(tag, crossed)) {
+      const auto lane = static_cast<std::size_t>(hn::FindFirstTrue(tag, crossed));
+      if (first + lane < phases.size()) visit(first + lane);
+      crossed = hn::AndNot(hn::FirstN(tag, lane + 1), crossed);
+    }
+  }
 }
 
 }  // namespace
@@ -129,24 +163,28 @@ void fill_tone_kernel(Block& out, const Tone& tone) {
   // both agree on which frame is the first after each edge.
   const double time_per_unit = 0x1p32 / step;
   const double end = static_cast<double>(out.size() + 2 * kEdgeReach) * 0x1p32;
+  // Edges that overlap are taken in turns, since a load from two recent stores waits for both.
+  const int turns = 1 + static_cast<int>(tone.phase.step * ResidualTable::kTaps);
   float* const samples = out.data();
   for_each_edge(tone, [&](const Edge& edge) HWY_ATTR {
     const ResidualTable& table = edge.residuals();
     const float height = edge.height_at(tone.phase.step);
     const std::uint32_t origin = start - static_cast<std::uint32_t>(kEdgeReach + 1) * step;
-    double distance = static_cast<double>(edge.phase - origin - 1) + 0.5;
-    for (; distance * time_per_unit < end; distance += 0x1p32) {
-      const auto time = static_cast<std::int64_t>(distance * time_per_unit);
-      add_residual(samples, table, static_cast<std::uint64_t>(time), height);
+    const double first = static_cast<double>(edge.phase - origin - 1) + 0.5;
+    for (int turn = 0; turn < turns; ++turn) {
+      for (double distance = first + turn * 0x1p32; distance * time_per_unit < end;
+           distance += turns * 0x1p32) {
+        const auto time = static_cast<std::int64_t>(distance * time_per_unit);
+        add_residual(samples, table, static_cast<std::uint64_t>(time), height);
+      }
     }
   });
 }
 
 void fill_swept_tone_kernel(Block& out, const Tone& tone, std::span<const double> clock) {
-  std::array<std::uint32_t, kBlockFrames + 2 * kSweepMargin> phases;
-  for (std::size_t i = 0; i < clock.size(); ++i) {
-    phases[i] = phase_bits(tone.phase.start + tone.phase.step * clock[i]);
-  }
+  std::array<std::uint32_t, kBlockFrames + 2 * kSweepMargin + kRowFrames> phases;
+  const bool passes_half_rate = fill_phases(phases.data(), tone.phase, clock);
+  std::fill_n(&phases[clock.size()], kRowFrames, 0);
   fill_sharp(out, tone, [&](std::size_t row, std::size_t column, std::uint32_t shift) HWY_ATTR {
     return hn::Add(hn::LoadU(BitsTag(), &phases[kSweepMargin + row + column]), splat_bits(shift));
   });
@@ -154,20 +192,19 @@ void fill_swept_tone_kernel(Block& out, const Tone& tone, std::span<const double
   const auto step_into = [&](std::size_t i) { return tone.phase.step * (clock[i] - clock[i - 1]); };
   for_each_edge(tone, [&](const Edge& edge) HWY_ATTR {
     const ResidualTable& table = edge.residuals();
-    for (std::size_t i = 2; i + 1 < clock.size(); ++i) {
+    for_each_crossing({phases.data(), clock.size() - 1}, edge.phase, [&](std::size_t i) HWY_ATTR {
       const std::uint32_t since_edge = phases[i] - edge.phase;
-      if (since_edge >= phases[i] - phases[i - 1]) continue;
       const double step = step_into(i);
-      if (step >= 0.5) continue;
+      if (step >= 0.5) return;
       const double lead = edge_lead(since_edge * 0x1p-32, step_into(i - 1), step, step_into(i + 1));
       const auto fraction = static_cast<std::uint64_t>((1 - lead) * (0x1p32 - 1));
       add_residual(out.data(), table, (std::uint64_t{i - 2} << 32) + fraction,
                    edge.height_at(step));
-    }
+    });
   });
 
   float* const samples = out.data();
-  for (std::size_t i = 0; i < out.size(); ++i) {
+  for (std::size_t i = 0; passes_half_rate && i < out.size(); ++i) {
     samples[i] = step_into(kSweepMargin + i + 1) < 0.5 ? samples[i] : 0;
   }
 }

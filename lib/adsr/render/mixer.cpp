@@ -20,13 +20,29 @@ constexpr Frame kChunkFrames = 16 * kBlock;
 // A chunk ends early once it has this many new voices, which bounds memory for rapid notes.
 constexpr std::size_t kMostNewVoices = 2048;
 
+// A voice with its frames beside it, so that finding those of a block touches no others.
+struct Sounding {
+  FrameRange frames;
+  std::shared_ptr<Voice> voice;
+
+  [[nodiscard]] bool sounds_in(const MixBlock& block) const {
+    return !frames.within(block.frames).empty();
+  }
+};
+
 // Some frames of the output, and the voices that sound in them.
 struct Chunk {
   FrameRange frames;
-  std::vector<std::shared_ptr<Voice>> free_voices;     // Shared out by block.
-  std::vector<std::shared_ptr<Voice>> ordered_voices;  // Shared out in groups.
+  std::vector<Sounding> free_voices;     // Shared out by block.
+  std::vector<Sounding> ordered_voices;  // Shared out in groups.
   std::size_t group_count = 0;
   bool has_crowds = false;
+
+  // Free voices have the first bus, which is also there for silence. Each group has its own.
+  [[nodiscard]] std::size_t first_group_bus() const {
+    return free_voices.empty() && group_count > 0 ? 0 : 1;
+  }
+  [[nodiscard]] std::size_t bus_count() const { return first_group_bus() + group_count; }
 
   [[nodiscard]] std::size_t block_count() const {
     return (frames.size() + dsp::kBlockFrames - 1) / dsp::kBlockFrames;
@@ -37,8 +53,8 @@ struct Chunk {
   void form_groups() {
     constexpr std::size_t kMostGroups = 16;
     std::size_t lowpass_frames = 0;
-    for (const auto& voice : ordered_voices) {
-      if (voice->has_lowpass()) lowpass_frames += voice->frames().within(frames).size();
+    for (const Sounding& each : ordered_voices) {
+      if (each.voice->has_lowpass()) lowpass_frames += each.frames.within(frames).size();
     }
     const double pairs = static_cast<double>(lowpass_frames) /
                          static_cast<double>(2 * dsp::FilterCrowd::kVoices * frames.size());
@@ -76,7 +92,6 @@ class Bus {
   std::vector<Plane> planes_;
 };
 
-// Bus 0 takes the free voices, and each further one a group.
 using Buses = std::vector<Bus>;
 
 class Mixer {
@@ -94,18 +109,19 @@ class Mixer {
       Chunk upcoming;
       const std::size_t groups = mixing.group_count;
       if (mixing.has_crowds && crowds_.size() < groups) crowds_.resize(groups);
-      while (buses.size() <= groups) buses.emplace_back(channels_);
-      parallel_for(2 + groups + mixing.block_count(), [&](std::size_t task) {
-        if (task == 0) {
-          deliver(mixed, mixed_buses);
-        } else if (task == 1) {
-          upcoming = chunk_after(mixing);
-        } else if (task < 2 + groups) {
-          mix_group(mixing, task - 2, buses[task - 1]);
-        } else {
-          mix_block(mixing, task - 2 - groups, buses[0]);
-        }
-      });
+      while (buses.size() < mixing.bus_count()) buses.emplace_back(channels_);
+      parallel_for(2 + groups + mixing.first_group_bus() * mixing.block_count(),
+                   [&](std::size_t task) {
+                     if (task == 0) {
+                       deliver(mixed, mixed_buses);
+                     } else if (task == 1) {
+                       upcoming = chunk_after(mixing);
+                     } else if (task < 2 + groups) {
+                       mix_group(mixing, task - 2, buses[mixing.first_group_bus() + task - 2]);
+                     } else {
+                       mix_block(mixing, task - 2 - groups, buses[0]);
+                     }
+                   });
       mixed = std::exchange(mixing, std::move(upcoming));
       std::swap(mixed_buses, buses);
     }
@@ -116,9 +132,9 @@ class Mixer {
     Chunk chunk;
     chunk.frames = {before.frames.end, std::min(before.frames.end + kChunkFrames, frames_)};
     if (chunk.frames.empty()) return chunk;
-    const auto keep = [&chunk](const std::shared_ptr<Voice>& voice) {
-      if (voice->frames().end <= chunk.frames.begin) return;
-      (voice->needs_order() ? chunk.ordered_voices : chunk.free_voices).push_back(voice);
+    const auto keep = [&chunk](const Sounding& each) {
+      if (each.frames.end <= chunk.frames.begin) return;
+      (each.voice->needs_order() ? chunk.ordered_voices : chunk.free_voices).push_back(each);
     };
     std::ranges::for_each(before.free_voices, keep);
     std::ranges::for_each(before.ordered_voices, keep);
@@ -127,20 +143,19 @@ class Mixer {
       const Frame first = std::max(plan_.score().rate.frame_at(planned.begin), chunk.frames.begin);
       if (added == kMostNewVoices) chunk.frames.end = std::min(chunk.frames.end, first + 1);
       if (first >= chunk.frames.end) break;
-      keep(std::make_shared<Voice>(plan_, planned, channels_));
+      const auto voice = std::make_shared<Voice>(plan_, planned, channels_);
+      keep({voice->frames(), voice});
     }
     chunk.form_groups();
     return chunk;
   }
 
-  static void add_voice(Voice& voice, const MixBlock& block) {
-    if (!voice.frames().within(block.frames).empty()) voice.add_to(block);
-  }
-
   static void mix_block(const Chunk& chunk, std::size_t index, Bus& bus) {
     const dsp::FlushDenormals flush;
     const MixBlock block = bus.cleared_block(index, chunk);
-    for (const auto& voice : chunk.free_voices) add_voice(*voice, block);
+    for (const Sounding& each : chunk.free_voices) {
+      if (each.sounds_in(block)) each.voice->add_to(block);
+    }
   }
 
   static void mix_crowd(std::span<Voice* const> voices, const MixBlock& block,
@@ -153,7 +168,7 @@ class Mixer {
       }
       const bool is_whole = section.frames.size() == dsp::FilterCrowd::kFrames;
       for (Voice* const voice : voices) {
-        if (!is_whole || !voice->join(crowd, first)) add_voice(*voice, section);
+        if (!is_whole || !voice->join(crowd, first)) voice->add_to(section);
         if (crowd.is_full()) crowd.add_to(section.channels);
       }
       crowd.add_to(section.channels);
@@ -163,15 +178,17 @@ class Mixer {
   void mix_group(const Chunk& chunk, std::size_t group, Bus& bus) {
     const dsp::FlushDenormals flush;
     std::vector<Voice*> voices;
-    for (std::size_t i = group; i < chunk.ordered_voices.size(); i += chunk.group_count) {
-      voices.push_back(chunk.ordered_voices[i].get());
-    }
     for (std::size_t index = 0; index < chunk.block_count(); ++index) {
       const MixBlock block = bus.cleared_block(index, chunk);
+      voices.clear();
+      for (std::size_t i = group; i < chunk.ordered_voices.size(); i += chunk.group_count) {
+        if (chunk.ordered_voices[i].sounds_in(block))
+          voices.push_back(chunk.ordered_voices[i].voice.get());
+      }
       if (chunk.has_crowds) {
         mix_crowd(voices, block, crowds_[group]);
       } else {
-        for (Voice* const voice : voices) add_voice(*voice, block);
+        for (Voice* const voice : voices) voice->add_to(block);
       }
     }
   }
@@ -179,8 +196,8 @@ class Mixer {
   void deliver(const Chunk& chunk, Buses& buses) {
     if (chunk.frames.empty()) return;
     for (std::size_t channel = 0; channel < static_cast<std::size_t>(channels_); ++channel) {
-      for (std::size_t group = 1; group <= chunk.group_count; ++group) {
-        dsp::add_scaled(buses[0].channel(channel, chunk), buses[group].channel(channel, chunk), {});
+      for (std::size_t bus = 1; bus < chunk.bus_count(); ++bus) {
+        dsp::add_scaled(buses[0].channel(channel, chunk), buses[bus].channel(channel, chunk), {});
       }
     }
     if (channels_ == 1) return sink_(buses[0].channel(0, chunk));

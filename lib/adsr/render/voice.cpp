@@ -50,6 +50,7 @@ Voice::Voice(const Plan& plan, const Plan::Voice& planned, int channels)
   moves_in_pitch_ = pitch_envelope_ || std::ranges::any_of(takes_, [](const Take& take) {
                       return !take.changes.bends.empty();
                     });
+  fold_first_lines();
 }
 
 Voice::Voice(Timeline amplitude, std::span<const Seconds> starts, Seconds end, double gain,
@@ -62,6 +63,7 @@ Voice::Voice(Timeline amplitude, std::span<const Seconds> starts, Seconds end, d
     if (!takes_.empty()) takes_.back().frames.end = frames.begin;
     takes_.push_back({start, frames, OscillatorBank::constant(), NoteGain(gain)});
   }
+  fold_first_lines();
 }
 
 void Voice::add_take(const Plan& plan, const Plan::Voice& planned, int channels) {
@@ -89,6 +91,32 @@ void Voice::add_take(const Plan& plan, const Plan::Voice& planned, int channels)
   takes_.push_back(std::move(take));
 }
 
+void Voice::fold_first_lines() {
+  const Take& take = takes_.front();
+  for (Frame first = take.frames.begin;
+       first < take.frames.end && first_lines_.size() < kMostFirstLines;) {
+    const std::optional<GainLines> lines =
+        folded(take.gain.lines_from(first, rate_), amplitude_, rate_);
+    if (!lines) return;
+    first_lines_.push_back(*lines);
+    first = lines->frames.end;
+  }
+}
+
+// With frames that hold `first`, and may begin before it.
+std::optional<GainLines> Voice::folded_from(const Take& take, Frame first) const {
+  if (&take == takes_.data()) {
+    for (const GainLines& lines : first_lines_) {
+      if (first < lines.frames.end) return lines;
+    }
+  }
+  // Below this, folding the envelope into the gain costs more than multiplying by it.
+  constexpr std::size_t kShortestFold = 64;
+  const std::optional<GainLines> lines =
+      folded(take.gain.lines_from(first, rate_), amplitude_, rate_);
+  return lines && lines->frames.size() >= kShortestFold ? lines : std::nullopt;
+}
+
 // The first that ends after the frame.
 std::size_t Voice::take_at(Frame frame) const {
   const auto end_of = [](const Take& take) { return take.frames.end; };
@@ -105,8 +133,6 @@ void Voice::add_to(const MixBlock& mix) {
 }
 
 void Voice::add_take_to(const MixBlock& mix, std::size_t take_index, FrameRange frames) {
-  // Below this, folding the envelope into the gain costs more than multiplying by it.
-  constexpr Frame kShortestFold = 64;
   const Take& take = takes_[take_index];
   dsp::Block signal(frames.size());
   // Other voices make their signal only if it is needed.
@@ -115,11 +141,10 @@ void Voice::add_take_to(const MixBlock& mix, std::size_t take_index, FrameRange 
   if (filter_) filter_->apply(signal, frames.begin, take.filter);
   bool is_enveloped = false;  // Whether the rest of the signal has been multiplied.
   for (Frame first = frames.begin; first < frames.end;) {
-    GainLines gains = take.gain.lines_from(first, rate_);
-    const auto whole = is_enveloped ? std::nullopt : folded(gains, amplitude_, rate_);
-    const bool folds = whole && whole->frames.end >= std::min(frames.end, first + kShortestFold);
-    if (folds) gains = *whole;
-    const FrameRange line = gains.frames.within(frames);
+    const std::optional<GainLines> whole = is_enveloped ? std::nullopt : folded_from(take, first);
+    const bool folds = whole.has_value();
+    const GainLines gains = folds ? *whole : take.gain.lines_from(first, rate_);
+    const FrameRange line = gains.frames.within({first, frames.end});
     first = line.end;
     if (gains.is_flat() && gains.start[0] == 0 && gains.start[1] == 0) continue;
     if (!is_filled && !(folds && take.oscillators.is_lone(Wave::sine))) {
@@ -148,21 +173,21 @@ void Voice::add_take_to(const MixBlock& mix, std::size_t take_index, FrameRange 
 Voice::SteadyFrames Voice::steady_from(Frame first) const {
   const std::size_t index = take_at(first);
   const Take& take = takes_[index];
-  std::optional<GainLines> gains = folded(take.gain.lines_from(first, rate_), amplitude_, rate_);
+  std::optional<GainLines> gains = folded_from(take, first);
   if (!gains) return {};
   const VoiceFilter::SweepUntil cutoff = filter_->sweep_from(first, take.filter);
   if (!cutoff.sweep) return {};
   gains->frames.end = std::min({gains->frames.end, cutoff.end, take.frames.end});
-  return {index, *gains, *cutoff.sweep};
+  return {index, *gains, *cutoff.sweep, first};
 }
 
 bool Voice::join(dsp::FilterCrowd& crowd, Frame first) {
   if (!filter_ || first < frames_.begin || first >= frames_.end) return false;
-  const FrameRange& frames = steady_.gains.frames;
-  if (first >= frames.end) steady_ = steady_from(first);
-  if (first + static_cast<Frame>(dsp::FilterCrowd::kFrames) > frames.end) return false;
+  if (first >= steady_.gains.frames.end) steady_ = steady_from(first);
+  if (first + static_cast<Frame>(dsp::FilterCrowd::kFrames) > steady_.gains.frames.end)
+    return false;
   const dsp::FilterSettings& settings = takes_[steady_.take].filter;
-  const dsp::Sweep sweep = steady_.sweep.after(FrameRange{frames.begin, first}.size());
+  const dsp::Sweep sweep = steady_.sweep.after(FrameRange{steady_.sweep_frame, first}.size());
   if (!dsp::FilterCrowd::admits(settings, sweep)) return false;
   const std::array gains{steady_.gains.line_from(first, 0), steady_.gains.line_from(first, 1)};
   fill_oscillators(crowd.join({settings, sweep, gains, &filter_->state()}), steady_.take, first);

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "adsr/core/few.h"
 #include "adsr/dsp/filter_crowd.h"
 #include "adsr/render/note_gain.h"
 #include "adsr/render/oscillator_bank.h"
@@ -72,9 +73,12 @@ class Voice {
     std::size_t take = 0;
     GainLines gains;
     dsp::Sweep sweep;
+    Frame sweep_frame = 0;  ///< Where the sweep is counted from.
   };
 
   void add_take(const Plan& plan, const Plan::Voice& planned, int channels);
+  void fold_first_lines();
+  [[nodiscard]] std::optional<GainLines> folded_from(const Take& take, Frame first) const;
   [[nodiscard]] std::size_t take_at(Frame frame) const;
   [[nodiscard]] SteadyFrames steady_from(Frame first) const;
   void add_take_to(const MixBlock& mix, std::size_t take_index, FrameRange frames);
@@ -89,6 +93,8 @@ class Voice {
   std::optional<VoiceFilter> filter_;
   bool moves_in_pitch_ = false;
   std::vector<Take> takes_;
+  static constexpr std::size_t kMostFirstLines = 5;  // Most notes then need no more looking up.
+  Few<GainLines, kMostFirstLines> first_lines_;
 
   SteadyFrames steady_;
   std::optional<PitchClock> pitch_clock_;

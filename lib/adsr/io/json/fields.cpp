@@ -11,10 +11,17 @@
 namespace adsr::json {
 namespace {
 
+// Names are so short that a call to compare them would be most of the time of reading a note.
+std::size_t exact_index_of(std::string_view text, Names names) {
+  const auto is_text = [text](std::string_view name) {
+    return name.size() == text.size() && std::ranges::mismatch(name, text).in1 == name.end();
+  };
+  return static_cast<std::size_t>(std::ranges::find_if(names, is_text) - names.begin());
+}
+
 std::size_t index_of(std::string_view text, Names names) {
-  auto found = std::ranges::find(names, text);
-  if (found == names.end()) found = std::ranges::find(names, lower(trim(text)));
-  return static_cast<std::size_t>(found - names.begin());
+  const std::size_t exact = exact_index_of(text, names);
+  return exact < names.size() ? exact : exact_index_of(lower(trim(text)), names);
 }
 
 }  // namespace
@@ -40,8 +47,8 @@ Fields::Fields(const Value& object, Names keys) : object_(object), keys_(keys) {
 }
 
 const Value* Fields::operator[](std::string_view key) const {
-  const auto found = std::ranges::find(keys_, key);
-  return found == keys_.end() ? nullptr : members_[static_cast<std::size_t>(found - keys_.begin())];
+  const std::size_t index = exact_index_of(key, keys_);
+  return index == keys_.size() ? nullptr : members_[index];
 }
 
 const Value& Fields::required(std::string_view key) const {

@@ -8,6 +8,7 @@
 
 #include "adsr/core/error.h"
 #include "adsr/core/text.h"
+#include "adsr/io/json/flat_object.h"
 
 namespace adsr::json {
 namespace {
@@ -68,8 +69,15 @@ class Builder {
     const LongArray& array = *text_.long_array_at(offset);
     slice_begin_ = array.slices[slice].offset;
     slice_end_ = slice + 1 < array.slices.size() ? array.slices[slice + 1].offset : array.close;
+    Value flat;
+    while (slice_begin_ < slice_end_) {
+      const std::size_t next = read_flat_object(text_, slice_begin_, flat);
+      if (next == 0) break;
+      visit(flat);
+      slice_begin_ = next;
+    }
     visit_ = &visit;
-    run(offset);
+    if (slice_begin_ < slice_end_) run(offset);
   }
 
   bool null() { return add_scalar(Type::null, 0); }

@@ -35,6 +35,16 @@ class Manual(InScratchFolder):
             with self.subTest(command):
                 self.succeed(command)
 
+    def test_transcripts_print_what_they_show(self):
+        shown = [block for page in PAGES for block in blocks(page, "console")]
+        self.assertGreater(len(shown), 1)
+        for block in shown:
+            for line in block.splitlines():
+                if line.startswith("$ "):
+                    printed = self.shell(line.removeprefix("$ ")).stdout
+                else:
+                    self.assertIn(line.removesuffix("..."), printed)
+
     def test_each_help_ends_with_an_example_that_runs_and_lists_documented_options(self):
         manual = "".join(page.read_text() for page in PAGES)
         commands = re.findall(r"^  ([a-z]+)  ", self.succeed("adsr --help"), re.M)

@@ -117,5 +117,12 @@ TEST_F(AgainstCommand, AStuckNoteIsTheHeadlineOfEachFormatAndIsMarkedInThePlot) 
   EXPECT_FALSE(holds(read("ok.svg"), "first fault"));
 }
 
+TEST_F(AgainstCommand, ChangesWithinNotesAreSaidToBeUnchecked) {
+  write("swell.json", R"([{"start": 0, "end": 0.5, "changes": [{"at": 0.2, "gain": 0.5}]}])");
+  succeed("adsr curve swell.json -o bare.csv");
+  expect_refusal("adsr verify swell.json --against bare.csv --strict", "not checked: the changes",
+                 1);
+}
+
 }  // namespace
 }  // namespace adsr::test

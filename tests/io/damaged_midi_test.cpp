@@ -44,6 +44,7 @@ TEST(DamagedMidi, WhatPlayersAcceptIsPlayedWithAWarning) {
   expect_mended(with_byte(25, 0xFF), "byte 25: track 1 has 1 data byte above 127");
   expect_mended(std::string(128, '\0') + file + std::string(77, '\0'), "skipped 128 bytes");
   expect_mended(std::string(file).insert(33, 3, '\0'), "skipped 3 stray bytes before track 2");
+  expect_mended(with_byte(35, 0), "byte 33: the tag of track 2");
   expect_mended(file + file, "a second MIDI file");
   expect_mended(file + "MTrk" + bytes_of("0 0 0 2 0 3c"), "does not count this track");
   expect_mended(file + "MTrk" + bytes_of("0 0 0 9 0 90"), "does not count is cut off");

@@ -34,6 +34,17 @@ TEST(NoteTable, ReadsInEveryDialect) {
   }
 }
 
+TEST(NoteTable, OtherColumnsAndRowsLoseNoNote) {
+  for (const std::string text : {"start (ms),duration (ms)\n0,500\n\"1,000\",500\n",
+                                 "start;duration\n[ms];s\n0;0,5\n1000;0,5\n",
+                                 "comment,start,duration\n#1,0,0.5\n# a rest\n,1,0.5\n",
+                                 "start,duration,Lyrics\n0,0.5,la\n1,0.5,\n"}) {
+    EXPECT_EQ(described(text), "0 0.5 69 1 1 default; 1 0.5 69 1 1 default; ") << text;
+  }
+  EXPECT_TRUE(holds(load("start,end,Lyrics\n0,1,la").warnings.at(0),
+                    R"(column 3: unknown heading "Lyrics", so its column is not played)"));
+}
+
 TEST(NoteTable, HasTheKeysAndUnitsOfANote) {
   EXPECT_EQ(
       described(
@@ -53,6 +64,7 @@ TEST(NoteTable, ErrorsGiveTheLineAndColumn) {
            {"start,duration\n0,\n", R"(line 2, column 1: the key "duration" is missing)"},
            {"start,duration\n\"0\",\"#N/A\"\n", "line 2, column 2: expected a time"},
            {"start,duration,pitch,note\n0,1,60,C4\n", "line 2, column 4: repeated key"},
+           {"start,duration\nticks,ticks\n0,480\n", "line 2, column 1: expected a time"},
            {"start (beats),duration\n1,1\n", "tempo"},
            {"time,level\n0,1\n", "nor a table of notes"}}) {
     EXPECT_TRUE(holds(load_error(text), message));

@@ -40,6 +40,30 @@ TEST(Score, ABareListMayHaveEndsAndMidiVelocities) {
   EXPECT_EQ(score.notes.at(2).velocity, 1);
 }
 
+// Long lists of flat notes have a reader of their own.
+TEST(Score, ALongListReadsAndFailsAsAShortOneDoes) {
+  std::string filler;
+  for (int i = 0; i < 2000; ++i) filler += R"({"start":0,"end":1,"instrument":"pad"},)";
+  for (const std::string note :
+       {R"({ "start" : 1.5E+1 , "duration":25e-2,"pitch":-3 })", R"({"start":-0,"end":1e-400})",
+        R"({"start":"2 s","end":3,"instrument":"p\u0061d"})",
+        R"({"start":0,"end":1,"envelope":{}})", "{}", "7", R"({"start":01,"end":1})",
+        R"({"start":1.,"end":1})", R"({"start":1e999})", R"({"start":0,"end":1}x)",
+        R"({"start":0 "end":1})", R"({"start":0,"end":1,"Start":1})", R"({"start":0,"end":1},,)"}) {
+    const auto outcome = [&note](const std::string& before) {
+      const std::string text = "[" + before + "\n" + note + R"(,{"start":0,"end":1}])";
+      const std::string error = load_error(text);
+      if (error != "no error")
+        return error.substr(0, error.find(' ')) + error.substr(error.rfind(": "));
+      const Score score = load(text).score;
+      const Note& read = score.notes.at(score.notes.size() - 2);
+      return fmt::format("{} {} {} {}", read.start.count(), read.duration.count(), read.pitch.key,
+                         score.instruments[read.instrument].name);
+    };
+    EXPECT_EQ(outcome(filler), outcome("")) << note;
+  }
+}
+
 TEST(Score, ShiftJisIsToldFromWindows1252) {
   const auto title_of = [](const std::string& bytes) {
     return load(R"({"notes": [], "title": ")" + bytes + "\"}").score.title;
@@ -114,6 +138,7 @@ TEST(Score, ErrorsGiveThePlaceAndTheCause) {
       {R"({"notes": [{"start": 0, "duration": 1, "velocity": 100}]})", R"("velocity_scale": 127)"},
       {R"([{"start": 0, "end": 1, "velocity": 100}, {"start": 0, "end": 1, "velocity": 0.5}])",
        "[0].velocity: 100 is outside 0 to 1; MIDI's 0 to 127 count only if all"},
+      {R"([{"start": 0, "end": 1, "changes": [{"at": 0, "pitch": 1}]}])", R"(change its "bend")"},
       {R"([{"start": 2, "end": 1}])", "[0].end: the end at 1 s is before the start at 2 s"},
       {R"([{"start": 0, "end": 1, "duration": 1}])", "not both"},
       {R"([{"start": 0, "end": 1, "changes": [{"gain": 1}]}])", R"(changes[0]: the key "at")"},

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "adsr/io/piece.h"
 #include "tests/support/signals.h"
 
 namespace adsr::test {
@@ -25,7 +26,7 @@ double share(double time, double at) {
 }
 
 // A sine whose phase is summed from `hertz_at` in fine steps. It is asked for rising times.
-auto swept_sine(double start, std::function<double(double)> hertz_at) {
+auto swept_sine(double start, const std::function<double(double)>& hertz_at) {
   return [=, now = start, cycles = 0.0](double time) mutable {
     constexpr int kSteps = 16;
     if (time < start) return 0.0;
@@ -137,6 +138,21 @@ TEST(Changes, AliasesStay100DecibelsDownOnAHeldBend) {
         decibels(std::abs(component(held, std::abs(harmonic * hertz / 48000 - 1))) / fundamental),
         -100);
   }
+}
+
+TEST(Changes, ThoseThatAllComeTooLateGetAWarning) {
+  const auto warnings = [](double at) {
+    return Piece::parse(
+               score(kFlat,
+                     fmt::format(
+                         R"({{"start": 2, "end": 3, "changes": [{{"at": {}, "gain": 0}}]}})", at)))
+        .warnings();
+  };
+  EXPECT_EQ(warnings(0.5), Warnings());
+  EXPECT_EQ(
+      warnings(2.5),
+      Warnings{
+          R"(1 note ended before any of its changes; their "at" counts from the note's start)"});
 }
 
 TEST(Changes, TheWidestBendsStayFinite) {

@@ -42,6 +42,22 @@ void warn_of_silent_notes(const Score& score, Warnings& warnings) {
                                  counted(count, "note"), score.rate.per_second() / 2.0));
 }
 
+void warn_of_late_changes(const Plan& plan, Warnings& warnings) {
+  const Score& score = plan.score();
+  std::size_t count = 0;
+  for (const Plan::Voice& voice : plan.voices()) {
+    for (std::size_t place = 0; place < voice.notes.size(); ++place) {
+      const std::uint32_t list = score.notes[voice.notes[place]].changes;
+      if (list == Note::kNoChanges || score.changes[list].is_shared()) continue;
+      if (!score.changes[list].all().empty() && plan.changes(voice, place).empty()) ++count;
+    }
+  }
+  if (count == 0) return;
+  warnings.push_back(
+      fmt::format(R"({} ended before any of its changes; their "at" counts from the note's start)",
+                  counted(count, "note")));
+}
+
 AudioSource source_of(const std::shared_ptr<const PlannedScore>& planned, int channels,
                       Frame frames) {
   return {planned->score.rate, channels, frames,
@@ -61,6 +77,7 @@ AudioSource render(Score score, const RenderSettings& settings, Warnings& warnin
       std::make_shared<const PlannedScore>(std::move(score), settings.length.value_or(kNever));
   const int channels = settings.channels ? *settings.channels : is_panned(planned->plan) ? 2 : 1;
   warn_of_silent_notes(planned->score, warnings);
+  warn_of_late_changes(planned->plan, warnings);
   const Seconds length = settings.length.value_or(planned->plan.end());
   return source_of(planned, channels, planned->score.rate.frame_at(length));
 }

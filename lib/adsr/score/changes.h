@@ -66,6 +66,7 @@ class ChangeList {
   /// Those that a note from `start` meets within `length`.
   [[nodiscard]] NoteChanges within(Seconds start, Seconds length) const;
 
+  [[nodiscard]] bool is_shared() const { return is_shared_; }
   [[nodiscard]] NoteChanges all() const { return {levels_, bends_}; }
 
  private:

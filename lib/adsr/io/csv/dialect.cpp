@@ -151,7 +151,8 @@ char tell_separator(std::span<const std::string_view> rows, std::string_view hea
 
 // Whether `mark` parts thousands in a column such as 0, 510, "1,020": as decimals, its numbers
 // would have none or exactly three, and leap a hundredfold.
-bool has_grouped_column(std::span<const std::string_view> rows, const Dialect& dialect, char mark) {
+bool has_grouped_column(std::span<const std::string_view> rows, const Dialect& dialect, char mark,
+                        bool is_expected) {
   struct Evidence {
     bool has_hundreds = false;
     bool has_groups = false;
@@ -172,8 +173,9 @@ bool has_grouped_column(std::span<const std::string_view> rows, const Dialect& d
       }
     }
   }
-  return std::ranges::any_of(columns,
-                             [](Evidence each) { return each.has_hundreds && each.has_groups; });
+  return std::ranges::any_of(columns, [=](Evidence each) {
+    return (each.has_hundreds || is_expected) && each.has_groups;
+  });
 }
 
 Dialect tell_unstamped_dialect(std::span<const std::string_view> rows, std::string_view header) {
@@ -228,7 +230,8 @@ bool shows_decibels(std::string_view field) {
   return text == kSilentDecibels || text.ends_with("db") || text.ends_with("dbfs");
 }
 
-char tell_decimal_mark(std::span<const std::string_view> rows, char separator) {
+char tell_decimal_mark(std::span<const std::string_view> rows, char separator,
+                       bool expects_thousands) {
   const Dialect dialect{separator};
   bool has_point = false;
   bool has_comma = false;
@@ -243,8 +246,9 @@ char tell_decimal_mark(std::span<const std::string_view> rows, char separator) {
       if (!groups_thousands(trim(field), ',')) return ',';
     }
   }
-  const bool is_comma = has_point ? separator == ';' && has_grouped_column(rows, dialect, '.')
-                                  : has_comma && !has_grouped_column(rows, dialect, ',');
+  const bool is_comma =
+      has_point ? separator == ';' && has_grouped_column(rows, dialect, '.', expects_thousands)
+                : has_comma && !has_grouped_column(rows, dialect, ',', expects_thousands);
   return is_comma ? ',' : '.';
 }
 

@@ -27,7 +27,10 @@ bool has_time_unit(std::string_view field);
 /// Whether a field that is a number is marked as decibels.
 bool shows_decibels(std::string_view field);
 
-char tell_decimal_mark(std::span<const std::string_view> rows, char separator);
+/// With `expects_thousands`, a number such as "1,250" is taken for a whole one unless another shows
+/// otherwise.
+char tell_decimal_mark(std::span<const std::string_view> rows, char separator,
+                       bool expects_thousands = false);
 
 /// Tells the dialect from rows of numbers, in order, and the line above the first, which may be
 /// empty. Throws InputError if a comma could be either a separator or a decimal mark.

@@ -76,13 +76,21 @@ std::optional<int> read_setting(const Value* value, const Value* older, int high
   return static_cast<int>(json::read_whole(*older, 0, highest));
 }
 
+// Negative if it is neither a number nor Tone.js's name for one that bears on notes.
+double controller_named(std::string_view key) {
+  if (is_name(key, "sustain")) return controller::kPedal;
+  if (is_name(key, "volume")) return controller::kVolume;
+  if (is_name(key, "pan")) return controller::kPan;
+  if (is_name(key, "resetcontrollers")) return controller::kResetControllers;
+  return parse_number(key).value_or(-1);
+}
+
 void read_controls(const Value& track, const PlayerEvent& in_track,
                    std::vector<PlayerEvent>& events) {
   if (const Value* const controllers = track.find("controlchanges")) {
     const std::size_t first = events.size();
     for (const Value& changes : controllers->children) {
-      const double number =
-          is_name(changes.key, "sustain") ? 64 : parse_number(changes.key).value_or(-1);
+      const double number = controller_named(changes.key);
       if (number < 0 || number > 127) continue;
       changes.for_each([&](const Value& change) {
         PlayerEvent& event = events.emplace_back(event_at(change, Kind::controller, in_track));

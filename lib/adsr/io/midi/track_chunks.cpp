@@ -35,6 +35,14 @@ std::size_t true_length(std::string_view bytes, std::size_t stated) {
   return mark == kNowhere ? stated : mark + kEndMark.size();
 }
 
+std::size_t letters_off_the_tag(std::string_view bytes) {
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < kTrackTag.size(); ++i) {
+    if (i >= bytes.size() || bytes[i] != kTrackTag[i]) ++count;
+  }
+  return count;
+}
+
 // Chunks of other kinds are allowed, and say nothing of notes.
 bool skip_other_chunk(ByteReader& file) {
   ByteReader ahead = file;
@@ -57,8 +65,9 @@ std::vector<ByteReader> find_track_chunks(ByteReader file, std::size_t count, Wa
       mended.push_back(file.at(file.offset(), "a second MIDI file begins here, and is not played"));
       break;
     }
-    if (!file.rest().starts_with(kTrackTag) && skip_other_chunk(file)) continue;
-    const std::size_t gap = file.rest().find(kTrackTag);
+    const std::size_t wrong_letters = letters_off_the_tag(file.rest());
+    if (wrong_letters > 1 && skip_other_chunk(file)) continue;
+    const std::size_t gap = wrong_letters > 1 ? file.rest().find(kTrackTag) : 0;
     if (gap == kNowhere || file.rest().size() < gap + kChunkHeaderBytes) break;
     if (gap > 0) {
       mended.push_back(
@@ -66,6 +75,10 @@ std::vector<ByteReader> find_track_chunks(ByteReader file, std::size_t count, Wa
                                              counted(gap, "stray byte"), tracks.size() + 1)));
     }
     const std::size_t place = file.offset() + gap;
+    if (wrong_letters == 1) {
+      mended.push_back(
+          file.at(place, fmt::format("the tag of track {} is read as MTrk", tracks.size() + 1)));
+    }
     file.take(gap + kTrackTag.size());
     const std::size_t stated = file.number(4);
     const std::size_t length = true_length(file.rest(), stated);

@@ -134,6 +134,9 @@ Lane lane_of(const Group& group, const TraceView& view, bool shows_stages) {
   std::vector<Chart::Interval> before;  // The voices of a chord share one bar.
   for (const Player& player : group.players) {
     TrackTrace trace = trace_track(*player.plan, player.track, view);
+    // Its first frame may be well up an attack.
+    if (player.track.begin >= view.window.begin)
+      trace.line.insert(trace.line.begin(), {player.track.begin.count(), 0});
     lane.lines.push_back(std::move(trace.line));
     if (shows_stages && trace.stages != before && !add_stages(lane, trace.stages)) ++without_stages;
     before = std::move(trace.stages);

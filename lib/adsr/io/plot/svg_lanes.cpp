@@ -44,7 +44,7 @@ class LaneWriter {
     canvas_.text(kLeft, top - 8, shorten(lane.name, 40),
                  fmt::format(R"(font-weight="bold" style="fill:{}")", tint));
     canvas_.text(kRight, top - 8, lane.remark, R"(text-anchor="end" font-size="11" opacity=".75")");
-    canvas_.grid(axes_, top, height_, height_ / 32);
+    canvas_.grid(axes_, top, height_, height_ / (chart_.in_decibels ? 17 : 32));
     for (const std::vector<Chart::Point>& line : lane.lines)
       draw_line(line, tint, top + height_, lane.lines.size());
     return draw_stages(lane, tint, top + height_ + 6);
@@ -71,7 +71,7 @@ class LaneWriter {
     constexpr std::size_t kMostKeys = 8;
     const std::vector<std::string>& names = lane.stage_names;
     const auto opacity_of = [](std::size_t index) {
-      return std::array{0.9, 0.5, 0.3, 0.12, 0.7, 0.4, 0.2, 0.6}[index % kMostKeys];
+      return std::array{0.75, 0.48, 0.28, 0.12, 0.65, 0.38, 0.2, 0.56}[index % kMostKeys];
     };
     for (const std::vector<Chart::Interval>& row : lane.stage_rows) {
       for (const Chart::Interval& stage : row) {

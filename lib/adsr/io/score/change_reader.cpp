@@ -4,22 +4,35 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "adsr/io/json/fields.h"
 #include "adsr/io/score/json_numbers.h"
 
 namespace adsr {
+namespace {
+
+json::Fields change_fields(const json::Value& object) {
+  static constexpr std::array<std::string_view, 4> kKeys{"at", "gain", "pan", "bend"};
+  for (const auto& [of_note, instead] : {std::pair{"pitch", "bend"}, {"velocity", "gain"}}) {
+    if (const json::Value* const stray = object.find(of_note)) {
+      stray->fail_at_key(fmt::format(R"(unknown key; within a note, change its "{}")", instead));
+    }
+  }
+  return {object, kKeys};
+}
+
+}  // namespace
 
 ChangeList read_changes(const json::Value& list, bool is_shared,
                         const std::function<Seconds(const json::Value&)>& read_time) {
-  static constexpr std::array<std::string_view, 4> kKeys{"at", "gain", "pan", "bend"};
   if (list.size() > limits::kEvents) {
     list.fail(fmt::format("{} changes pass the limit of {}", list.size(), limits::kEvents));
   }
   std::vector<Change> changes;
   changes.reserve(list.size());
   list.for_each([&](const json::Value& object) {
-    const json::Fields fields(object, kKeys);
+    const json::Fields fields = change_fields(object);
     const auto read = [&fields](std::string_view key, const Quantity& quantity) {
       const json::Value* const value = fields[key];
       return value != nullptr ? std::optional(read_quantity(*value, quantity)) : std::nullopt;

@@ -26,6 +26,8 @@ constexpr std::array<std::string_view, 9> kKeys{
 // The last column of Basic Pitch, which has any number of cells.
 constexpr std::string_view kBendCells = "pitch_bend";
 
+constexpr std::array<std::string_view, 7> kUnits{"s", "sec", "seconds", "ms", "beats", "hz", "db"};
+
 struct Heading {
   std::string key;   // Empty for a column that is passed over.
   std::string unit;  // For its plain numbers; may be empty.
@@ -49,7 +51,7 @@ Heading heading_of(std::string_view cell) {
   std::ranges::replace_if(
       name, [](char letter) { return letter == ' ' || letter == '(' || letter == '['; }, '_');
   Heading heading{name, ""};
-  for (const std::string_view unit : {"s", "sec", "seconds", "ms", "beats", "hz", "db"}) {
+  for (const std::string_view unit : kUnits) {
     if (!name.ends_with(fmt::format("_{}", unit))) continue;
     heading = {name.substr(0, name.find_last_not_of('_', name.size() - unit.size() - 1) + 1),
                std::string(unit)};
@@ -57,6 +59,7 @@ Heading heading_of(std::string_view cell) {
   for (const auto& [other, key] : kOtherNames) {
     if (heading.key == other) heading.key = key;
   }
+  if (heading.key == "pitch" && heading.unit == "hz") heading.key = "frequency";
   return heading;
 }
 
@@ -70,6 +73,7 @@ class NoteTable {
     std::string_view rest = text_;
     for (std::size_t lines = 0; lines < csv::kMostTitles && !rest.empty(); ++lines) {
       header_ = csv::take_line(rest);
+      if (header_.find('{') != std::string_view::npos) continue;  // JSON, under some other text.
       if (csv::is_comment(header_))
         header_.remove_prefix(std::min(header_.find_first_not_of("#%/ "), header_.size()));
       for (const char separator : {';', '\t', '|', ',', ' '}) {
@@ -88,13 +92,15 @@ class NoteTable {
 
   Score read(PresetReader& presets, Warnings& warnings) {
     check_headings(warnings);
+    take_row_of_units();
     std::vector<std::string_view> rows;
     for (std::string_view line; !(line = csv::take_line(body_)).empty();) {
-      if (!csv::is_comment(line)) rows.push_back(line);
+      if (!is_comment(line)) rows.push_back(line);
       if (rows.size() > limits::kNotes)
         at(line).fail(fmt::format("the notes pass the limit of {}", limits::kNotes));
     }
-    dialect_.decimal_mark = csv::tell_decimal_mark(rows, dialect_.separator);
+    const bool counts_milliseconds = std::ranges::count(headings_, "ms", &Heading::unit) > 0;
+    dialect_.decimal_mark = csv::tell_decimal_mark(rows, dialect_.separator, counts_milliseconds);
     const auto visit_rows = [&](const NoteVisitor& visit) {
       constexpr std::size_t kSlice = 1024;
       parallel_for((rows.size() + kSlice - 1) / kSlice, [&](std::size_t slice) {
@@ -133,11 +139,43 @@ class NoteTable {
           fmt::format("{}: the column {} is not played", source_.name(), kBendCells));
     }
     for (std::size_t i = 0; i < headings_.size(); ++i) {
-      const std::string& key = headings_[i].key;
+      std::string& key = headings_[i].key;
       if (key.empty() || std::ranges::count(kKeys, key) > 0) continue;
-      at(names_[i]).fail(fmt::format("unknown heading {} (begin it with _ to pass it over); {}",
-                                     in_quotes(names_[i]), suggest(key, kKeys)));
+      const std::string hint = suggest(key, kKeys);
+      const std::string cause = fmt::format("unknown heading {}", in_quotes(names_[i]));
+      if (hint.starts_with("did you mean")) at(names_[i]).fail(fmt::format("{}; {}", cause, hint));
+      warnings.push_back(fmt::format("{}: {}, so its column is not played",
+                                     place_of(at(names_[i]).offset), cause));
+      key.clear();
     }
+  }
+
+  // A row without digits under the header, in which each time has a unit or a dash.
+  void take_row_of_units() {
+    std::string_view rest = body_;
+    const std::string_view row = csv::take_line(rest);
+    if (row.find_first_of("0123456789") != std::string_view::npos || csv::is_comment(row)) return;
+    Cells cells;
+    dialect_.split(row, cells);
+    std::vector<Heading> with_units = headings_;
+    for (std::size_t i = 0; i < std::min(cells.size(), headings_.size()); ++i) {
+      Heading& heading = with_units[i];
+      const std::string unit = heading_of(fmt::format("x {}", trim(cells[i]))).unit;
+      const bool is_time =
+          heading.key == "start" || heading.key == "duration" || heading.key == "end";
+      if (is_time && unit.empty() && !trim(cells[i]).empty() && trim(cells[i]) != "-") return;
+      if (!unit.empty()) heading = heading_of(fmt::format("{} {}", heading.key, unit));
+    }
+    headings_ = std::move(with_units);
+    body_ = rest;
+  }
+
+  // A first column of text may well begin with a comment's mark.
+  [[nodiscard]] bool is_comment(std::string_view line) const {
+    if (!csv::is_comment(line)) return false;
+    Cells cells;
+    dialect_.split(line, cells);
+    return !headings_.front().key.empty() || cells.size() < headings_.size();
   }
 
   [[nodiscard]] json::Value value_in(std::string_view cell, const Heading& heading) const {

@@ -65,7 +65,9 @@ std::optional<int> take_pitch_class(std::string_view& name) {
 }  // namespace
 
 double Tempo::seconds_in(double beats) const {
-  if (!beats_per_minute) throw InputError(R"(beats count only inside a score that has a "tempo")");
+  if (!beats_per_minute)
+    throw InputError(
+        R"(beats count only inside a JSON score that has a "tempo"; elsewhere, give seconds)");
   if (!is_used) is_used = true;
   return beats * 60 / *beats_per_minute;
 }

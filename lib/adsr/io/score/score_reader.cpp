@@ -174,8 +174,9 @@ class ScoreReader {
     if (velocity < 0 || velocity > velocity_scale_) {
       const bool may_be_midi = velocity_scale_ == 1 && velocity > 1;
       const std::string_view advice =
-          has_midi_velocity_ ? "; MIDI's 0 to 127 count only if all velocities are whole numbers"
-                             : R"(; for MIDI's 0 to 127, set "velocity_scale": 127)";
+          guesses_scale_ || has_midi_velocity_
+              ? "; MIDI's 0 to 127 count only if all velocities are whole numbers"
+              : R"(; for MIDI's 0 to 127, set "velocity_scale": 127)";
       value.fail(fmt::format("{} is outside 0 to {}{}", velocity, velocity_scale_,
                              may_be_midi ? advice : ""));
     }

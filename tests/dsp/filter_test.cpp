@@ -88,6 +88,13 @@ TEST(Filter, FollowsCurvesLoopsAndTheBoundsOfItsCutoff) {
   EXPECT_LT(error_of({.cutoff = 9000, .octaves = -6, .seconds = 0.4}), -100);
 }
 
+TEST(Filter, ASharpResonanceStaysInTuneThroughTheFastestSlowSweep) {
+  EXPECT_LT(
+      error_of(
+          {.cutoff = 60, .q = 40, .envelope = R"({"attack": 0.09, "sustain": 1})", .seconds = 0.3}),
+      -105);
+}
+
 TEST(Filter, IsAsExactInACrowd) {
   on_every_target([] {
     EXPECT_LT(error_of({.seconds = 0.5, .voices = 32}), -100);

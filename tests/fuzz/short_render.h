@@ -6,6 +6,7 @@
 
 #include "adsr/io/load.h"
 #include "adsr/io/plot/envelope_chart.h"
+#include "adsr/io/plot/score_chart.h"
 #include "adsr/render/render.h"
 
 namespace adsr::test {
@@ -24,8 +25,11 @@ inline void load_and_render(std::string bytes) {
         });
     input.score.rate = SampleRate(1);
     if (render(input.score, {}, input.warnings).frames > 300) return;
-    const Chart chart = chart_envelopes({&input, 1}, Role::amplitude);
-    if (draw_svg(chart).empty() || draw_text(chart, 40, false).empty()) std::abort();
+    const auto draw = [](const auto& chart) {
+      if (draw_svg(chart).empty() || draw_text(chart, 40, false).empty()) std::abort();
+    };
+    if (input.score.is_preset) draw(chart_envelopes({&input, 1}, Role::amplitude));
+    draw(chart_scores({&input, 1}, Role::amplitude, {}));
   } catch (const InputError&) {
     return;
   }

@@ -1,11 +1,11 @@
 // A filter is a recurrence, but a linear one. So frames are cut into one strip for each lane, and
-// all strips are filtered at once from a state of 0. Alongside, each lane works out its echo: what
+// all strips are filtered at once from a state of 0. Alongside, each lane works out its ring: what
 // becomes of a state of (0, 1) without input. A short scalar pass then carries the true state from
-// lane to lane, and its share of the echo is added in. One voice thus fills the vectors by itself.
+// lane to lane, and its share of the ring is added in. One voice thus fills the vectors by itself.
 //
-// One echo serves for any state. Whatever the cutoff, a step multiplies the state by
+// One ring serves for any state. Whatever the cutoff, a step multiplies the state by
 // (1 - feed) I + cross A, with A = [-damping, -1; 1, 0]. So does any number of steps, for some two
-// factors, and the echo is those factors: (-that of A, that of I).
+// factors, and the ring is those factors: (-that of A, that of I).
 #include "adsr/dsp/filter.h"
 
 #include <algorithm>
@@ -37,21 +37,21 @@ class Pass {
       : frames_(frames), steps_(steps), damping_(damping) {}
 
   // `coefficients(stream, step, place)` is called in order of steps; `place` is that in the quad.
-  template <bool FindsEcho, class CoefficientsAt>
+  template <bool FindsRing, class CoefficientsAt>
   HWY_INLINE void filter(FilterState& state, const CoefficientsAt& coefficients) {
     for (std::size_t stream = 0; stream < kStreams; ++stream) read_input(stream);
-    respond<FindsEcho>(coefficients);
+    respond<FindsRing>(coefficients);
     carry(state);
     for (std::size_t stream = 0; stream < kStreams; ++stream) write_output(stream);
   }
 
-  // An echo found so far still holds, if the coefficients do.
+  // A ring found so far still holds, if the coefficients do.
   HWY_INLINE void move_on() { frames_ += kStrips * steps_; }
 
  private:
   struct Step {
     Floats tap;  // The input, until the step has been taken.
-    LaneState echo;
+    LaneState ring;
   };
 
   [[nodiscard]] HWY_INLINE float* frames_of(std::size_t stream) const {
@@ -68,15 +68,15 @@ class Pass {
     }
   }
 
-  template <bool FindsEcho, class CoefficientsAt>
+  template <bool FindsRing, class CoefficientsAt>
   HWY_INLINE void respond(const CoefficientsAt& coefficients) {
     const Floats damping = splat(damping_);
     Streams<LaneState> driven;
-    Streams<LaneState> echo;
+    Streams<LaneState> ring;
     HWY_UNROLL(2)
     for (std::size_t stream = 0; stream < kStreams; ++stream) {
-      driven[stream].band = driven[stream].low = echo[stream].band = splat(0);
-      echo[stream].low = splat(1);
+      driven[stream].band = driven[stream].low = ring[stream].band = splat(0);
+      ring[stream].low = splat(1);
     }
     const std::size_t steps = steps_;
     for (std::size_t first = 0; first < steps; first += kQuadSteps) {
@@ -89,10 +89,10 @@ class Pass {
           const Floats loss = hn::MulAdd(cross, damping, feed);
           driven[stream].advance(hn::Sub(driven[stream].low, step.tap), cross, feed, loss);
           step.tap = driven[stream].template tap<Type>(damping);
-          if constexpr (FindsEcho) {
-            echo[stream].advance(echo[stream].low, cross, feed, loss);
-            step.echo.band = echo[stream].band;
-            step.echo.low = echo[stream].low;
+          if constexpr (FindsRing) {
+            ring[stream].advance(ring[stream].low, cross, feed, loss);
+            step.ring.band = ring[stream].band;
+            step.ring.low = ring[stream].low;
           }
         }
       }
@@ -106,21 +106,21 @@ class Pass {
 
   // Turns each strip's last state from 0 into its true first one, and leaves `state` after all.
   HWY_INLINE void carry(FilterState& state) {
-    alignas(64) std::array<float, kStrips> echo_bands;
-    alignas(64) std::array<float, kStrips> echo_lows;
+    alignas(64) std::array<float, kStrips> ring_bands;
+    alignas(64) std::array<float, kStrips> ring_lows;
     alignas(64) std::array<float, kStrips> kept_bands;
     for (std::size_t stream = 0; stream < kStreams; ++stream) {
-      const LaneState& echo = after_[steps_ - 1][stream].echo;
-      hn::Store(echo.band, FloatTag(), &echo_bands[stream * kLanes]);
-      hn::Store(echo.low, FloatTag(), &echo_lows[stream * kLanes]);
-      hn::Store(hn::MulAdd(echo.band, splat(damping_), echo.low), FloatTag(),
+      const LaneState& ring = after_[steps_ - 1][stream].ring;
+      hn::Store(ring.band, FloatTag(), &ring_bands[stream * kLanes]);
+      hn::Store(ring.low, FloatTag(), &ring_lows[stream * kLanes]);
+      hn::Store(hn::MulAdd(ring.band, splat(damping_), ring.low), FloatTag(),
                 &kept_bands[stream * kLanes]);
     }
     FilterState now = state;
     for (std::size_t i = 0; i < kStrips; ++i) {
       const FilterState first = now;
-      now = {bands_[i] + kept_bands[i] * first.band + echo_bands[i] * first.low,
-             lows_[i] - echo_bands[i] * first.band + echo_lows[i] * first.low};
+      now = {bands_[i] + kept_bands[i] * first.band + ring_bands[i] * first.low,
+             lows_[i] - ring_bands[i] * first.band + ring_lows[i] * first.low};
       bands_[i] = first.band;
       lows_[i] = first.low;
     }
@@ -147,7 +147,7 @@ class Pass {
       store_strips(frames + first, steps, [&](std::size_t place) HWY_ATTR {
         const Step& step = after_[first + place][stream];
         const Floats tap = hn::Mul(
-            hn::MulAdd(step.echo.low, per_low, hn::MulAdd(step.echo.band, per_band, step.tap)),
+            hn::MulAdd(step.ring.low, per_low, hn::MulAdd(step.ring.band, per_band, step.tap)),
             half);
         const Floats mean = hn::Add(before, tap);
         before = tap;
@@ -196,7 +196,7 @@ HWY_FLATTEN void slow_pass(std::span<float> frames, const Sweep& cutoff,
                                         HWY_ATTR { return paths[stream].next(place); });
 }
 
-// For whole passes. They share one echo.
+// For whole passes. They share one ring.
 template <FilterType Type>
 HWY_FLATTEN void still_passes(std::span<float> frames, float cutoff, const FilterSettings& settings,
                               FilterState& state) {

@@ -19,7 +19,7 @@ using Member = FilterCrowd::Member;
 using Members = std::span<const Member>;
 constexpr std::size_t kSpan = FilterCrowd::kSpan;
 constexpr std::size_t kKnots = 2 * FilterCrowd::kFrames / kSpan + 1;
-constexpr std::size_t kSignalStride = sizeof(Block) / sizeof(float);
+constexpr std::size_t kSignalStride = sizeof(Block) / sizeof(float);  // They lie in one array.
 
 // A value of each member, and 0 in the lanes past the last.
 template <class ValueOf>

@@ -108,7 +108,8 @@ struct Parabola {
     const float per_half = 2 / length;
     const Floats rise = hn::Sub(middle, start);
     const Floats second = hn::Mul(hn::Sub(hn::Sub(end, middle), rise), splat(per_half * per_half));
-    value = start;
+    // Chords lie to one side of the curve, by this much on average, which a resonance would show.
+    value = hn::NegMulAdd(second, splat((kQuadSteps * kQuadSteps - 1) / 12.0F), start);
     slope =
         hn::MulAdd(second, splat((kQuadSteps - length / 2) / 2), hn::Mul(rise, splat(per_half)));
     bend = hn::Mul(second, splat(kQuadSteps));

@@ -9,7 +9,7 @@ namespace {
 // Dividing by a time or a bend smaller than this could overflow, and nothing could show it.
 constexpr double kNegligible = 1e-100;
 
-// A stretch of an exponential about `aim` is a bend. 0 where no such curve joins the two levels.
+// An exponential about `aim` is a bend. 0 where no such curve joins the two levels.
 double bend_about(double aim, double from, double target) {
   const double ratio = (from - aim) / (target - aim);
   if (ratio <= 0 || std::abs(from - aim) < kSameLevel) return 0;

@@ -42,7 +42,7 @@ void Estimator::find_ranges() {
   // The level tolerance grows with the gain, so a huge gain would pass anything.
   constexpr double kWidestTolerance = 0.05;  // Of the signal's height.
   constexpr double kLeastGain = 1e-3;
-  constexpr double kFloorUncertainty = 1.5;  // The quietest stretch underrates a noise.
+  constexpr double kFloorUncertainty = 1.5;  // The quietest time underrates a noise.
   const bool is_tone = measured_.is_tone();
   const double exponent = is_tone ? 2 : 1;
   double most = std::max(2.0, kWidestTolerance * highest_ / std::max(rules_.level, 1e-9));

@@ -48,7 +48,7 @@ class SlipFit {
         // A tone's period blurs what can be measured, but gives a synth no reason to be late.
         most_(std::max(excerpt.rules.time_tolerance(0, 0), 1 / excerpt.rules.rate)) {}
 
-  // With the last note-off in one of so many equal excerpts of its range.
+  // With the last note-off in one of so many equal shares of its range.
   Notes nearest(int excerpt = 0, int excerpts = 1) {
     unknowns_.clear();
     for (std::size_t i = 0; i < problem_.notes.size(); ++i) {

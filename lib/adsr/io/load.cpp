@@ -45,6 +45,8 @@ bool is_audio(std::string_view bytes) {
 }
 
 std::string_view first_line_past_comments(std::string_view text) {
+  constexpr std::size_t kEnough = 4096;  // A whole score may be on one line.
+  text = text.substr(0, kEnough);
   std::string_view line;
   while (csv::is_comment(line = trim(csv::take_line(text)))) {
   }

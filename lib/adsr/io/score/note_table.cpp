@@ -70,9 +70,11 @@ class NoteTable {
 
   // The header is the first line that names a start and a length, under any separator.
   bool find_header() {
+    constexpr std::size_t kLongestHeader = 1 << 16;
     std::string_view rest = text_;
     for (std::size_t lines = 0; lines < csv::kMostTitles && !rest.empty(); ++lines) {
       header_ = csv::take_line(rest);
+      if (header_.size() > kLongestHeader) return false;
       if (header_.find('{') != std::string_view::npos) continue;  // JSON, under some other text.
       if (csv::is_comment(header_))
         header_.remove_prefix(std::min(header_.find_first_not_of("#%/ "), header_.size()));

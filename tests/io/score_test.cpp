@@ -51,7 +51,7 @@ TEST(Score, ALongListReadsAndFailsAsAShortOneDoes) {
         R"({"start":1.,"end":1})", R"({"start":1e999})", R"({"start":0,"end":1}x)",
         R"({"start":0 "end":1})", R"({"start":0,"end":1,"Start":1})", R"({"start":0,"end":1},,)"}) {
     const auto outcome = [&note](const std::string& before) {
-      const std::string text = "[" + before + "\n" + note + R"(,{"start":0,"end":1}])";
+      const std::string text = fmt::format("[{}\n{},{}]", before, note, R"({"start":0,"end":1})");
       const std::string error = load_error(text);
       if (error != "no error")
         return error.substr(0, error.find(' ')) + error.substr(error.rfind(": "));

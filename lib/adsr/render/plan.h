@@ -30,6 +30,11 @@ class Plan {
     std::size_t id;  ///< The index of the note that began it; 0 for a preset.
     Seconds begin;   ///< 0 for a preset.
     Seconds end;
+
+    /// Through its first idle frame.
+    [[nodiscard]] FrameRange frames(SampleRate rate) const {
+      return {rate.frame_at(begin), rate.frame_at(end) + 1};
+    }
   };
 
   /// Throws InputError if the notes last longer than the limit on output, unless `cut` says that
@@ -62,6 +67,16 @@ class Plan {
   /// What the voice's note at `place` plays of its changes: up to the next note, or the voice's
   /// end.
   [[nodiscard]] NoteChanges changes(const Voice& voice, std::size_t place) const;
+
+  /// Calls `visit(note, changes)` with each note's index and what it plays, voice by voice.
+  template <class Visit>
+  void for_each_note(const Visit& visit) const {
+    for (const Voice& voice : voices_) {
+      for (std::size_t place = 0; place < voice.notes.size(); ++place) {
+        visit(voice.notes[place], changes(voice, place));
+      }
+    }
+  }
 
   /// For a role that the voice's instrument has. A filter or pitch envelope may outlast the voice.
   [[nodiscard]] Timeline timeline(const Voice& voice, Role role) const;

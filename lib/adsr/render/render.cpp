@@ -23,13 +23,12 @@ struct PlannedScore {
 
 bool is_panned(const Plan& plan) {
   const auto pans = [](const LevelChange& level) { return level.pan.value_or(0) != 0; };
-  for (const Plan::Voice& voice : plan.voices()) {
-    for (std::size_t place = 0; place < voice.notes.size(); ++place) {
-      if (pan_of(plan.score(), voice.notes[place]) != 0) return true;
-      if (std::ranges::any_of(plan.changes(voice, place).levels, pans)) return true;
-    }
-  }
-  return false;
+  bool is_found = false;
+  plan.for_each_note([&](std::size_t note, const NoteChanges& changes) {
+    is_found =
+        is_found || pan_of(plan.score(), note) != 0 || std::ranges::any_of(changes.levels, pans);
+  });
+  return is_found;
 }
 
 void warn_of_silent_notes(const Score& score, Warnings& warnings) {
@@ -45,13 +44,11 @@ void warn_of_silent_notes(const Score& score, Warnings& warnings) {
 void warn_of_late_changes(const Plan& plan, Warnings& warnings) {
   const Score& score = plan.score();
   std::size_t count = 0;
-  for (const Plan::Voice& voice : plan.voices()) {
-    for (std::size_t place = 0; place < voice.notes.size(); ++place) {
-      const std::uint32_t list = score.notes[voice.notes[place]].changes;
-      if (list == Note::kNoChanges || score.changes[list].is_shared()) continue;
-      if (!score.changes[list].all().empty() && plan.changes(voice, place).empty()) ++count;
-    }
-  }
+  plan.for_each_note([&](std::size_t note, const NoteChanges& played) {
+    const std::uint32_t list = score.notes[note].changes;
+    if (list == Note::kNoChanges || score.changes[list].is_shared()) return;
+    if (!score.changes[list].all().empty() && played.empty()) ++count;
+  });
   if (count == 0) return;
   warnings.push_back(
       fmt::format(R"({} ended before any of its changes; their "at" counts from the note's start)",

@@ -56,13 +56,10 @@ compare::Notes played_notes(const Score& score, Role role) {
 }
 
 void warn_of_changes(const Score& score, Warnings& warnings) {
-  const Plan plan(score);
   std::size_t count = 0;
-  for (const Plan::Voice& voice : plan.voices()) {
-    for (std::size_t place = 0; place < voice.notes.size(); ++place) {
-      if (!plan.changes(voice, place).empty()) ++count;
-    }
-  }
+  Plan(score).for_each_note([&count](std::size_t /*note*/, const NoteChanges& changes) {
+    if (!changes.empty()) ++count;
+  });
   if (count == 0) return;
   warnings.push_back(
       fmt::format("not checked: the changes of gain, pan or pitch within {}; the signal is held to "

@@ -22,7 +22,7 @@ struct Job {
 };
 
 FrameRange rows_of(const Plan::Track& track, TimeWindow window, SampleRate rate) {
-  return window.frames(rate).within({rate.frame_at(track.begin), rate.frame_at(track.end) + 1});
+  return window.frames(rate).within(track.frames(rate));
 }
 
 void format_rows(const Job& job, SampleRate rate, RowText& text) {

@@ -54,6 +54,11 @@ bool is_comment(std::string_view line) {
   return line.starts_with('%') || line.starts_with("//");
 }
 
+std::string_view without_comment_mark(std::string_view line) {
+  if (is_comment(line)) line.remove_prefix(std::min(line.find_first_not_of("#%/ "), line.size()));
+  return line;
+}
+
 std::string line_of(std::string_view text, std::string_view part) {
   const std::string_view before(text.data(), part.data());
   const char line_end = text.find('\n') == kNowhere ? '\r' : '\n';

@@ -17,6 +17,9 @@ std::string_view take_line(std::string_view& text);
 
 bool is_comment(std::string_view line);
 
+/// A header may stand in a comment.
+std::string_view without_comment_mark(std::string_view line);
+
 /// "line 12", for a view into `text`.
 std::string line_of(std::string_view text, std::string_view part);
 

@@ -172,8 +172,7 @@ void name_columns(Table& table, std::span<const std::string_view> titles) {
   const std::size_t first = table.dialect.is_stamped ? 1 : 0;
   Fields fields;
   for (std::size_t t = 0; t < titles.size(); ++t) {
-    std::string_view line = titles[t];
-    if (is_comment(line)) line.remove_prefix(std::min(line.find_first_not_of("#%/ "), line.size()));
+    const std::string_view line = without_comment_mark(titles[t]);
     table.dialect.split(line, fields);
     const auto named =
         std::ranges::count_if(fields, [](std::string_view field) { return !trim(field).empty(); });

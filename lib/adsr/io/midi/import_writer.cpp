@@ -82,12 +82,9 @@ void write_changes(ScoreText& text, const NoteChanges& changes, Change before,
 
 std::vector<NoteChanges> changes_of_each_note(const Score& score) {
   std::vector<NoteChanges> changes(score.notes.size());
-  const Plan plan(score, Seconds(0));
-  for (const Plan::Voice& voice : plan.voices()) {
-    for (std::size_t place = 0; place < voice.notes.size(); ++place) {
-      changes[voice.notes[place]] = plan.changes(voice, place);
-    }
-  }
+  Plan(score, Seconds(0)).for_each_note([&changes](std::size_t note, const NoteChanges& played) {
+    changes[note] = played;
+  });
   return changes;
 }
 

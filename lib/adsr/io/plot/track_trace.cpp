@@ -52,8 +52,7 @@ double velocity_at(const Score& score, const Plan::Voice& voice, Seconds time) {
 TrackTrace trace_track(const Plan& plan, const Plan::Track& track, const TraceView& view) {
   const SampleRate rate = plan.score().rate;
   const Timeline timeline = plan.timeline(track, view.role);
-  const FrameRange shown =
-      view.window.frames(rate).within({rate.frame_at(track.begin), rate.frame_at(track.end) + 1});
+  const FrameRange shown = view.window.frames(rate).within(track.frames(rate));
   TrackTrace trace;
   Thinner thinner(view.column_seconds);
   for (Frame first = shown.begin; !shown.empty();) {

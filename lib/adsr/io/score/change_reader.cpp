@@ -14,12 +14,16 @@ namespace {
 
 json::Fields change_fields(const json::Value& object) {
   static constexpr std::array<std::string_view, 4> kKeys{"at", "gain", "pan", "bend"};
-  for (const auto& [of_note, instead] : {std::pair{"pitch", "bend"}, {"velocity", "gain"}}) {
-    if (const json::Value* const stray = object.find(of_note)) {
-      stray->fail_at_key(fmt::format(R"(unknown key; within a note, change its "{}")", instead));
+  try {
+    return {object, kKeys};
+  } catch (const InputError&) {
+    for (const auto& [of_note, instead] : {std::pair{"pitch", "bend"}, {"velocity", "gain"}}) {
+      if (const json::Value* const stray = object.find(of_note)) {
+        stray->fail_at_key(fmt::format(R"(unknown key; within a note, change its "{}")", instead));
+      }
     }
+    throw;
   }
-  return {object, kKeys};
 }
 
 }  // namespace

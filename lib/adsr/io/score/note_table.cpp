@@ -73,13 +73,11 @@ class NoteTable {
     constexpr std::size_t kLongestHeader = 1 << 16;
     std::string_view rest = text_;
     for (std::size_t lines = 0; lines < csv::kMostTitles && !rest.empty(); ++lines) {
-      header_ = csv::take_line(rest);
-      if (header_.size() > kLongestHeader) return false;
-      if (header_.find('{') != std::string_view::npos) continue;  // JSON, under some other text.
-      if (csv::is_comment(header_))
-        header_.remove_prefix(std::min(header_.find_first_not_of("#%/ "), header_.size()));
+      const std::string_view line = csv::take_line(rest);
+      if (line.size() > kLongestHeader) return false;
+      if (line.find('{') != std::string_view::npos) continue;  // JSON, under some other text.
       for (const char separator : {';', '\t', '|', ',', ' '}) {
-        (dialect_ = {separator}).split(header_, names_);
+        (dialect_ = {separator}).split(csv::without_comment_mark(line), names_);
         headings_.clear();
         std::ranges::transform(names_, std::back_inserter(headings_), heading_of);
         const auto has = [this](std::string_view key) {
@@ -222,7 +220,6 @@ class NoteTable {
 
   std::string_view text_;
   json::Text source_;
-  std::string_view header_;
   std::string_view body_;
   csv::Dialect dialect_;
   Cells names_;

@@ -58,8 +58,9 @@ Instrument PresetReader::read(const json::Value& value, const fs::path& folder) 
 Instrument PresetReader::read_file(const std::string& path) {
   files_.push_back(path);
   const std::string name = input_name(path);
-  const std::string bytes = read_all(open_input(path), name);
-  const json::Text text(name, decode_text(bytes, name), encoding_remark(bytes));
+  std::string bytes = read_all(open_input(path), name);
+  const std::string remark = encoding_remark(bytes);
+  const json::Text text(name, decode_text(std::move(bytes), name), remark);
   return read(json::parse(text), fs::path(path).parent_path());
 }
 

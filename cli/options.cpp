@@ -26,14 +26,6 @@ std::size_t parse_choice(const std::string& text, std::span<const std::string_vi
       fmt::format("expected one of {}, not {}", fmt::join(names, ", "), in_quotes(text)));
 }
 
-std::vector<std::string> split_at_commas(const std::string& text) {
-  std::vector<std::string> items;
-  for (std::size_t begin = 0; begin <= text.size(); begin += items.back().size() + 1) {
-    items.push_back(text.substr(begin, text.find(',', begin) - begin));
-  }
-  return items;
-}
-
 // "1,3-5".
 void parse_numbers(const std::string& text, int highest, std::vector<int>& numbers) {
   for (const std::string& item : split_at_commas(text)) {
@@ -105,6 +97,14 @@ void add_envelope_options(Command& command, LoadOptions& load, std::vector<Diale
 }
 
 }  // namespace
+
+std::vector<std::string> split_at_commas(const std::string& text) {
+  std::vector<std::string> items;
+  for (std::size_t begin = 0; begin <= text.size(); begin += items.back().size() + 1) {
+    items.push_back(text.substr(begin, text.find(',', begin) - begin));
+  }
+  return items;
+}
 
 std::int64_t parse_whole(const std::string& text, std::int64_t low, std::int64_t high) {
   const double number = parse_number(text).value_or(0.5);

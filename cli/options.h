@@ -14,6 +14,8 @@
 
 namespace adsr::cli {
 
+std::vector<std::string> split_at_commas(const std::string& text);
+
 // Parsers of values; they throw InputError.
 std::int64_t parse_whole(const std::string& text, std::int64_t low, std::int64_t high);
 

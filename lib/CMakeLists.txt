@@ -21,6 +21,7 @@ endif()
 
 # Compile the files of presets/ in.
 file(GLOB preset_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/presets/*.json)
+list(FILTER preset_files EXCLUDE REGEX "/baseline\\.json$")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${preset_files})
 set(preset_entries "")
 foreach(path IN LISTS preset_files)

@@ -29,7 +29,8 @@ gtest_discover_tests(adsr_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 add_subdirectory(realtime)
 gtest_discover_tests(adsr_realtime_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
-add_test(NAME presets_verify COMMAND adsr verify --strict ${PROJECT_SOURCE_DIR}/presets)
+add_test(NAME presets_verify WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+  COMMAND adsr verify presets/ --strict --deny all --baseline presets/baseline.json)
 
 if(ADSR_SANITIZE AND CMAKE_CXX_COMPILER_ID MATCHES Clang)
   add_custom_target(fuzzers)

@@ -17,8 +17,9 @@ std::ptrdiff_t layer_of(const std::string& path) {
 
 // -1 for what lies in no room, such as the reference.
 std::ptrdiff_t room_of(std::string_view path) {
-  constexpr std::array<std::string_view, 9> kRooms{
-      "level", "compare", "fit", "gating", "notes", "explain", "probe", "verify", "convert"};
+  constexpr std::array<std::string_view, 11> kRooms{"level",  "compare", "fit",    "gating",
+                                                    "notes",  "explain", "probe",  "sound",
+                                                    "verify", "rules",   "convert"};
   const auto room = std::ranges::find_if(kRooms, [path](std::string_view name) {
     return path.starts_with("analysis/" + std::string(name) + "/");
   });
@@ -27,9 +28,9 @@ std::ptrdiff_t room_of(std::string_view path) {
 
 // `load` joins the readers, and the files beside the folders build on all.
 std::ptrdiff_t format_of(std::string_view path) {
-  constexpr std::array<std::string_view, 11> kFormats{"file/",   "json/",   "csv/",  "audio/",
-                                                      "signal/", "score/",  "midi/", "load.",
-                                                      "plot/",   "report/", "probe/"};
+  constexpr std::array<std::string_view, 12> kFormats{"file/",   "json/",  "csv/",    "audio/",
+                                                      "signal/", "score/", "midi/",   "baseline/",
+                                                      "load.",   "plot/",  "report/", "probe/"};
   if (!path.starts_with("io/")) return -1;
   const auto holds_path = [path](std::string_view name) {
     return path.substr(3).starts_with(name);

@@ -45,12 +45,13 @@ struct Trial {
   [[nodiscard]] bool ok() const { return !fault && std::ranges::all_of(stages, &StageFinding::ok); }
 };
 
-/// One entry of an `expect` list.
-struct ExpectationFinding {
+/// One entry of an `expect` list, at one end of its ranges.
+struct ExpectationResult {
   std::string wanted;
   std::string found;
   bool ok = true;
-  std::optional<Trial> trial{};  ///< Of one that is not met: the stages under its gate.
+  std::size_t entry = 0;  ///< Counted through all the lists of its input.
+  Place place{};
 };
 
 /// How another program's signal was laid over the equations.
@@ -81,16 +82,17 @@ struct Verdict {
   std::string error{};             ///< Why it could not be checked at all.
   std::vector<Trial> trials{};     ///< Of a very long input, the first ones and the first failures.
   std::size_t stages_checked = 0;  ///< All of them, listed or not.
-  std::vector<ExpectationFinding> expectations{};
+  std::vector<ExpectationResult> expectations{};
   std::optional<Alignment> alignment{};
   std::optional<Habits> habits{};           ///< Of a probe, whose cases are the trials.
   std::vector<Dialect> passing_dialects{};  ///< Under which a signal that failed would pass.
   Warnings warnings{};
   bool fails_on_warnings = false;
+  Place error_place{};  ///< Where it is known.
 
   [[nodiscard]] bool ok() const {
     return error.empty() && std::ranges::all_of(trials, &Trial::ok) &&
-           std::ranges::all_of(expectations, &ExpectationFinding::ok) &&
+           std::ranges::all_of(expectations, &ExpectationResult::ok) &&
            (warnings.empty() || !fails_on_warnings);
   }
 };

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "adsr/core/text.h"
+#include "adsr/io/baseline/baseline_file.h"
 #include "adsr/io/csv/lines.h"
 #include "adsr/io/file/decode_text.h"
 #include "adsr/io/file/input_file.h"
@@ -17,6 +18,7 @@
 #include "adsr/io/score/builtin_presets.h"
 #include "adsr/io/score/foreign_json.h"
 #include "adsr/io/score/note_table.h"
+#include "adsr/io/score/origin_reader.h"
 #include "adsr/io/score/score_reader.h"
 #include "adsr/score/adjust.h"
 
@@ -120,6 +122,11 @@ class Loader {
 
   void read_json(const json::Value& root) {
     const fs::path folder = fs::path(input_.name).parent_path();
+    if (is_baseline(root)) {
+      throw BaselineAsInput(input_.name +
+                            ": this is a baseline, and a score or a preset is needed here; adsr "
+                            "verify takes it after --baseline");
+    }
     if (is_tonejs(root)) return take_performance(read_tonejs(root));
     if (is_score(root)) {
       input_.score = read_score(root, folder, presets_, input_.warnings);
@@ -161,7 +168,12 @@ class Loader {
     }
     score.rate = options_.rate.value_or(score.rate);
     score.seed = options_.seed.value_or(score.seed);
+    score.origins.object = {input_.name};
+    const std::vector<Instrument> as_written =
+        options_.keeps_origins ? score.instruments : std::vector<Instrument>();
     adjust_envelopes(score, options_.changes, options_.no_clamp, warnings);
+    for (std::size_t i = 0; i < as_written.size(); ++i)
+      drop_overridden_origins(as_written[i], score.instruments[i]);
     if (score.is_preset) {
       play_as_preset(
           score, score.instruments.front(), options_.gates,
@@ -172,7 +184,7 @@ class Loader {
 
   const LoadOptions& options_;
   Input input_;
-  PresetReader presets_{input_.warnings, input_.files};
+  PresetReader presets_{input_.warnings, input_.files, options_.keeps_origins};
 };
 
 }  // namespace
@@ -191,6 +203,7 @@ std::vector<Input> load_each(const std::string& input, std::span<const LoadOptio
     const bool is_last = &options == &variants.back();
     Input& loaded =
         inputs.emplace_back(load_bytes(is_last ? std::exchange(bytes, {}) : bytes, name, options));
+    loaded.is_builtin = builtin != nullptr;
     if (builtin == nullptr) {
       loaded.files.push_back(input);
     } else if (options.changes.has_adsr_keys() || options.changes.release || options.no_clamp) {

@@ -23,15 +23,23 @@ struct LoadOptions {
   std::optional<SampleRate> rate;
   std::optional<std::uint64_t> seed;
   TrackSelection selection;
+  bool keeps_origins = false;  ///< Whether to note where each setting was written.
 };
 
 /// A score, or a preset under its gates.
 struct Input {
   std::string name;  ///< For messages.
   Score score;
-  bool is_performance = false;     ///< From a MIDI or Tone.js file.
-  Warnings warnings;               ///< Each begins with a file's name.
+  bool is_performance = false;  ///< From a MIDI or Tone.js file.
+  Warnings warnings;            ///< Each begins with a file's name.
+  bool is_builtin = false;
   std::vector<std::string> files;  ///< All that were read.
+};
+
+/// The file is a baseline, where a score or a preset is needed.
+class BaselineAsInput : public InputError {
+ public:
+  using InputError::InputError;
 };
 
 /// `input` is a path, "-", or a built-in preset's name; a file comes first. Throws InputError.

@@ -32,8 +32,7 @@ OscillatorBank::OscillatorBank(const Score& score, std::size_t note)
   const Note& played = score.notes[note];
   const RangePosition position = range_position(score, note);
   for (const Oscillator& oscillator : score.instruments[played.instrument].oscillators) {
-    const double hertz = played.pitch.hertz * oscillator.ratio.at(position) *
-                         std::exp2(oscillator.cents.at(position) / 1200);
+    const double hertz = oscillator.hertz_at(played.pitch, position);
     partials_.push_back({oscillator.wave,
                          oscillator.wave == Wave::pulse ? oscillator.width.at(position) : 0.5,
                          {0, hertz / score.rate.per_second()},
@@ -91,7 +90,11 @@ void OscillatorBank::fill_partial(dsp::Block& out, std::size_t index, const Driv
     dsp::fill_tone(out, {*shape, phase, partial.width, partial.gain});
   } else {
     std::ranges::fill(out.samples(), shape ? 0 : partial.gain);
+    return;
   }
+  if (!removes_dc_ || partial.wave != Wave::pulse) return;
+  const float dc = partial.gain * static_cast<float>(2 * partial.width - 1);
+  for (float& sample : out.samples()) sample -= dc;
 }
 
 }  // namespace adsr

@@ -23,6 +23,9 @@ class OscillatorBank {
   /// Starts each oscillator at the phase that `earlier`'s has at `clock`.
   void continue_from(const OscillatorBank& earlier, double clock);
 
+  /// Centres each pulse on 0. No other pitched wave has DC.
+  void remove_dc() { removes_dc_ = true; }
+
   /// Whether a pitched oscillator is at or above half the rate, and so silent.
   [[nodiscard]] bool passes_half_rate() const;
 
@@ -57,6 +60,7 @@ class OscillatorBank {
 
   std::vector<Partial> partials_;
   std::uint64_t noise_key_ = 0;
+  bool removes_dc_ = false;
 };
 
 }  // namespace adsr

@@ -21,16 +21,6 @@ struct PlannedScore {
   Plan plan;
 };
 
-bool is_panned(const Plan& plan) {
-  const auto pans = [](const LevelChange& level) { return level.pan.value_or(0) != 0; };
-  bool is_found = false;
-  plan.for_each_note([&](std::size_t note, const NoteChanges& changes) {
-    is_found =
-        is_found || pan_of(plan.score(), note) != 0 || std::ranges::any_of(changes.levels, pans);
-  });
-  return is_found;
-}
-
 void warn_of_silent_notes(const Score& score, Warnings& warnings) {
   std::size_t count = 0;
   for (std::size_t note = 0; note < score.notes.size(); ++note) {
@@ -63,6 +53,16 @@ AudioSource source_of(const std::shared_ptr<const PlannedScore>& planned, int ch
 
 }  // namespace
 
+int default_channels(const Plan& plan) {
+  const auto pans = [](const LevelChange& level) { return level.pan.value_or(0) != 0; };
+  bool is_panned = false;
+  plan.for_each_note([&](std::size_t note, const NoteChanges& changes) {
+    is_panned =
+        is_panned || pan_of(plan.score(), note) != 0 || std::ranges::any_of(changes.levels, pans);
+  });
+  return is_panned ? 2 : 1;
+}
+
 AudioSource render(Score score, const RenderSettings& settings, Warnings& warnings) {
   if (settings.channels.value_or(1) != 1 && settings.channels != 2)
     throw InputError("the output has 1 or 2 channels");
@@ -72,7 +72,7 @@ AudioSource render(Score score, const RenderSettings& settings, Warnings& warnin
   }
   const auto planned =
       std::make_shared<const PlannedScore>(std::move(score), settings.length.value_or(kNever));
-  const int channels = settings.channels ? *settings.channels : is_panned(planned->plan) ? 2 : 1;
+  const int channels = settings.channels ? *settings.channels : default_channels(planned->plan);
   warn_of_silent_notes(planned->score, warnings);
   warn_of_late_changes(planned->plan, warnings);
   const Seconds length = settings.length.value_or(planned->plan.end());

@@ -51,6 +51,11 @@ class Voice {
     return filter_ && takes_.front().filter.type == dsp::FilterType::lowpass;
   }
 
+  /// Leaves out the DC of its pulses, which cannot be heard. Call it before any block is made.
+  void remove_dc() {
+    for (Take& take : takes_) take.oscillators.remove_dc();
+  }
+
   void add_to(const MixBlock& mix);
 
   /// In place of add_to(), leaves the crowd's frames from `first` to it, if it admits them.

@@ -8,8 +8,6 @@ namespace adsr {
 
 dsp::FilterSettings settings_of(const Filter& filter, const RangePosition& position,
                                 SampleRate rate) {
-  constexpr double kLowestCutoff = 20;     // Hertz.
-  constexpr double kHighestCutoff = 0.45;  // Of the rate.
   const auto octaves_of = [rate](double hertz) {
     return static_cast<float>(std::log2(std::numbers::pi * hertz / rate.per_second()));
   };

@@ -9,6 +9,9 @@
 
 namespace adsr {
 
+inline constexpr double kLowestCutoff = 20;     ///< Hertz.
+inline constexpr double kHighestCutoff = 0.45;  ///< Of the rate.
+
 dsp::FilterSettings settings_of(const Filter& filter, const RangePosition& position,
                                 SampleRate rate);
 

@@ -2,13 +2,18 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "adsr/core/gate.h"
 #include "adsr/dsp/filter.h"
 #include "adsr/score/envelope_spec.h"
+#include "adsr/score/origins.h"
+#include "adsr/score/pitch.h"
+#include "adsr/score/rule.h"
 
 namespace adsr {
 
@@ -24,6 +29,13 @@ struct Oscillator {
   Parameter ratio = 1;
   Parameter cents = 0;
   Parameter gain = 1;
+
+  [[nodiscard]] bool is_pitched() const { return wave != Wave::noise && wave != Wave::dc; }
+
+  /// Before any pitch envelope or bend.
+  [[nodiscard]] double hertz_at(const Pitch& pitch, const RangePosition& position) const {
+    return pitch.hertz * ratio.at(position) * std::exp2(cents.at(position) / 1200);
+  }
 };
 
 struct Filter {
@@ -39,18 +51,6 @@ struct PitchSweep {
   EnvelopeSpec envelope;
 };
 
-/// Something that verifying must find in the amplitude envelope.
-struct Expectation {
-  enum class Kind : std::uint8_t { level, stage_time, max_step };
-
-  Kind kind = Kind::level;
-  Seconds at{};
-  std::string stage;
-  double low = 0;
-  double high = 0;
-  std::optional<Seconds> gate;
-};
-
 /// What an envelope of an instrument moves.
 enum class Role : std::uint8_t { amplitude, filter, pitch };
 inline constexpr std::array kRoles{Role::amplitude, Role::filter, Role::pitch};
@@ -59,6 +59,22 @@ inline constexpr std::array<std::string_view, 3> kRoleNames{"amplitude", "filter
 inline std::string_view name_of(Role role) {
   return kRoleNames[static_cast<std::size_t>(role)];
 }
+
+/// Something that verifying must find: in one of the instrument's envelopes, or in its sound.
+struct Expectation {
+  enum class Kind : std::uint8_t { level, stage_time, max_step, peak, length };
+
+  Kind kind = Kind::level;
+  Seconds at{};
+  std::string stage;
+  double low = 0;
+  double high = 0;
+  Role role = Role::amplitude;
+  std::vector<Gate> gates;  ///< In order of their starts; none for the default gate.
+  std::optional<Pitch> pitch;
+  std::optional<double> velocity;
+  Place place;
+};
 
 struct Instrument {
   std::string name;
@@ -71,6 +87,8 @@ struct Instrument {
   Parameter pan = 0;
   bool mono = false;
   std::vector<Expectation> expect;
+  RuleSet allow;
+  std::shared_ptr<const Origins> origins;  ///< May be null.
 };
 
 /// Null if the instrument has no envelope in that role.

@@ -21,7 +21,7 @@ void begin_under(const ChangeList& shared, Note& note) {
 RangePosition range_position(const Score& score, std::size_t note) {
   const Note& played = score.notes[note];
   return {played.velocity, std::clamp(played.pitch.key / 127, 0.0, 1.0),
-          unit_interval(random_bits(score.seed, 2 * note))};
+          score.draw.value_or(unit_interval(random_bits(score.seed, 2 * note)))};
 }
 
 std::uint64_t noise_key(const Score& score, std::size_t note) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -16,18 +15,6 @@
 #include "adsr/score/instrument.h"
 
 namespace adsr {
-
-/// Both measures are kept, so that the one that was given stays exact.
-struct Pitch {
-  static constexpr double kLowestKey = -128;
-  static constexpr double kHighestKey = 255;
-
-  double key = 69;  ///< MIDI's numbering.
-  double hertz = 440;
-
-  static Pitch from_key(double key) { return {key, 440 * std::exp2((key - 69) / 12)}; }
-  static Pitch from_hertz(double hertz) { return {69 + 12 * std::log2(hertz / 440), hertz}; }
-};
 
 struct Note {
   static constexpr std::uint32_t kNoChanges = std::numeric_limits<std::uint32_t>::max();
@@ -50,7 +37,11 @@ struct Score {
   std::vector<Instrument> instruments;
   std::vector<Note> notes;
   std::vector<ChangeList> changes;
-  bool is_preset = false;  ///< One voice under gates, which are shown as one curve.
+  bool is_preset = false;      ///< One voice under gates, which are shown as one curve.
+  std::optional<double> draw;  ///< 0 to 1: every note's place in random ranges, whatever the seed.
+  RuleSet allow;
+  Origins origins;
+  std::vector<Origins> note_origins;  ///< One for each note, or none at all.
 };
 
 /// Gives a note the gain, pan and bend that a shared list has reached at its start.

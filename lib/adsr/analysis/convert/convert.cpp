@@ -157,11 +157,11 @@ class Converter {
 };
 
 void drop_unmet_expectations(Instrument& instrument, SampleRate rate, Warnings& warnings) {
+  Score preset;
+  preset.rate = rate;
+  play_as_preset(preset, instrument, {}, {});
   const std::size_t dropped = std::erase_if(instrument.expect, [&](const Expectation& expectation) {
-    return std::ranges::any_of(range_ends(instrument.envelope), [&](const RangePosition& end) {
-      const auto table = std::make_shared<StageTable>(resolve(instrument.envelope, end));
-      return !check_expectation(expectation, table, rate, true).ok;
-    });
+    return !std::ranges::all_of(check_expectation(expectation, preset, {}), &ExpectationResult::ok);
   });
   if (dropped == 0) return;
   warnings.push_back(fmt::format(R"("expect" loses {} that the new envelope does not meet)",

@@ -5,85 +5,158 @@
 #include <cmath>
 
 #include "adsr/analysis/compare/rules.h"
+#include "adsr/analysis/sound/contour.h"
+#include "adsr/analysis/sound/loudness.h"
 #include "adsr/analysis/verify/gated_envelope.h"
+#include "adsr/core/decibels.h"
 #include "adsr/core/text.h"
 
 namespace adsr {
 namespace {
 
+using Kind = Expectation::Kind;
+
 bool is_within(double value, const Expectation& bounds, double slack) {
   return value >= bounds.low - slack && value <= bounds.high + slack;
 }
 
-ExpectationFinding check_level(const Expectation& wanted, const GatedEnvelope& played,
-                               SampleRate rate) {
-  const double level = played.signal(rate).at(rate.frame_at(wanted.at));
+ExpectationResult check_level(const Expectation& wanted, const Plan& plan) {
+  const SampleRate rate = plan.score().rate;
+  const Frame frame = rate.frame_at(wanted.at);
+  const Plan::Voice* latest = &plan.voices().front();
+  for (const Plan::Voice& voice : plan.voices()) {
+    if (rate.frame_at(voice.begin) <= frame) latest = &voice;
+  }
+  const double level = GatedEnvelope(plan, *latest, wanted.role).signal(rate).at(frame);
   return {
       fmt::format("a level of {:g} to {:g} at {}", wanted.low, wanted.high, readable(wanted.at)),
       fmt::format("{:.7g}", level), is_within(level, wanted, kExactLevelTolerance)};
 }
 
-ExpectationFinding check_time(const Expectation& wanted, const GatedEnvelope& played,
-                              SampleRate rate, bool joins_namesakes) {
-  ExpectationFinding finding{
-      fmt::format("{} lasting {:g} to {:g} s", wanted.stage, wanted.low, wanted.high),
-      "no such stage under this gate", false};
-  Seconds length{0};
-  for (const StageFinding& stage : played.check(rate).stages) {
-    if (lower(stage.name) != lower(wanted.stage)) continue;
-    // Where samples agree with the equations, the equations give the length more finely.
-    length += stage.ok() ? stage.expected : stage.measured.value_or(stage.expected);
-    finding.found = fmt::format("{:.6g} s", length.count());
-    finding.ok = is_within(length.count(), wanted, rate.time_of(1).count());
-    if (!joins_namesakes) break;
+ExpectationResult check_time(const Expectation& wanted, const Plan& plan) {
+  const SampleRate rate = plan.score().rate;
+  const std::string text =
+      fmt::format("{} lasting {:g} to {:g} s", wanted.stage, wanted.low, wanted.high);
+  for (const Plan::Voice& voice : plan.voices()) {
+    // A dialect may make one of its stages out of several of that name.
+    const bool joins_namesakes = envelope_of(plan.instrument(voice), wanted.role)->like.has_value();
+    std::optional<Seconds> length;
+    std::size_t note = 0;
+    for (const StageFinding& stage : GatedEnvelope(plan, voice, wanted.role).check(rate).stages) {
+      const bool is_wanted = lower(stage.name) == lower(wanted.stage);
+      if (length && !(is_wanted && joins_namesakes && stage.note == note)) break;
+      note = stage.note;
+      // Where samples agree with the equations, the equations give the length more finely.
+      if (is_wanted) {
+        length = length.value_or(Seconds(0)) +
+                 (stage.ok() ? stage.expected : stage.measured.value_or(stage.expected));
+      }
+    }
+    if (length) {
+      return {text, fmt::format("{:.6g} s", length->count()),
+              is_within(length->count(), wanted, rate.time_of(1).count())};
+    }
   }
-  return finding;
+  return {text, "no such stage under this gate", false};
 }
 
-ExpectationFinding check_step(const Expectation& wanted, const GatedEnvelope& played,
-                              SampleRate rate) {
-  PagedSignal signal = played.signal(rate);
+ExpectationResult check_step(const Expectation& wanted, const Plan& plan) {
+  const SampleRate rate = plan.score().rate;
   double largest = 0;
   Frame largest_at = 0;
-  double before = 0;
-  for (Frame frame = 0, end = rate.frame_at(played.end()); frame <= end;) {
-    for (const double level : signal.from(frame)) {
-      if (const double step = std::abs(level - before); step > largest) {
-        largest = step;
-        largest_at = frame;
+  for (const Plan::Voice& voice : plan.voices()) {
+    const GatedEnvelope played(plan, voice, wanted.role);
+    PagedSignal signal = played.signal(rate);
+    double before = 0;
+    for (Frame frame = rate.frame_at(voice.begin), end = rate.frame_at(played.end());
+         frame <= end;) {
+      for (const double level : signal.from(frame)) {
+        if (const double step = std::abs(level - before); step > largest) {
+          largest = step;
+          largest_at = frame;
+        }
+        before = level;
+        ++frame;
       }
-      before = level;
-      ++frame;
     }
   }
   return {fmt::format("a max_step of {:g}", wanted.high),
-          fmt::format("a step of {:.6g} at frame {}", largest, largest_at),
+          fmt::format("a step of {:.6g} at {}", largest, readable(rate.time_of(largest_at))),
           is_within(largest, wanted, kExactLevelTolerance)};
+}
+
+ExpectationResult check_peak(const Expectation& wanted, const Plan& plan) {
+  const double peak = preset_peak(plan.score());
+  return {fmt::format("a peak of {:.4g} to {:.4g} ({:.1f} to {:.1f} dBFS)", wanted.low, wanted.high,
+                      to_db(wanted.low), to_db(wanted.high)),
+          fmt::format("{:.6g} ({:.2f} dBFS)", peak, to_db(peak)),
+          is_within(peak, wanted, (kFullScale - 1) * peak)};
+}
+
+ExpectationResult check_length(const Expectation& wanted, const Plan& plan) {
+  const Seconds length = end_of_sound(plan);
+  return {fmt::format("a length of {:g} to {:g} s", wanted.low, wanted.high),
+          fmt::format("{:.6g} s", length.count()),
+          is_within(length.count(), wanted, plan.score().rate.time_of(1).count())};
+}
+
+ExpectationResult measure(const Expectation& wanted, const Plan& plan) {
+  switch (wanted.kind) {
+    case Kind::stage_time: return check_time(wanted, plan);
+    case Kind::max_step: return check_step(wanted, plan);
+    case Kind::peak: return check_peak(wanted, plan);
+    case Kind::length: return check_length(wanted, plan);
+    case Kind::level: break;
+  }
+  return check_level(wanted, plan);
+}
+
+std::vector<Gate> gates_of(const Expectation& wanted, const Score& preset) {
+  std::vector<Gate> gates = wanted.gates;
+  if (gates.empty()) {
+    gates = {wanted.role == Role::amplitude ? Gate{Seconds(0), preset.notes.front().duration}
+                                            : whole_gate(preset)};
+  }
+  // The notes start late by less than a frame, so that the instant of a level falls on one.
+  const SampleRate rate = preset.rate;
+  const Seconds late = std::max(rate.time_of(rate.frame_at(wanted.at)) - wanted.at, Seconds(0));
+  for (Gate& gate : gates) gate.start += late;
+  return gates;
+}
+
+// How the entry says that the note is played.
+std::string conditions_of(const Expectation& wanted) {
+  std::string text;
+  if (wanted.role != Role::amplitude)
+    text += fmt::format(" in the {} envelope", name_of(wanted.role));
+  if (wanted.gates.size() == 1) {
+    text += ", under a gate of " + readable(wanted.gates.front().duration);
+  } else if (!wanted.gates.empty()) {
+    text += fmt::format(", under {} gates", wanted.gates.size());
+  }
+  return text;
 }
 
 }  // namespace
 
-ExpectationFinding check_expectation(const Expectation& expectation,
-                                     const std::shared_ptr<const StageTable>& table,
-                                     SampleRate rate, bool joins_namesakes) {
-  using Kind = Expectation::Kind;
-  // The note starts late by less than a frame, so that the instant of a level falls on one.
-  const Seconds start =
-      std::max(rate.time_of(rate.frame_at(expectation.at)) - expectation.at, Seconds(0));
-  const Gate gate{start, expectation.gate.value_or(default_gate(table->envelope()))};
-  const GatedEnvelope played(table, {&gate, 1}, Role::amplitude);
-  ExpectationFinding finding = expectation.kind == Kind::level
-                                   ? check_level(expectation, played, rate)
-                               : expectation.kind == Kind::stage_time
-                                   ? check_time(expectation, played, rate, joins_namesakes)
-                                   : check_step(expectation, played, rate);
-  if (expectation.gate) finding.wanted += ", under a gate of " + readable(*expectation.gate);
-  if (!finding.ok) {
-    finding.trial = played.check(rate);
-    finding.trial->label = "under the gate of that expectation";
-    finding.trial->gates = {gate};
+std::vector<ExpectationResult> check_expectation(const Expectation& expectation, Score preset,
+                                                 FixedRanges fixed) {
+  Note& note = preset.notes.front();
+  note.pitch = expectation.pitch.value_or(note.pitch);
+  note.velocity = expectation.velocity.value_or(note.velocity);
+  // A peak is of one note, since the ends of velocity and key are silence and inaudible pitches.
+  const bool is_peak = expectation.kind == Kind::peak;
+  fixed.key |= is_peak || expectation.pitch;
+  fixed.velocity |= is_peak || expectation.velocity;
+  std::vector<ExpectationResult> results;
+  for (RangeEnd& end :
+       is_peak ? at_range_ends(preset, fixed) : at_range_ends(preset, expectation.role, fixed)) {
+    set_gates(end.preset, gates_of(expectation, end.preset));
+    ExpectationResult& result = results.emplace_back(measure(expectation, Plan(end.preset)));
+    result.wanted += conditions_of(expectation) + end.label;
+    result.place = expectation.place;
   }
-  return finding;
+  return results;
 }
 
 }  // namespace adsr

@@ -1,16 +1,15 @@
 #pragma once
 
-#include <memory>
+#include <vector>
 
+#include "adsr/analysis/sound/auditions.h"
 #include "adsr/analysis/verdict.h"
-#include "adsr/timeline/stage_table.h"
 
 namespace adsr {
 
-/// Renders the envelope under the expectation's gate, and looks for what it describes.
-/// With `joins_namesakes`, as for a dialect, neighbouring stages of one name count as one.
-ExpectationFinding check_expectation(const Expectation& expectation,
-                                     const std::shared_ptr<const StageTable>& table,
-                                     SampleRate rate, bool joins_namesakes);
+/// Plays the preset at its rate as the expectation asks, and looks for what that describes. There
+/// is a result for each end of the ranges that bear on it. Throws InputError past the output limit.
+std::vector<ExpectationResult> check_expectation(const Expectation& expectation, Score preset,
+                                                 FixedRanges fixed);
 
 }  // namespace adsr

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "adsr/analysis/compare/compare.h"
+#include "adsr/analysis/sound/contour.h"
 #include "adsr/dsp/denormals.h"
 #include "adsr/render/voice.h"
 
@@ -16,6 +17,11 @@ GatedEnvelope::GatedEnvelope(const std::shared_ptr<const StageTable>& table,
     timeline_.add_gate(table, gate.start, gate.duration);
     notes_.push_back({envelope, gate.start.count(), gate.duration.count()});
   }
+  check_output_length(end());
+}
+
+GatedEnvelope::GatedEnvelope(const Plan& plan, const Plan::Voice& voice, Role role)
+    : timeline_(plan.timeline(voice, role)), notes_(voice_notes(plan, voice, role)), role_(role) {
   check_output_length(end());
 }
 

@@ -7,7 +7,7 @@
 #include "adsr/analysis/reference.h"
 #include "adsr/analysis/verdict.h"
 #include "adsr/analysis/verify/paged_signal.h"
-#include "adsr/timeline/timeline.h"
+#include "adsr/render/plan.h"
 
 namespace adsr {
 
@@ -18,8 +18,8 @@ class GatedEnvelope {
   GatedEnvelope(const std::shared_ptr<const StageTable>& table, std::span<const Gate> gates,
                 Role role);
 
-  GatedEnvelope(Timeline timeline, std::vector<reference::Note> notes, Role role)
-      : timeline_(std::move(timeline)), notes_(std::move(notes)), role_(role) {}
+  /// Of a planned voice, in a role that its instrument has. It throws likewise.
+  GatedEnvelope(const Plan& plan, const Plan::Voice& voice, Role role);
 
   [[nodiscard]] Seconds end() const { return timeline_.playback(notes_.size() - 1).end(); }
 

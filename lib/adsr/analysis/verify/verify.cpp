@@ -1,6 +1,7 @@
 #include "adsr/analysis/verify/verify.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <functional>
 #include <mutex>
@@ -17,40 +18,14 @@
 namespace adsr {
 namespace {
 
-// An envelope at one end of each of its ranges.
-struct Variant {
-  std::string label;  // Empty without ranges.
-  std::shared_ptr<const StageTable> table;
-};
-
-std::vector<Variant> variants_of(const EnvelopeSpec& spec, const Score& score, FixedRanges fixed) {
-  const RangePosition given = score.is_preset ? range_position(score, 0) : RangePosition{};
-  const std::vector<RangePosition> ends = range_ends(spec);
-  const RangePosition& first = ends.front();
-  const RangePosition& last = ends.back();
-  std::vector<Variant> variants;
-  for (RangePosition end : ends) {
-    if (fixed.velocity) end.velocity = given.velocity;
-    if (fixed.key) end.key = given.key;
-    if (fixed.random) end.random = given.random;
-    std::string label;
-    if (first.velocity != last.velocity) label += fmt::format(", velocity {:g}", end.velocity);
-    if (first.key != last.key) label += fmt::format(", key {:g}", 127 * end.key);
-    if (first.random != last.random)
-      label += fixed.random      ? ", the seed's draw"
-               : end.random == 0 ? ", lowest draw"
-                                 : ", highest draw";
-    if (std::ranges::count(variants, label, &Variant::label) > 0) continue;
-    variants.push_back({label, std::make_shared<StageTable>(resolve(spec, end))});
-  }
-  return variants;
-}
-
 class Verifier {
  public:
-  Verifier(const Score& score, SampleRate rate, FixedRanges fixed, const ProgressReport& progress)
+  // `rates` are all that the input is checked at.
+  Verifier(const Score& score, SampleRate rate, std::span<const SampleRate> rates,
+           FixedRanges fixed, const ProgressReport& progress)
       : score_(score),
         rate_(rate),
+        rates_(rates),
         fixed_(score.is_preset ? fixed : FixedRanges{}),
         progress_(progress) {
     verdict_.rate = rate.per_second();
@@ -69,23 +44,22 @@ class Verifier {
         check_voices(role);
       }
     }
-    for (const Instrument& instrument : score_.instruments) check_expectations(instrument);
+    check_expectations();
     return std::move(verdict_);
   }
 
  private:
   void check_preset(Role role, std::span<const Gate> gates) {
-    const EnvelopeSpec* const spec = envelope_of(score_.instruments.front(), role);
-    if (spec == nullptr) return;
+    if (envelope_of(score_.instruments.front(), role) == nullptr) return;
     Scenario given{"the given gates", {gates.begin(), gates.end()}};
     std::ranges::stable_sort(given.gates, {}, &Gate::start);
-    for (const Variant& variant : variants_of(*spec, score_, fixed_)) {
-      warn_of_short_stages(variant.table->envelope(), role);
-      const auto scenarios =
-          gates.empty() ? scenarios_for(*variant.table, rate_) : std::vector{given};
+    for (const RangeEnd& end : at_range_ends(score_, role, fixed_)) {
+      const auto table = std::make_shared<const StageTable>(note_envelope(end.preset, 0, role));
+      warn_of_short_stages(table->envelope(), role);
+      const auto scenarios = gates.empty() ? scenarios_for(*table, rate_) : std::vector{given};
       run_trials(scenarios.size(), role, [&](std::size_t index) {
-        Trial trial = GatedEnvelope(variant.table, scenarios[index].gates, role).check(rate_);
-        trial.label = scenarios[index].label + variant.label;
+        Trial trial = GatedEnvelope(table, scenarios[index].gates, role).check(rate_);
+        trial.label = scenarios[index].label + end.label;
         trial.gates = scenarios[index].gates;
         return trial;
       });
@@ -105,18 +79,7 @@ class Verifier {
     run_trials(plan.voices().size(), role, [&](std::size_t index) {
       const Plan::Voice& voice = plan.voices()[index];
       if (!has_role(plan.instrument(voice))) return Trial{};
-      std::vector<reference::Note> notes;
-      const Timeline amplitude = plan.timeline(voice, Role::amplitude);
-      for (const std::size_t note : voice.notes) {
-        const Gate gate = role == Role::amplitude
-                              ? Gate{score_.notes[note].start, score_.notes[note].duration}
-                              : plan.shared_gate(voice, notes.size(), amplitude);
-        notes.push_back({std::make_shared<Envelope>(note_envelope(score_, note, role)),
-                         gate.start.count(), gate.duration.count()});
-      }
-      const GatedEnvelope played(plan.timeline(voice, role), std::move(notes), role);
-      check_output_length(played.end());
-      Trial trial = played.check(rate_);
+      Trial trial = GatedEnvelope(plan, voice, role).check(rate_);
       trial.label = fmt::format("voice {}", voice.notes.front());
       count_checked(voice.notes.size());
       return trial;
@@ -150,18 +113,21 @@ class Verifier {
     }
   }
 
-  void check_expectations(const Instrument& instrument) {
-    if (instrument.expect.empty()) return;
-    const std::string owner =
-        score_.is_preset ? "" : fmt::format(", of instrument {}", in_quotes(instrument.name));
-    for (const Variant& variant : variants_of(instrument.envelope, score_, fixed_)) {
+  void check_expectations() {
+    std::size_t entry = 0;
+    for (std::size_t i = 0; i < score_.instruments.size(); ++i) {
+      const Instrument& instrument = score_.instruments[i];
+      if (instrument.expect.empty()) continue;
+      Score preset = as_preset(score_, i, score_.is_preset ? score_.notes.front() : Note{});
+      preset.rate = rate_;
+      preset.instruments.front().expect.clear();  // Each entry is tried on copies of it.
       for (const Expectation& expectation : instrument.expect) {
-        verdict_.expectations.push_back(check_expectation(expectation, variant.table, rate_,
-                                                          instrument.envelope.like.has_value()));
-        ExpectationFinding& finding = verdict_.expectations.back();
-        finding.wanted += variant.label + owner;
-        if (finding.trial && !score_.is_preset)
-          finding.trial->gates.clear();  // A score takes none.
+        for (ExpectationResult& result : check_expectation(expectation, preset, fixed_)) {
+          if (!score_.is_preset) result.wanted += ", of instrument " + in_quotes(instrument.name);
+          result.entry = entry;
+          verdict_.expectations.push_back(std::move(result));
+        }
+        ++entry;
       }
     }
   }
@@ -173,19 +139,26 @@ class Verifier {
       const auto lengths = lengths_of(*stages, stages == &envelope.stages ? 0 : 1);
       for (std::size_t i = 0; i < lengths.size(); ++i) {
         const Stage& stage = (*stages)[i];
-        const double frames = rate_.frames_in(lengths[i]);
-        if (frames == 0 || frames >= 1 - kOnFrame || warned_.size() == kMostWarnings) continue;
+        const auto is_short_at = [length = lengths[i]](SampleRate rate) {
+          return length > Seconds(0) && rate.frames_in(length) < 1 - kOnFrame;
+        };
+        if (!is_short_at(rate_) || warned_.size() == kMostWarnings) continue;
         if (!warned_.emplace(role, stage.name).second) continue;
+        std::vector<int> rates;  // Each gets the same words, so that they are printed once.
+        for (const SampleRate rate : rates_) {
+          if (is_short_at(rate)) rates.push_back(rate.per_second());
+        }
         verdict_.warnings.push_back(
             fmt::format("{}{} ({}) is shorter than a frame at {} Hz",
                         role == Role::amplitude ? "" : fmt::format("{} envelope: ", name_of(role)),
-                        stage.name, readable(lengths[i]), rate_.per_second()));
+                        stage.name, readable(lengths[i]), fmt::join(rates, ", ")));
       }
     }
   }
 
   const Score& score_;
   SampleRate rate_;
+  std::span<const SampleRate> rates_;
   FixedRanges fixed_;
   const ProgressReport& progress_;
   std::mutex progress_mutex_;
@@ -198,9 +171,14 @@ class Verifier {
 
 }  // namespace
 
-Verdict verify(const Score& score, std::span<const Gate> gates, SampleRate rate, FixedRanges fixed,
-               const ProgressReport& progress) {
-  return Verifier(score, rate, fixed, progress).run(gates);
+std::vector<Verdict> verify(const Score& score, const NoteChoices& choices,
+                            std::span<const SampleRate> rates, const ProgressReport& progress) {
+  std::vector<Verdict> verdicts;
+  for (const SampleRate rate : rates) {
+    const ProgressReport of_rate = progress_of_step(progress, verdicts.size(), rates.size());
+    verdicts.push_back(Verifier(score, rate, rates, choices.fixed, of_rate).run(choices.gates));
+  }
+  return verdicts;
 }
 
 }  // namespace adsr

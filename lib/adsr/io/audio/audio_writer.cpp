@@ -8,6 +8,7 @@
 #include <limits>
 #include <vector>
 
+#include "adsr/core/decibels.h"
 #include "adsr/core/text.h"
 #include "adsr/dsp/mix.h"
 #include "adsr/io/audio/audio_encoding.h"
@@ -16,17 +17,7 @@ namespace adsr {
 namespace {
 
 constexpr double kTurnedDownDb = -1;
-// A sine of amplitude 1 may pass 1 by its own rounding, which is no reason to turn it down.
-constexpr double kFullScale = 1 + 2e-6;
 constexpr float kLargestFloat = std::numeric_limits<float>::max();
-
-double from_db(double decibels) {
-  return std::pow(10, decibels / 20);
-}
-
-double to_db(double factor) {
-  return 20 * std::log10(factor);
-}
 
 FileEncoding choose_encoding(const AudioSource& source, const std::string& path,
                              const AudioOptions& options) {

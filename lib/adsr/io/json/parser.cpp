@@ -41,6 +41,8 @@ std::string syntax_cause(std::string_view message, std::string_view rest) {
   if (rest.starts_with("\xE2\x80"))
     return R"(typographic quotes or dashes; JSON needs plain ones ("))";
   if (rest.starts_with('\'')) return R"(single quotes; JSON needs double ones ("))";
+  if (rest.starts_with("<<<<<<<") || rest.starts_with("=======") || rest.starts_with(">>>>>>>"))
+    return "not valid JSON: a merge conflict has left its marker here";
   if (message.find("number overflow") != std::string_view::npos) return "the number is too large";
   if (message.find("invalid literal") != std::string_view::npos) {
     return "not valid JSON: unexpected " +
@@ -125,9 +127,7 @@ class Builder {
     if (mode_ == Mode::document && has_jumped_) Builder(text_, Mode::syntax_only).run(0);
     std::size_t offset = next_token();
     if (offset >= static_cast<std::size_t>(cursor_ - text_.view().data())) offset = token_end_;
-    throw InputError(fmt::format("{}: {}{}", text_.position(offset),
-                                 syntax_cause(error.what(), text_.view().substr(offset)),
-                                 text_.remark()));
+    text_.fail_at(offset, syntax_cause(error.what(), text_.view().substr(offset)) + text_.remark());
   }
 
  private:
@@ -168,8 +168,8 @@ class Builder {
     const std::size_t offset = take_token(type);
     if (mode_ == Mode::slice && offset >= slice_end_) return nullptr;
     if (++values_ > kMostValues) {
-      throw InputError(fmt::format("{}: more than the limit of {} values outside a complete list",
-                                   text_.position(offset), kMostValues));
+      text_.fail_at(offset, fmt::format("more than the limit of {} values outside a complete list",
+                                        kMostValues));
     }
     Value& value = open_.empty() ? root_ : open_.back()->children.emplace_back();
     value.source = &text_;

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "adsr/core/error.h"
 #include "adsr/core/limits.h"
 #include "adsr/core/text.h"
 
@@ -43,7 +42,7 @@ std::size_t Text::blank_comment(std::size_t begin) {
     end = std::min(text_.find_first_of("\r\n", begin), text_.size());
   } else if (text_[end] == '*') {
     end = text_.find("*/", begin + 2);
-    if (end == kNone) throw InputError(position(begin) + ": this comment is never closed");
+    if (end == kNone) fail_at(begin, "this comment is never closed");
     end += 2;
   } else {
     return begin;
@@ -86,8 +85,8 @@ void Text::scan() {
       case '{':
         open.push_back({at});
         if (open.size() <= limits::kNesting) break;
-        throw InputError(fmt::format("{}: nesting {} deep passes the limit of {}", position(at),
-                                     open.size(), limits::kNesting));
+        fail_at(at, fmt::format("nesting {} deep passes the limit of {}", open.size(),
+                                limits::kNesting));
       case ']':
       case '}':
         if (!open.empty()) close(at);
@@ -112,18 +111,35 @@ const LongArray* Text::long_array_at(std::size_t offset) const {
   return found == long_arrays_.end() ? nullptr : &found->second;
 }
 
-std::string Text::position(std::size_t offset) const {
-  if (locate_) return locate_(offset);
-  offset = std::min(offset, text_.size());
-  std::size_t line = 1;
-  std::size_t line_begin = 0;
-  for (std::size_t at = 0; at < offset; ++at) {
-    if (text_[at] != '\n' && (text_[at] != '\r' || text_[at + 1] == '\n')) continue;
-    ++line;
-    line_begin = at + 1;
+Text::LineAndColumn Text::advance(LineAndColumn from, std::size_t begin, std::size_t end) const {
+  for (std::size_t at = begin; at < end; ++at) {
+    if (view_[at] != '\n' && (view_[at] != '\r' || view_.substr(at + 1, 1) == "\n")) continue;
+    from = {from.line + 1, 1};
+    begin = at + 1;
   }
-  const std::size_t column = character_count(view().substr(line_begin, offset - line_begin)) + 1;
-  return fmt::format("{}:{}:{}", name_, line, column);
+  return {from.line, from.column + character_count(view_.substr(begin, end - begin))};
+}
+
+Place Text::locate(std::size_t offset) const {
+  constexpr std::size_t kStep = 512;  // Bytes.
+  std::call_once(is_indexed_, [this] {
+    index_.emplace_back();
+    for (std::size_t at = kStep; at <= view_.size(); at += kStep)
+      index_.push_back(advance(index_.back(), at - kStep, at));
+  });
+  offset = std::min(offset, view_.size());
+  const auto [line, column] = advance(index_[offset / kStep], offset - offset % kStep, offset);
+  return {name_, line, column};
+}
+
+std::string Text::position(std::size_t offset) const {
+  if (position_) return position_(offset);
+  const Place found = locate(offset);
+  return fmt::format("{}:{}:{}", name_, found.line, found.column);
+}
+
+void Text::fail_at(std::size_t offset, std::string_view cause) const {
+  throw PlacedError(fmt::format("{}: {}", position(offset), cause), locate(offset));
 }
 
 // Found by reading the text again, so that values need not carry their paths.

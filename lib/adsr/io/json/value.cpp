@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "adsr/core/error.h"
 #include "adsr/core/parallel.h"
 #include "adsr/core/text.h"
 #include "adsr/io/json/parser.h"
@@ -32,11 +31,11 @@ const LongArray* long_array_of(const Value& value) {
 }  // namespace
 
 void Value::fail(std::string_view cause) const {
-  throw InputError(fmt::format("{}: {}", source->place(offset), cause));
+  throw PlacedError(fmt::format("{}: {}", source->place(offset), cause), source->locate(offset));
 }
 
 void Value::fail_at_key(std::string_view cause) const {
-  throw InputError(fmt::format("{}: {}", source->place(key_offset), cause));
+  throw PlacedError(fmt::format("{}: {}", source->place(key_offset), cause), place());
 }
 
 void Value::fail_expecting(std::string_view what) const {

@@ -24,6 +24,9 @@ struct Value {
   std::string text;
   std::vector<Value> children;  ///< Empty for a long array: read arrays through for_each.
 
+  /// Where its key begins, or without one, the value itself.
+  [[nodiscard]] Place place() const { return source->locate(key_offset); }
+
   /// Throws InputError with this value's place.
   [[noreturn]] void fail(std::string_view cause) const;
   [[noreturn]] void fail_at_key(std::string_view cause) const;

@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "adsr/io/report/finding_text.h"
 #include "adsr/io/report/verify_report.h"
 
 namespace adsr {
@@ -23,6 +24,23 @@ Json stage_json(const StageFinding& stage, const Trial& trial, double rate) {
   }
   if (!stage.ok()) json["problem"] = stage.problem;
   return json;
+}
+
+Json with_place(Json json, const Place& place) {
+  json["file"] = place.shown_file();
+  json["line"] = place.line == 0 ? Json() : Json(place.line);
+  json["column"] = place.line == 0 ? Json() : Json(place.column);
+  return json;
+}
+
+Json finding_json(const Finding& finding, const std::string& input) {
+  Json json{{"rule", name_of(finding.rule())},
+            {"input", input},
+            {"message", finding_text(finding)},
+            {"denied", finding.is_denied},
+            {"setting", finding.setting.empty() ? Json() : Json(finding.setting)}};
+  if (finding.instrument) json["instrument"] = *finding.instrument;
+  return with_place(std::move(json), finding.place);
 }
 
 Json fault_json(const Fault& fault) {
@@ -71,9 +89,9 @@ Json verdict_json(const Verdict& verdict) {
   json["warnings"] = verdict.warnings;
   json["stages_checked"] = verdict.stages_checked;
   json["expect"] = Json::array();
-  for (const ExpectationFinding& finding : verdict.expectations) {
-    json["expect"].push_back(
-        {{"expected", finding.wanted}, {"found", finding.found}, {"ok", finding.ok}});
+  for (const ExpectationResult& result : verdict.expectations) {
+    json["expect"].push_back(with_place(
+        {{"expected", result.wanted}, {"found", result.found}, {"ok", result.ok}}, result.place));
   }
   Json& stages = json["stages"] = Json::array();
   for (const Trial& trial : verdict.trials) {
@@ -85,10 +103,24 @@ Json verdict_json(const Verdict& verdict) {
 
 }  // namespace
 
-std::string json_report(std::span<const Verdict> verdicts) {
-  Json report{{"ok", std::ranges::all_of(verdicts, &Verdict::ok)}, {"results", Json::array()}};
-  for (const Verdict& verdict : verdicts) report["results"].push_back(verdict_json(verdict));
-  return report.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+std::string json_report(const VerifyReport& report) {
+  Json findings = Json::array();
+  Json results = Json::array();
+  for (const InputReport& input : report.inputs) {
+    for (const Finding& finding : input.findings)
+      findings.push_back(finding_json(finding, input.input));
+    for (const Verdict& verdict : input.verdicts) {
+      Json& result = results.emplace_back(verdict_json(verdict));
+      if (!verdict.ok() || !input.has_denied_finding()) continue;
+      result["ok"] = false;
+      result["problem"] = "a finding is denied";
+    }
+  }
+  Json json{{"ok", std::ranges::all_of(report.inputs, &InputReport::passes)}};
+  json["findings"] = std::move(findings);
+  if (report.passed_over) json["passed_over"] = *report.passed_over;
+  json["results"] = std::move(results);
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
 }  // namespace adsr

@@ -2,9 +2,11 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <map>
 
 #include "adsr/core/text.h"
 #include "adsr/io/file/escape.h"
+#include "adsr/io/report/finding_text.h"
 #include "adsr/io/report/verify_report.h"
 
 namespace adsr {
@@ -78,14 +80,12 @@ void add_probe_lines(const Verdict& verdict, const ReportOptions& options, Lines
   }
 }
 
-std::string summary_of(std::span<const Verdict> verdicts) {
+std::string ok_line(std::span<const Verdict> verdicts) {
   const Verdict& first = verdicts.front();
-  if (!first.error.empty()) return "ERROR " + first.error;
   std::vector<double> rates;
   std::size_t stages = 0;
   std::size_t expectations = 0;
   for (const Verdict& verdict : verdicts) {
-    if (!verdict.ok()) return fmt::format("FAIL  {}: {}", verdict.input, first_problem(verdict));
     rates.push_back(verdict.rate);
     stages += verdict.stages_checked;
     expectations += verdict.expectations.size();
@@ -95,6 +95,54 @@ std::string summary_of(std::span<const Verdict> verdicts) {
                      expectations == 0 ? "" : " and " + counted(expectations, "expectation"),
                      fmt::join(rates, ", "),
                      first.alignment ? ", " + alignment_text(*first.alignment) : "");
+}
+
+// "base/pad.json:3".
+std::string file_and_line(const Place& place) {
+  return place.shown_file() + (place.line == 0 ? "" : fmt::format(":{}", place.line));
+}
+
+std::string warning_problem(const Verdict& verdict) {
+  return "--strict: " + verdict.warnings.front();
+}
+
+// A line for each thing that is wrong with the input, or else one that says "ok".
+Lines summary_of(const InputReport& report) {
+  if (report.has_error()) return {"ERROR " + report.verdicts.front().error};
+  Lines lines;
+  const auto add = [&](bool fails, const std::string& text) {
+    lines.push_back(fmt::format("{}  {}: {}", fails ? "FAIL" : "WARN", report.input, text));
+  };
+  if (const std::string fault = first_fault(report.verdicts); !fault.empty()) add(true, fault);
+  for (const ExpectationResult& unmet : unmet_expectations(report.verdicts))
+    add(true, expectation_line(unmet));
+  const auto failed = std::ranges::find_if_not(report.verdicts, &Verdict::ok);
+  if (lines.empty() && failed != report.verdicts.end()) add(true, warning_problem(*failed));
+  for (const Finding& finding : report.findings) add(finding.is_denied, finding_line(finding));
+  if (lines.empty()) lines.push_back(ok_line(report.verdicts));
+  return lines;
+}
+
+std::string count_line(const VerifyReport& report) {
+  std::size_t clean = 0;
+  std::size_t warned = 0;
+  std::size_t failed = 0;
+  std::size_t unread = 0;
+  for (const InputReport& input : report.inputs) {
+    ++(input.has_error()        ? unread
+       : !input.passes()        ? failed
+       : input.findings.empty() ? clean
+                                : warned);
+  }
+  Lines counts;
+  for (const auto& [count, what] : {std::pair{clean, "clean"},
+                                    {warned, "with findings"},
+                                    {failed, "failed"},
+                                    {unread, "unreadable"}}) {
+    if (count > 0) counts.push_back(fmt::format("{} {}", count, what));
+  }
+  return fmt::format("Checked {}: {}. Passed over {}.", counted(report.inputs.size(), "input"),
+                     fmt::join(counts, ", "), counted(report.passed_over->size(), "other file"));
 }
 
 }  // namespace
@@ -112,19 +160,61 @@ std::string alignment_text(const Alignment& alignment) {
   return alignment.column.empty() ? text : text + ", read from " + alignment.column;
 }
 
+std::string first_fault(std::span<const Verdict> verdicts) {
+  for (const Verdict& verdict : verdicts) {
+    for (const Trial& trial : verdict.trials) {
+      if (trial.ok()) continue;
+      const Fault fault = trial.fault.value_or(Fault{});
+      if (verdict.habits) return trial.label + ": " + fault_text(fault);
+      if (verdict.alignment || verdict.input.empty()) return fault_text(fault);
+      return fmt::format("{} ({})", fault.cause, heading_of(trial));
+    }
+  }
+  return {};
+}
+
+std::vector<ExpectationResult> unmet_expectations(std::span<const Verdict> verdicts) {
+  std::map<std::size_t, ExpectationResult> by_entry;
+  for (const Verdict& verdict : verdicts) {
+    for (const ExpectationResult& result : verdict.expectations) {
+      if (result.ok) continue;
+      const auto [first, is_new] = by_entry.emplace(result.entry, result);
+      const auto meets_it = [&result](const Verdict& other) {
+        return std::ranges::all_of(other.expectations, [&result](const ExpectationResult& each) {
+          return each.ok || each.entry != result.entry;
+        });
+      };
+      // The rate is worth a word only where it matters.
+      if (is_new && std::ranges::any_of(verdicts, meets_it))
+        first->second.wanted += fmt::format(", at {:g} Hz", verdict.rate);
+    }
+  }
+  std::vector<ExpectationResult> unmet;
+  unmet.reserve(by_entry.size());
+  for (auto& [entry, result] : by_entry) unmet.push_back(std::move(result));
+  return unmet;
+}
+
+std::string expectation_text(const ExpectationResult& result) {
+  return fmt::format("expected {}; found {}", result.wanted, result.found);
+}
+
+std::string expectation_line(const ExpectationResult& result) {
+  return fmt::format("{} ({})", expectation_text(result), file_and_line(result.place));
+}
+
+std::string finding_line(const Finding& finding) {
+  const std::string place =
+      fmt::format(" ({}{})", finding.is_at_setting ? "set in " : "", file_and_line(finding.place));
+  return fmt::format("{}{} [{}]", finding_text(finding), finding.place.line == 0 ? "" : place,
+                     name_of(finding.rule()));
+}
+
 std::string first_problem(const Verdict& verdict) {
   if (verdict.ok() || !verdict.error.empty()) return verdict.error;
-  for (const Trial& trial : verdict.trials) {
-    if (!trial.fault) continue;
-    const Fault& fault = *trial.fault;
-    if (verdict.habits) return trial.label + ": " + fault_text(fault);
-    if (verdict.alignment || verdict.input.empty()) return fault_text(fault);
-    return fmt::format("{} ({})", fault.cause, heading_of(trial));
-  }
-  for (const ExpectationFinding& finding : verdict.expectations) {
-    if (!finding.ok) return fmt::format("expected {}; found {}", finding.wanted, finding.found);
-  }
-  return "--strict: " + verdict.warnings.front();
+  if (std::string fault = first_fault({&verdict, 1}); !fault.empty()) return fault;
+  const auto unmet = std::ranges::find_if_not(verdict.expectations, &ExpectationResult::ok);
+  return unmet != verdict.expectations.end() ? expectation_text(*unmet) : warning_problem(verdict);
 }
 
 Lines detail_lines(const Verdict& verdict, const ReportOptions& options) {
@@ -149,13 +239,10 @@ Lines detail_lines(const Verdict& verdict, const ReportOptions& options) {
   }
   if (failures > kMostTables)
     lines.push_back(fmt::format("  {} more failed; -v lists them", failures - kMostTables));
-  std::size_t misses = 0;
-  for (const ExpectationFinding& finding : verdict.expectations) {
-    if (finding.ok && !options.is_verbose) continue;
+  for (const ExpectationResult& result : verdict.expectations) {
+    if (!options.is_verbose) break;
     lines.push_back(fmt::format("  {:g} Hz, {}: {}; found {}", verdict.rate,
-                                finding.ok ? "met" : "NOT MET", finding.wanted, finding.found));
-    if (finding.trial && ++misses <= kMostTables)
-      add_table(verdict, *finding.trial, options, lines);
+                                result.ok ? "met" : "NOT MET", result.wanted, result.found));
   }
   return lines;
 }
@@ -166,18 +253,39 @@ std::string code_report(const Verdict& verdict) {
   return text;
 }
 
-std::string text_report(std::span<const Verdict> verdicts, const ReportOptions& options) {
-  std::string text;
-  while (!verdicts.empty()) {
-    const auto next = std::ranges::find_if(
-        verdicts, [&](const Verdict& verdict) { return verdict.input != verdicts.front().input; });
-    const std::span<const Verdict> of_input(verdicts.begin(), next);
-    text += printable(summary_of(of_input)) + '\n';
-    for (const Verdict& verdict : of_input) {
-      for (const std::string& line : detail_lines(verdict, options)) text += printable(line) + '\n';
-    }
-    verdicts = verdicts.subspan(of_input.size());
+Lines closing_lines(const VerifyReport& report) {
+  Lines lines;
+  if (report.passed_over) lines.push_back(count_line(report));
+  if (const std::optional<BaselineUpdate>& update = report.update) {
+    lines.push_back(fmt::format("Wrote {}: {} new, {} changed, {} removed.", update->file,
+                                update->added, update->changed, update->removed));
   }
+  const auto has_changed = [](const InputReport& input) {
+    return std::ranges::count(input.findings, Rule::changed, &Finding::rule) > 0;
+  };
+  if (std::ranges::any_of(report.inputs, has_changed))
+    lines.insert(lines.begin(),
+                 "If the changes are meant, add --update to record them in the baseline.");
+  return lines;
+}
+
+std::string text_report(const VerifyReport& report, const ReportOptions& options) {
+  std::string text;
+  const auto add = [&text](const Lines& lines) {
+    for (const std::string& line : lines) text += printable(line) + '\n';
+  };
+  for (const InputReport& input : report.inputs) {
+    add(summary_of(input));
+    for (const Verdict& verdict : input.verdicts) {
+      const Lines details = detail_lines(verdict, options);
+      add(details);
+      if (!details.empty() && !options.is_verbose) break;  // Other rates would repeat them.
+    }
+  }
+  if (options.is_verbose && report.passed_over) {
+    for (const std::string& file : *report.passed_over) add({"passed over " + file});
+  }
+  add(closing_lines(report));
   return text;
 }
 

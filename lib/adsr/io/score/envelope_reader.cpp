@@ -19,8 +19,7 @@ CurveSpec read_curve(const Value& value) {
 }
 
 void read_curves(const Value& value, EnvelopeSpec& spec) {
-  const bool is_range = value.find("velocity") || value.find("key") || value.find("random");
-  if (value.type != json::Type::object || is_range) {
+  if (value.type != json::Type::object || is_range(value)) {
     spec.attack_curve = spec.decay_curve = spec.release_curve = read_curve(value);
     return;
   }

@@ -7,7 +7,8 @@
 
 namespace adsr {
 
-/// A preset's "expect" list.
-std::vector<Expectation> read_expectations(const json::Value& list, const Tempo& tempo);
+/// A preset's "expect" list. The instrument must have each envelope that it names.
+std::vector<Expectation> read_expectations(const json::Value& list, const Instrument& instrument,
+                                           const Tempo& tempo);
 
 }  // namespace adsr

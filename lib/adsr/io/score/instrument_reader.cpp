@@ -116,7 +116,7 @@ json::Names preset_keys() {
   static const std::vector<std::string_view> keys = [] {
     std::vector<std::string_view> all{"version", "name",  "description", "preset", "envelope",
                                       "wave",    "width", "oscillators", "filter", "pitch",
-                                      "gain",    "pan",   "mono",        "expect"};
+                                      "gain",    "pan",   "mono",        "expect", "allow"};
     all.insert(all.end(), kEnvelopeKeys.begin(), kEnvelopeKeys.end());
     return all;
   }();
@@ -157,7 +157,8 @@ void read_instrument_keys(const Fields& fields, const Tempo& tempo, Instrument& 
   read_number(fields, "pan", quantity::kPan, instrument.pan);
   if (const Value* const value = fields["mono"]) instrument.mono = json::read_boolean(*value);
   if (const Value* const value = fields["expect"])
-    instrument.expect = read_expectations(*value, tempo);
+    instrument.expect = read_expectations(*value, instrument, tempo);
+  if (const Value* const value = fields["allow"]) instrument.allow = read_allowed_rules(*value);
 }
 
 }  // namespace adsr

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 
 #include "adsr/io/json/fields.h"
@@ -14,6 +15,11 @@ double read_quantity(const json::Value& value, const Quantity& quantity, const T
   }
   const double number = json::read_number(value);
   return at_place(value, [&] { return check_bounds(number, quantity); });
+}
+
+bool is_range(const json::Value& object) {
+  return std::ranges::any_of(
+      kRangeNames, [&object](std::string_view name) { return object.find(name) != nullptr; });
 }
 
 Parameter read_parameter(const json::Value& value, const Quantity& quantity, const Tempo& tempo) {
@@ -38,6 +44,16 @@ Pitch read_pitch(const json::Value& value) {
     return at_place(value, [&] { return parse_pitch(value.text); });
   const double key = json::read_number(value);
   return at_place(value, [key] { return pitch_of_key(key); });
+}
+
+RuleSet read_allowed_rules(const json::Value& value) {
+  RuleSet rules;
+  const auto add = [&rules](const json::Value& rule) {
+    const std::string name = json::read_text(rule);
+    rules.add(at_place(rule, [&name] { return parse_allowed_rule(name); }));
+  };
+  value.type == json::Type::string ? add(value) : value.for_each(add);
+  return rules;
 }
 
 void check_version(const json::Value& object) {

@@ -17,11 +17,17 @@ auto at_place(const json::Value& value, const Read& read) {
 
 double read_quantity(const json::Value& value, const Quantity& quantity, const Tempo& tempo = {});
 
+/// Whether an object is a range, and not a group of settings.
+bool is_range(const json::Value& object);
+
 /// A quantity, or a range of them.
 Parameter read_parameter(const json::Value& value, const Quantity& quantity,
                          const Tempo& tempo = {});
 
 Pitch read_pitch(const json::Value& value);
+
+/// An "allow" list, or one rule's name.
+RuleSet read_allowed_rules(const json::Value& value);
 
 /// Fails if the object's "version" is newer than this program's. Check it before other keys, which
 /// a newer version may have added.

@@ -66,7 +66,7 @@ Heading heading_of(std::string_view cell) {
 class NoteTable {
  public:
   NoteTable(std::string_view text, const std::string& name)
-      : text_(text), source_(name, [this](std::size_t offset) { return place_of(offset); }) {}
+      : text_(text), source_(name, text, [this](std::size_t offset) { return place_of(offset); }) {}
 
   // The header is the first line that names a start and a length, under any separator.
   bool find_header() {

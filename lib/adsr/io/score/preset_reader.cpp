@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "adsr/core/text.h"
 #include "adsr/io/file/decode_text.h"
@@ -11,6 +12,7 @@
 #include "adsr/io/score/builtin_presets.h"
 #include "adsr/io/score/instrument_reader.h"
 #include "adsr/io/score/json_numbers.h"
+#include "adsr/io/score/origin_reader.h"
 
 namespace adsr {
 namespace {
@@ -50,8 +52,10 @@ Instrument PresetReader::read(const json::Value& value, const fs::path& folder) 
   check_version(value);
   const json::Fields fields(value, preset_keys());
   const json::Value* const base = fields["preset"];
-  Instrument instrument = base != nullptr ? inherit(*base, folder) : Instrument{};
+  const Instrument parent = base != nullptr ? inherit(*base, folder) : Instrument{};
+  Instrument instrument = parent;
   read_instrument_keys(fields, tempo_, instrument, warnings_);
+  if (keeps_origins_) instrument.origins = read_origins(value, parent, instrument);
   return instrument;
 }
 
@@ -66,7 +70,9 @@ Instrument PresetReader::read_file(const std::string& path) {
 
 Instrument PresetReader::read_text(std::string_view name, std::string_view text) {
   const json::Text source{std::string(name), std::string(text)};
+  const bool keeps_origins = std::exchange(keeps_origins_, false);
   Instrument instrument = read(json::parse(source), {});
+  keeps_origins_ = keeps_origins;
   instrument.name = name;
   return instrument;
 }
@@ -76,6 +82,7 @@ Instrument PresetReader::inherit(const json::Value& reference, const fs::path& f
   Instrument base;
   if (const BuiltinPreset* const builtin = find_builtin(name)) {
     base = read_text(builtin->name, builtin->json);
+    if (keeps_origins_) base.origins = builtin_origins(reference, base);
   } else {
     const fs::path path = locate(reference, name, folder.empty() && name == "-" ? "." : folder);
     std::error_code error;

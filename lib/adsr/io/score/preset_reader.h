@@ -15,8 +15,11 @@ namespace adsr {
 class PresetReader {
  public:
   /// Each file that it opens is added to `files`.
-  PresetReader(Warnings& warnings, std::vector<std::string>& files)
-      : warnings_(warnings), files_(files) {}
+  PresetReader(Warnings& warnings, std::vector<std::string>& files, bool keeps_origins)
+      : warnings_(warnings), files_(files), keeps_origins_(keeps_origins) {}
+
+  /// Whether to note where each setting was written.
+  [[nodiscard]] bool keeps_origins() const { return keeps_origins_; }
 
   /// For times in beats; a score sets it before its instruments are read.
   [[nodiscard]] Tempo& tempo() { return tempo_; }
@@ -26,7 +29,7 @@ class PresetReader {
 
   Instrument read_file(const std::string& path);
 
-  /// A preset's text, from the program itself.
+  /// A preset's text, from the program itself. It has no origins, since it has no file.
   Instrument read_text(std::string_view name, std::string_view text);
 
  private:
@@ -34,6 +37,7 @@ class PresetReader {
 
   Warnings& warnings_;
   std::vector<std::string>& files_;
+  bool keeps_origins_;
   Tempo tempo_;
   std::vector<std::filesystem::path> chain_;  // The files that are being inherited from.
   std::map<std::filesystem::path, Instrument> inherited_;

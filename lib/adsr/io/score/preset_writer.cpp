@@ -152,10 +152,33 @@ Members expectation_members(const Expectation& expectation) {
       members.add("stage", string_literal(expectation.stage));
       members.add("time", bounds);
       break;
-    case Expectation::Kind::max_step: members.add("max_step", json_of(expectation.high));
+    case Expectation::Kind::max_step: members.add("max_step", json_of(expectation.high)); break;
+    case Expectation::Kind::peak: members.add("peak", bounds); break;
+    case Expectation::Kind::length: members.add("length", bounds); break;
   }
-  if (expectation.gate) members.add("gate", json_of(expectation.gate->count()));
+  if (expectation.role != Role::amplitude)
+    members.add_name("envelope", expectation.role, kRoleNames);
+  const std::vector<Gate>& gates = expectation.gates;
+  if (gates.size() == 1 && gates[0].start == Seconds(0)) {
+    members.add("gate", json_of(gates[0].duration.count()));
+  } else if (!gates.empty()) {
+    std::vector<std::string> pairs(gates.size());
+    std::ranges::transform(gates, pairs.begin(), [](const Gate& gate) {
+      return fmt::format("[{}, {}]", gate.start.count(), gate.duration.count());
+    });
+    members.add("gates", fmt::format("[{}]", fmt::join(pairs, ", ")));
+  }
+  if (expectation.pitch) members.add("pitch", json_of(expectation.pitch->key));
+  members.add_given("velocity", expectation.velocity);
   return members;
+}
+
+std::string json_of(RuleSet rules) {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < kRuleNames.size(); ++i) {
+    if (rules.has(static_cast<Rule>(i))) names.push_back(string_literal(kRuleNames[i]));
+  }
+  return fmt::format("[{}]", fmt::join(names, ", "));
 }
 
 }  // namespace
@@ -176,6 +199,7 @@ std::string preset_as_json(const Instrument& instrument) {
   if (instrument.mono) members.add("mono", "true");
   if (!instrument.expect.empty())
     members.add("expect", list_of(instrument.expect, expectation_members));
+  if (!instrument.allow.empty()) members.add("allow", json_of(instrument.allow));
   return members.as_file();
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <utility>
 
+#include "adsr/core/decibels.h"
 #include "adsr/core/number.h"
 #include "adsr/core/text.h"
 
@@ -26,7 +27,7 @@ std::optional<double> convert(double number, std::string_view suffix, Unit unit,
     if (is("min")) return number * 60;
     if (is("beat", "beats")) return tempo.seconds_in(number);
   }
-  if (unit == Unit::level && is("db")) return std::pow(10, number / 20);
+  if (unit == Unit::level && is("db")) return from_db(number);
   if (unit == Unit::decibels && is("db", "dbfs")) return number;
   if (unit == Unit::frequency && is("hz", "khz")) return number * (is("khz") ? 1e3 : 1);
   return std::nullopt;
@@ -115,6 +116,27 @@ Pitch parse_pitch(std::string_view text) {
                      in_quotes(text));
   }
   return pitch_of_key(12 * (*octave + 1) + *semitones);
+}
+
+RuleSet parse_rule(std::string_view text) {
+  if (is_name(text, "all")) return RuleSet::all();
+  const auto* const found = std::ranges::find(kRuleNames, lower(trim(text)));
+  if (found == kRuleNames.end())
+    throw InputError(
+        fmt::format("unknown rule {}; {}", in_quotes(text), suggest(text, kRuleNames)));
+  RuleSet rules;
+  rules.add(static_cast<Rule>(found - kRuleNames.begin()));
+  return rules;
+}
+
+RuleSet parse_allowed_rule(std::string_view text) {
+  if (is_name(text, name_of(Rule::changed))) {
+    throw InputError(
+        R"(the rule "changed" cannot be allowed; to accept a change, run verify with --update)");
+  }
+  RuleSet rules = parse_rule(text);
+  rules.remove(parse_rule(name_of(Rule::changed)));
+  return rules;
 }
 
 CurveSpec parse_curve(std::string_view text) {

@@ -56,6 +56,12 @@ Pitch pitch_of_key(double key);
 /// A MIDI number, or a name such as "C4", "f#3" or "Bb2".
 Pitch parse_pitch(std::string_view text);
 
+/// The name of a rule, or "all".
+RuleSet parse_rule(std::string_view text);
+
+/// The same, but `changed` is refused, and "all" leaves it out.
+RuleSet parse_allowed_rule(std::string_view text);
+
 /// "linear", "exponential" or a number.
 CurveSpec parse_curve(std::string_view text);
 

@@ -14,6 +14,7 @@
 #include "adsr/io/score/change_reader.h"
 #include "adsr/io/score/envelope_reader.h"
 #include "adsr/io/score/json_numbers.h"
+#include "adsr/io/score/origin_reader.h"
 
 namespace adsr {
 namespace {
@@ -21,9 +22,9 @@ namespace {
 using json::Fields;
 using json::Value;
 
-constexpr std::array<std::string_view, 10> kScoreKeys{
-    "version", "notes", "instruments", "sample_rate",    "title",
-    "seed",    "tempo", "time_unit",   "velocity_scale", "changes"};
+constexpr std::array<std::string_view, 11> kScoreKeys{
+    "version", "notes",     "instruments",    "sample_rate", "title", "seed",
+    "tempo",   "time_unit", "velocity_scale", "changes",     "allow"};
 constexpr std::array<std::string_view, 11> kNoteKeys{
     "start", "duration", "pitch",    "velocity", "instrument", "frequency",
     "gain",  "pan",      "envelope", "end",      "changes"};
@@ -64,6 +65,11 @@ class ScoreReader {
     if (const Value* const value = fields["velocity_scale"]) {
       velocity_scale_ = read_quantity(*value, {Quantity::Unit::none, 1, 65535});
     }
+    if (const Value* const value = fields["allow"]) score_.allow = read_allowed_rules(*value);
+    if (!presets_.keeps_origins()) return;
+    for (const char* const key : {"sample_rate", "seed", "notes"}) {
+      if (const Value* const value = fields[key]) score_.origins.settings[key] = {value->place()};
+    }
   }
 
   void read_instruments(const Value& object, const std::filesystem::path& folder) {
@@ -101,10 +107,14 @@ class ScoreReader {
     }
     default_instrument_ = own_count == 1 ? 0 : indices_.at("default");
     score_.notes.resize(count);
+    if (presets_.keeps_origins()) score_.note_origins.resize(count);
     const auto read_all = [&] {
       own_lists_.clear();
       visit_notes([this](const Value& value, std::size_t index) {
         score_.notes.at(index) = read_note(value);
+        if (!presets_.keeps_origins()) return;
+        score_.note_origins[index] = read_note_origins(value, value.find("envelope"),
+                                                       note_spec(score_, index, Role::amplitude));
       });
     };
     read_all();
@@ -259,8 +269,8 @@ bool is_score(const Value& root) {
   if (root.type == json::Type::array) return true;
   // A list of objects under a key such as "note" is a score with a slip in it.
   const auto is_notes = [](const Value& member) {
-    static constexpr std::array<std::string_view, 5> kLists{"notes", "stages", "release_stages",
-                                                            "oscillators", "expect"};
+    static constexpr std::array<std::string_view, 6> kLists{
+        "notes", "stages", "release_stages", "oscillators", "expect", "allow"};
     return member.type == json::Type::array && !json::is_ignored_key(member.key) &&
            nearest_name(member.key, kLists) == "notes";
   };

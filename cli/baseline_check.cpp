@@ -1,0 +1,108 @@
+#include "cli/baseline_check.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "adsr/core/text.h"
+#include "adsr/io/file/input_file.h"
+#include "adsr/io/file/output_file.h"
+#include "cli/console.h"
+
+namespace adsr::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kBuiltinMark = "built-in:";
+
+// One name for a folder, from whatever working folder and through whatever links it is reached.
+fs::path resolved_folder(const fs::path& folder) {
+  return fs::weakly_canonical(fs::absolute(folder / "."));
+}
+
+// A file that is a link keeps its own name.
+fs::path resolved_file(const fs::path& file) {
+  return resolved_folder(file.parent_path()) / file.filename();
+}
+
+}  // namespace
+
+BaselineCheck::BaselineCheck(std::string path, bool updates)
+    : path_(std::move(path)),
+      updates_(updates),
+      folder_(resolved_file(path_).parent_path()),
+      update_{path_} {
+  if (path_ == "-")
+    throw InputError("--baseline: it needs a file, since its paths start from there");
+  std::error_code error;
+  const bool exists = fs::exists(path_, error);
+  if (!exists && !updates_)
+    throw InputError(path_ + ": there is no such baseline; add --update to write it");
+  std::string bytes = exists ? read_all(open_input(path_), path_) : "";
+  // Anything else that is not a sound baseline may be the user's work, so --update leaves it alone.
+  if (!updates_ || !bytes.empty()) baseline_ = parse_baseline(std::move(bytes), path_);
+}
+
+bool BaselineCheck::is_itself(const std::string& file) const {
+  std::error_code error;
+  return fs::equivalent(file, path_, error);
+}
+
+std::string BaselineCheck::key_of(const fs::path& resolved) const {
+  // JSON holds only UTF-8, and a file's name may be any bytes.
+  return printable(resolved.lexically_relative(folder_).generic_string());
+}
+
+bool BaselineCheck::is_gone(const std::string& key) const {
+  std::error_code error;
+  return !key.starts_with(kBuiltinMark) && !checked_.contains(key) &&
+         !fs::is_regular_file(folder_ / key, error);
+}
+
+std::vector<Finding> BaselineCheck::check(const Input& input) {
+  if (input.name == input_name("-"))
+    throw InputError("a baseline records files by their paths, and standard input has none");
+  const std::string key =
+      input.is_builtin ? std::string(kBuiltinMark) + input.name : key_of(resolved_file(input.name));
+  checked_.insert(key);
+  Record record = record_of(input.score);
+  const auto stored = baseline_.find(key);
+  const bool is_new = stored == baseline_.end();
+  std::vector<Finding> changes =
+      is_new ? std::vector{Finding{.evidence = evidence::NewInput{}, .place = {input.name, 1, 1}}}
+             : find_changes(stored->second.record, record, input.score);
+  if (!updates_) return changes;
+  // A record that still holds stays as it is, so that another machine's last digits make no diff.
+  if (!changes.empty()) {
+    ++(is_new ? update_.added : update_.changed);
+    baseline_[key] = {std::move(record)};
+  }
+  return {};
+}
+
+void BaselineCheck::finish(std::span<const std::string> folders, VerifyReport& report) {
+  if (updates_) {
+    if (std::ranges::any_of(report.inputs, &InputReport::has_error))
+      return print_error(path_ + ": not updated, since an input could not be checked");
+    update_.removed =
+        std::erase_if(baseline_, [this](const auto& entry) { return is_gone(entry.first); });
+    write_file(path_, baseline_as_json(baseline_));
+    report.update = update_;
+    return;
+  }
+  for (const auto& [key, entry] : baseline_) {
+    if (!is_gone(key)) continue;
+    for (const std::string& folder : folders) {
+      const fs::path within =
+          (folder_ / key).lexically_normal().lexically_relative(resolved_folder(folder));
+      if (within.empty() || *within.begin() == "..") continue;
+      report.inputs.push_back(
+          {(folder / within).string(),
+           {},
+           {{.evidence = evidence::GoneInput{}, .place = entry.place, .is_denied = true}}});
+      break;
+    }
+  }
+}
+
+}  // namespace adsr::cli

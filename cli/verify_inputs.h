@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "adsr/io/load.h"
+#include "adsr/io/report/verify_report.h"
+
+namespace adsr::cli {
+
+/// What `verify` is asked of presets, scores and folders.
+struct InputsRequest {
+  std::vector<std::string> inputs;
+  std::vector<SampleRate> rates;  ///< None for the usual ones.
+  LoadOptions load;
+  RuleSet denied;
+  RuleSet allowed;
+  std::string baseline;  ///< Empty for none.
+  bool updates = false;
+};
+
+/// Checks each input by the equations, its expectations, the rules and the baseline. Throws
+/// InputError if `output`, where the report will go, is a file that is read.
+VerifyReport verify_inputs(InputsRequest request, const std::string& output);
+
+/// The result of `check`, or of the InputError that it throws, so that one input hides no other.
+InputReport attempt(const std::string& name, const std::function<InputReport()>& check);
+
+}  // namespace adsr::cli

@@ -1,0 +1,134 @@
+// A finding says that an input is probably not what its author meant. It holds only data, and
+// io/report/finding_text.cpp puts it into words.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+
+#include "adsr/core/place.h"
+#include "adsr/score/settings.h"
+
+namespace adsr {
+
+/// What was measured: a type for each thing that a rule can find. Levels are factors of full scale.
+namespace evidence {
+
+struct Silence {
+  static constexpr Rule kRule = Rule::silent;
+  static constexpr double kAudibleDb = -60;
+  enum class Cause : std::uint8_t { gain, note, envelope, frequency, width, oscillators, filter };
+
+  Cause cause = Cause::gain;
+  double peak = 0;
+};
+
+struct ClippingNote {
+  static constexpr Rule kRule = Rule::clips;
+
+  double peak = 0;
+  double key = 0;
+  int rate = 0;
+  std::optional<double> draw{};   ///< Its place in random ranges, unless that is the seed's.
+  std::optional<Seconds> gate{};  ///< Where the note was held for longer than by default.
+  std::optional<double> gain{};   ///< The instrument's, unless that is a range.
+};
+
+struct ClippingMix {
+  static constexpr Rule kRule = Rule::clips;
+
+  double peak = 0;
+  Seconds at{};
+};
+
+/// The search for clipping would have taken too long.
+struct UntriedNotes {
+  static constexpr Rule kRule = Rule::unjudged;
+
+  std::size_t untried = 0;
+  std::size_t count = 0;
+};
+
+struct Click {
+  static constexpr Rule kRule = Rule::click;
+  enum class Moment : std::uint8_t { note_off, between_stages, end, retrigger };
+  enum class Cause : std::uint8_t { short_stage, retrigger_from_zero, other_scale };
+
+  Moment moment = Moment::between_stages;
+  Cause cause = Cause::short_stage;
+  double share = 0;  ///< Of the envelope's peak; negative for a fall.
+  Seconds length{};  ///< 0 for a step.
+  Seconds at{};
+};
+
+struct LowCutoff {
+  static constexpr Rule kRule = Rule::out_of_range;
+
+  double hertz = 0;
+  bool is_swept = false;  ///< Only the filter's envelope takes it that low.
+};
+
+struct HighOscillator {
+  static constexpr Rule kRule = Rule::out_of_range;
+
+  double hertz = 0;
+  double key = 0;
+  int rate = 0;
+};
+
+struct PlainTime {
+  static constexpr Rule kRule = Rule::units;
+
+  double number = 0;
+};
+
+struct ChangedSetting {
+  static constexpr Rule kRule = Rule::changed;
+
+  std::optional<SettingValue> before;
+  std::optional<SettingValue> after;
+};
+
+/// The same settings give another sound.
+struct ChangedSound {
+  static constexpr Rule kRule = Rule::changed;
+  enum class Measure : std::uint8_t { peak, rms, length };
+
+  Measure measure = Measure::peak;
+  double before = 0;  ///< A level, or seconds.
+  double after = 0;
+};
+
+struct NewInput {
+  static constexpr Rule kRule = Rule::changed;
+};
+
+struct GoneInput {
+  static constexpr Rule kRule = Rule::changed;
+};
+
+}  // namespace evidence
+
+using Evidence =
+    std::variant<evidence::Silence, evidence::ClippingNote, evidence::ClippingMix,
+                 evidence::UntriedNotes, evidence::Click, evidence::LowCutoff,
+                 evidence::HighOscillator, evidence::PlainTime, evidence::ChangedSetting,
+                 evidence::ChangedSound, evidence::NewInput, evidence::GoneInput>;
+
+struct Finding {
+  Evidence evidence;
+  std::string setting{};                    ///< That causes it; empty if no single one does.
+  std::optional<std::string> instrument{};  ///< In a score.
+  std::optional<std::size_t> note{};        ///< In a score: the index of the note that shows it.
+  Place place{};
+  bool is_at_setting = false;  ///< If not, the setting is not written, and `place` is its owner's.
+  bool is_denied = false;
+
+  [[nodiscard]] Rule rule() const {
+    return std::visit([](const auto& found) { return found.kRule; }, evidence);
+  }
+};
+
+}  // namespace adsr

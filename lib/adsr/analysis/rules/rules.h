@@ -1,0 +1,24 @@
+// The rules of docs/verifying.md, other than `changed`.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "adsr/analysis/rules/collector.h"
+#include "adsr/analysis/sound/auditions.h"
+
+namespace adsr {
+
+/// Tries a preset on the notes that each rule asks for, or a score on its own, at each of `rates`.
+/// The findings have places if the score was loaded with its origins, which `units` also needs.
+std::vector<Finding> find_mistakes(Score score, const NoteChoices& choices,
+                                   std::span<const SampleRate> rates, RuleSet allowed);
+
+// The single rules. Those that depend on the rate take the score's.
+
+void find_silence(const Score& score, const NoteChoices& choices, Collector& collector);
+void find_clipping(const Score& score, const NoteChoices& choices, Collector& collector);
+void find_clicks(const Score& score, const NoteChoices& choices, Collector& collector);
+void find_values_out_of_range(const Score& score, const NoteChoices& choices, Collector& collector);
+
+}  // namespace adsr

@@ -1,0 +1,27 @@
+// Notes where each setting was written, so that a finding can point at it.
+#pragma once
+
+#include <memory>
+
+#include "adsr/io/json/value.h"
+#include "adsr/score/instrument.h"
+
+namespace adsr {
+
+/// Of an instrument that `object` made out of `parent`. A setting that `object` leaves alone keeps
+/// the origin that it had in the parent.
+std::shared_ptr<const Origins> read_origins(const json::Value& object, const Instrument& parent,
+                                            const Instrument& instrument);
+
+/// Of a built-in preset, which has no file: all of it comes from the name that refers to it.
+std::shared_ptr<const Origins> builtin_origins(const json::Value& reference,
+                                               const Instrument& builtin);
+
+/// Of a note, and of the keys in its `envelope`, which is null or makes `played`.
+Origins read_note_origins(const json::Value& note, const json::Value* envelope,
+                          const EnvelopeSpec& played);
+
+/// Forgets the origins of the settings that differ from those of `before`, as options make them.
+void drop_overridden_origins(const Instrument& before, Instrument& instrument);
+
+}  // namespace adsr

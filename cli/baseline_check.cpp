@@ -45,7 +45,8 @@ BaselineCheck::BaselineCheck(std::string path, bool updates)
 
 bool BaselineCheck::is_itself(const std::string& file) const {
   std::error_code error;
-  return fs::equivalent(file, path_, error);
+  return fs::equivalent(file, path_, error) ||
+         (file != "-" && !fs::exists(file, error) && resolved_file(file) == resolved_file(path_));
 }
 
 std::string BaselineCheck::key_of(const fs::path& resolved) const {

@@ -156,7 +156,7 @@ Command verify_command() {
                     asked.denied, parse_rule),
        rules_option("--allow", "Do not report these rules", asked.allowed, parse_allowed_rule),
        {"--baseline", "FILE", "Fail if an input differs from what this file records",
-        store_text_output(asked.baseline)},
+        store(asked.baseline)},
        {"--update", "", "Write the baseline from the inputs", set(asked.updates)}});
   const std::size_t first_shaping = command.options.size();
   add_against_options(command, asked.against);

@@ -104,9 +104,7 @@ class Run {
   InputReport check(Input input, const ProgressReport& progress) {
     if (progress) progress(0);
     files_.insert(files_.end(), input.files.begin(), input.files.end());
-    const LoadOptions& load = request_.load;
-    const NoteChoices choices{
-        load.gates, {load.velocity.has_value(), load.pitch.has_value(), load.seed.has_value()}};
+    const NoteChoices choices = choices_of(request_.load);
     std::vector<SampleRate> rates = request_.rates;
     if (rates.empty()) rates = {SampleRate(44100), SampleRate(48000), SampleRate(96000)};
     InputReport report{input.name};

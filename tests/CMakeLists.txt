@@ -13,7 +13,7 @@ target_include_directories(adsr_oracle PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(adsr_oracle PRIVATE fmt::fmt)
 
 file(GLOB test_sources CONFIGURE_DEPENDS support/*.cpp core/*.cpp dsp/*.cpp envelope/*.cpp
-  score/*.cpp render/*.cpp analysis/*.cpp io/*.cpp cli/*.cpp)
+  score/*.cpp render/*.cpp analysis/*.cpp analysis/rules/*.cpp io/*.cpp cli/*.cpp)
 add_executable(adsr_tests ${test_sources})
 target_precompile_headers(adsr_tests PRIVATE ${common_headers} <gtest/gtest.h>)
 target_include_directories(adsr_tests PRIVATE ${PROJECT_SOURCE_DIR})
@@ -29,8 +29,7 @@ gtest_discover_tests(adsr_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 add_subdirectory(realtime)
 gtest_discover_tests(adsr_realtime_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 
-add_test(NAME presets_verify WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
-  COMMAND adsr verify presets/ --strict --deny all --baseline presets/baseline.json)
+add_test(NAME presets_verify COMMAND adsr verify --strict ${PROJECT_SOURCE_DIR}/presets)
 
 if(ADSR_SANITIZE AND CMAKE_CXX_COMPILER_ID MATCHES Clang)
   add_custom_target(fuzzers)

@@ -1,6 +1,7 @@
 """Benchmarks of adsr as a whole process. Exits with 1 if a target is missed."""
 
 import json
+import os
 import random
 import statistics
 import subprocess
@@ -149,6 +150,29 @@ class Bench:
         self.report(f"verify of 1,300 piano notes: {check.cpu_seconds:.2f} s of CPU time, "
                     f"{ratio:.1f} times that of rendering them", ratio <= 3)
 
+    def folders(self) -> None:
+        """All rules and a baseline, beside the equations and expectations alone."""
+        program = str(self.build / "adsr")
+        plain = ([os.environ["ADSR_PLAIN"], "verify"] if "ADSR_PLAIN" in os.environ
+                 else [program, "verify", "--allow", "all"])
+        listing = subprocess.run([program, "presets"], check=True, capture_output=True, text=True)
+        builtins: list[Json] = [{"preset": line.split()[0]} for line in listing.stdout.splitlines()]
+        # Its settings leave room for clipping, so every key of it has to be rendered.
+        resonant: Json = {**INSTRUMENTS["filter"], "gain": 0.35, "filter": {
+            "cutoff": 200, "q": 3, "octaves": 3, "envelope": SWEEP}}
+        for name, kinds in [("varied", [*builtins, resonant]), ("resonant", [resonant])]:
+            (self.folder / name).mkdir()
+            for index in range(1000):
+                preset = {**kinds[index % len(kinds)], "name": str(index)}
+                (self.folder / name / f"{index}.json").write_text(json.dumps(preset))
+            full = [program, "verify", name, "--deny", "all", "--baseline", f"{name}.json"]
+            self.cost([*full, "--update"], 1)
+            before, after = self.cost([*plain, name], 3), self.cost(full, 3)
+            ratio = after.seconds / before.seconds
+            self.report(f"1,000 {name} presets: plain {before.seconds:.2f} s, with all rules and a "
+                        f"baseline {after.seconds:.2f} s ({ratio:.1f} times; in CPU time "
+                        f"{after.cpu_seconds / before.cpu_seconds:.1f})", ratio <= 3)
+
     def scaling(self) -> None:
         before = float("inf")
         for count in (20_000, 200_000, 2_000_000):
@@ -171,8 +195,8 @@ def main() -> int:
         bench = Bench(Path(sys.argv[1]).resolve(), Path(path))
         parts: dict[str, Callable[[], None]] = {
             "csound": bench.csound, "csv": bench.csv, "shapes": bench.shapes,
-            "changes": bench.changes, "verify": bench.verify, "scaling": bench.scaling,
-            "kernels": bench.kernels, "generator": bench.generator}
+            "changes": bench.changes, "verify": bench.verify, "folders": bench.folders,
+            "scaling": bench.scaling, "kernels": bench.kernels, "generator": bench.generator}
         if not set(sys.argv[2:]) <= set(parts):
             sys.exit(f"the parts are: {', '.join(parts)}")
         for name in sys.argv[2:] or parts:

@@ -55,7 +55,7 @@ TEST_F(ProbeCommand, WritesTheSameGatesInEveryFormat) {
 }
 
 TEST_F(ProbeCommand, EveryBuiltInPresetPassesItsOwnProbe) {
-  EXPECT_EQ(succeed("for file in '" ADSR_SOURCE_DIR "'/presets/*.json; do "
+  EXPECT_EQ(succeed("for file in $(adsr presets | cut -d' ' -f1); do "
                     "adsr probe -q \"$file\" | adsr curve - -r 1920 |"
                     "adsr verify \"$file\" --strict --probe --against - | cut -c1-2 | head -n 1; "
                     "done | sort -u"),

@@ -35,13 +35,68 @@ TEST_F(Verify, EachKindOfExpectationCanFail) {
             R"({"stage": "decay", "time": [0.1, 0.1], "gate": 0.05})"},
            {R"({"stage": "Release", "time": [0.3, 0.3]})",
             R"({"stage": "relase", "time": [0, 9]})"},
+           {R"({"peak": ["-6.1dB", 0.5], "velocity": 0.5})", R"({"peak": ["-6.1dB", 0.5]})"},
+           {R"({"peak": [0.99, 1]})", R"({"peak": [0.99, 1], "pitch": "C1"})"},
+           {R"({"length": [0.91, "910ms"]})", R"({"length": [0.91, 0.91], "gate": 0.5})"},
+           {R"({"length": [3.3, 3.3], "gates": [[2, 1], [0, "1s"]]})",
+            R"({"length": [0, 3], "gates": [[2, 1], [0, 1]]})"},
+           {R"({"at": 2.005, "level": [0.5, 0.5], "gates": [[0, 1], [2, 1]]})",
+            R"({"at": 2.005, "level": [0.5, 0.5], "gates": [[0, 3], [2, 1]]})"},
            {R"({"max_step": 0.0023})", R"({"max_step": 0.0022})"}}) {
     write("met.json", R"({"expect": [)" + met + "]}");
     write("missed.json", R"({"expect": [)" + missed + "]}");
     succeed("adsr verify met.json");
     const Outcome outcome = run("adsr verify missed.json");
     EXPECT_EQ(outcome.status, 1) << missed;
-    EXPECT_TRUE(holds(outcome.out, "NOT MET"));
+    EXPECT_TRUE(outcome.out.starts_with("FAIL  missed.json: expected ")) << outcome.out;
+  }
+}
+
+TEST_F(Verify, EachUnmetExpectationIsOneLine) {
+  write("a.json", R"({"retrigger": "zero", "attack": {"key": [0.01, 0.02]}, "expect": [
+      {"max_step": 0.01},
+      {"max_step": 0.01, "gates": [[0, 1], [0.5, 1]], "pitch": 0},
+      {"max_step": 0.002}]})");
+  const std::string report = run("adsr verify a.json").out;
+  EXPECT_TRUE(report.starts_with(
+      "FAIL  a.json: expected a max_step of 0.01, under 2 gates, key 0; found a step of 0.5 at 500 "
+      "ms (a.json:3)\n"
+      "FAIL  a.json: expected a max_step of 0.002, key 0, at 44100 Hz; found a step of 0.00226"))
+      << report;
+  EXPECT_EQ(std::ranges::count(report, '\n'), 2);
+  const Outcome brief = run("adsr verify --attack 1e-6 --no-clamp");
+  EXPECT_EQ(
+      brief.err,
+      "warning: default: attack (0.001 ms) is shorter than a frame at 44100, 48000, 96000 Hz\n");
+}
+
+TEST_F(Verify, ExpectationsSeeTheOtherEnvelopesAndTheEndOfTheSound) {
+  write(
+      "a.json",
+      R"({"gain": {"random": [0.1, 0.2]}, "decay": "25ms", "sustain": 0, "early_release": "finish",
+      "filter": {"cutoff": 9000, "octaves": 1, "envelope": {"decay": 2, "release": 1}},
+      "pitch": {"semitones": 1, "envelope": {"attack": {"velocity": [0.02, 0.04]}}},
+      "expect": [{"length": ["35ms", "35ms"]}, {"peak": [0.09, 0.2]},
+                 {"envelope": "filter", "stage": "decay", "time": [2, 2]},
+                 {"envelope": "filter", "stage": "release", "time": [1, 1]},
+                 {"envelope": "pitch", "at": 0.03, "level": [1, 1], "velocity": 0.5, "gate": 0.001}]})");
+  succeed("adsr verify a.json");
+  EXPECT_TRUE(holds(succeed("adsr convert a.json --to juce | adsr verify - -r 48000"),
+                    "and 6 expectations"));
+  for (const char* const edit :
+       {"s/0.09/0.11/", R"(s/"decay": 2/"decay": 1/)", R"(s/, "velocity": 0.5//)"})
+    EXPECT_EQ(run(std::string("sed '") + edit + "' a.json | adsr verify -").status, 1) << edit;
+  for (const auto& [entry, message] : std::vector<std::pair<std::string, std::string>>{
+           {R"("envelope": "filter", "max_step": 1)",
+            "expect[0].envelope: this instrument has no filter envelope"},
+           {R"("envelope": "pitch", "peak": [0, 1])", "describe the sound"},
+           {R"("peak": [-6, -3])", "for decibels, write -6dB"},
+           {R"("peak": [0, 1], "length": [0, 1])", "not both"},
+           {R"("max_step": 1, "gate": 1, "gates": [[0, 1]])", "not both"},
+           {R"("max_step": 1, "gates": [0, 1])",
+            "expect[0].gates[0]: expected [start, duration]"}}) {
+    write("b.json", R"({"expect": [{)" + entry + "}]}");
+    expect_refusal("adsr verify b.json", message);
   }
 }
 
@@ -62,7 +117,7 @@ TEST_F(Verify, AGivenVelocityFixesItsRanges) {
   succeed("adsr verify a.json -r 8000 --velocity 0.5");
   const Outcome both_ends = run("adsr verify a.json -r 8000");
   EXPECT_EQ(both_ends.status, 1);
-  EXPECT_TRUE(holds(both_ends.out, "--gate 0:0.75"));
+  EXPECT_TRUE(holds(both_ends.out, "under a gate of 750 ms, velocity 1; found 1 (a.json:1)"));
 }
 
 TEST_F(Verify, TheReportsExtensionChoosesItsFormat) {

@@ -40,5 +40,10 @@ class OtherPrograms(InScratchFolder):
                   ' "stages": [{"name": "]]>\\"", "to": 1, "time": 1}]}')
         report = ElementTree.fromstring(self.shell("adsr verify - --format junit", preset).stdout)
         self.assertEqual(len(report.findall("testsuite/testcase/failure")), 3)
+        score = ('{"instruments": {"<\\u0001&]]>": {"gain": 9}},'
+                 ' "notes": [{"start": 0, "end": 1}]}')
+        report = ElementTree.fromstring(
+            self.shell("adsr verify - --deny all --format junit", score).stdout)
+        self.assertIn('"<\\x01&]]>"', report.find("testsuite/testcase/failure").get("message"))
         picture = ElementTree.fromstring(self.succeed("adsr plot - -o -", preset))
         self.assertIn(']]>"', [element.text for element in picture])

@@ -19,7 +19,9 @@ OBJECTS = [
     ("preset", {"oscillators": [{}]}, ["oscillators", 0]),
     ("preset", {"filter": {"cutoff": 100}}, ["filter"]),
     ("preset", {"pitch": {"semitones": 1, "envelope": {}}}, ["pitch"]),
-    ("preset", {"expect": [{"max_step": 1}]}, ["expect", 0]),
+    ("preset", {"filter": {"cutoff": 100, "envelope": {}},
+                "pitch": {"semitones": 1, "envelope": {}},
+                "expect": [{"max_step": 1}]}, ["expect", 0]),
     ("score", {"notes": [], "tempo": 60}, []),
     ("score", {"notes": [NOTE]}, ["notes", 0]),
     ("score", {"notes": [{**NOTE, "changes": [{"at": 0}]}]}, ["notes", 0, "changes", 0]),
@@ -77,8 +79,28 @@ class Schemas(InScratchFolder):
         for schema in SCHEMAS.values():
             jsonschema.Draft7Validator.check_schema(schema)
         for path in (ROOT / "presets").iterdir():
-            validator("preset").validate(json.loads(path.read_text()))
+            kind = "baseline" if path.name == "baseline.json" else "preset"
+            validator(kind).validate(json.loads(path.read_text()))
         validator("score").validate(json.loads((ROOT / "docs/examples/lanterns.json").read_text()))
+
+    def test_both_take_the_same_baselines(self):
+        (self.folder / "a.json").write_text(json.dumps({
+            "instruments": {"a": {"preset": "kick", "mono": True, "wave": "pulse", "width": 0.1}},
+            "seed": 1, "sample_rate": 8000, "notes": [NOTE, {**NOTE, "instrument": "tremolo"}]}))
+        command = "adsr verify a.json --baseline baseline.json"
+        self.succeed(f"{command} --update")
+        written = json.loads((self.folder / "baseline.json").read_text())
+        entry = ["inputs", "a.json"]
+        edits = [([], "version", 1), ([], "version", 2), ([], "format", "x"), (entry, "x", 1),
+                 ([*entry, "sound"], "length", -1), ([*entry, "instruments"], "b", {})]
+        edits += [([*entry, "settings"], key, value)
+                  for key in ("attack", "curve.attack", "stages[0].to", "mono", "atack")
+                  for value in (1, "linear", True, {"key": [0, 1]})]
+        for path, key, value in edits:
+            baseline = changed(written, path, key, value)
+            (self.folder / "baseline.json").write_text(json.dumps(baseline))
+            self.assertEqual(validator("baseline").is_valid(baseline),
+                             self.shell(command).returncode < 2, (key, value))
 
     def test_both_know_the_same_keys(self):
         for kind, document, path in OBJECTS:
@@ -116,6 +138,13 @@ class Schemas(InScratchFolder):
             {"like": "vcv", "stages": [STAGE]}, {"like": None, "stages": [STAGE]},
             {"filter": {}}, {"preset": "pad", "filter": {}}, {"preset": "pad", "filter": None},
             {"expect": [{"at": 1}]}, {"expect": [{"at": 1, "level": [0, 1], "gate": 2}]},
+            *({"expect": [entry]} for entry in (
+                {"peak": ["-6dB", 1], "pitch": "C4", "velocity": 0.5}, {"peak": [0]},
+                {"length": [0, "1s"], "gates": [[0, 1], ["2s", 1]]},
+                {"length": [0, 1], "gates": []},
+                {"length": [0, 1], "peak": [0, 1]}, {"peak": [0, 1], "envelope": "pitch"},
+                {"max_step": 1, "gate": 1, "gates": [[0, 1]]}, {"max_step": 1, "gates": [[0]]})),
+            {"allow": ["click", "units"]}, {"allow": "all"}, {"allow": ["changed"]},
         ]:
             self.assert_agree("preset", preset)
         for score in [

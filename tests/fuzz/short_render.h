@@ -1,21 +1,26 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstdlib>
 #include <string>
 
+#include "adsr/analysis/rules/rules.h"
 #include "adsr/io/load.h"
 #include "adsr/io/plot/envelope_chart.h"
 #include "adsr/io/plot/score_chart.h"
+#include "adsr/io/report/finding_text.h"
 #include "adsr/render/render.h"
 
 namespace adsr::test {
 
-/// Loads the bytes, and renders and plots a little of them. Only InputError may come of it, and
-/// every sample must be finite.
+/// Loads the bytes, and renders, judges and plots a little of them. Only InputError may come of it,
+/// and every sample must be finite.
 inline void load_and_render(std::string bytes) {
   try {
-    Input input = load_bytes(std::move(bytes), "fuzz", {});
+    LoadOptions options;
+    options.keeps_origins = true;
+    Input input = load_bytes(std::move(bytes), "fuzz", options);
     input.score.rate = SampleRate(std::min(input.score.rate.per_second(), 2000));
     render(input.score, {{}, Seconds(2.5)}, input.warnings)
         .play([](std::span<const float> samples) {
@@ -25,6 +30,10 @@ inline void load_and_render(std::string bytes) {
         });
     input.score.rate = SampleRate(1);
     if (render(input.score, {}, input.warnings).frames > 300) return;
+    const std::array rates{SampleRate(50)};
+    for (const Finding& finding : find_mistakes(input.score, {}, rates, {})) {
+      if (finding_text(finding).empty()) std::abort();
+    }
     const auto draw = [](const auto& chart) {
       if (draw_svg(chart).empty() || draw_text(chart, 40, false).empty()) std::abort();
     };

@@ -20,6 +20,11 @@ struct Place {
   [[nodiscard]] std::string shown_file() const {
     return std::filesystem::path(file).lexically_normal().generic_string();
   }
+
+  /// "base/pad.json:3".
+  [[nodiscard]] std::string file_and_line() const {
+    return shown_file() + (line == 0 ? "" : ':' + std::to_string(line));
+  }
 };
 
 /// An error whose place is also known as data, for reports that link to it.

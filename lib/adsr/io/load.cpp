@@ -18,7 +18,6 @@
 #include "adsr/io/score/builtin_presets.h"
 #include "adsr/io/score/foreign_json.h"
 #include "adsr/io/score/note_table.h"
-#include "adsr/io/score/origin_reader.h"
 #include "adsr/io/score/score_reader.h"
 #include "adsr/score/adjust.h"
 
@@ -169,11 +168,7 @@ class Loader {
     score.rate = options_.rate.value_or(score.rate);
     score.seed = options_.seed.value_or(score.seed);
     score.origins.object = {input_.name};
-    const std::vector<Instrument> as_written =
-        options_.keeps_origins ? score.instruments : std::vector<Instrument>();
     adjust_envelopes(score, options_.changes, options_.no_clamp, warnings);
-    for (std::size_t i = 0; i < as_written.size(); ++i)
-      drop_overridden_origins(as_written[i], score.instruments[i]);
     if (score.is_preset) {
       play_as_preset(
           score, score.instruments.front(), options_.gates,
@@ -188,6 +183,11 @@ class Loader {
 };
 
 }  // namespace
+
+NoteChoices choices_of(const LoadOptions& options) {
+  return {options.gates,
+          {options.velocity.has_value(), options.pitch.has_value(), options.seed.has_value()}};
+}
 
 Input load_input(const std::string& input, const LoadOptions& options) {
   return std::move(load_each(input, {&options, 1}).front());

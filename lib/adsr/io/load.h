@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "adsr/analysis/sound/auditions.h"
 #include "adsr/io/file/naming_errors.h"
 #include "adsr/score/score.h"
 #include "adsr/score/transcribe.h"
@@ -25,6 +26,9 @@ struct LoadOptions {
   TrackSelection selection;
   bool keeps_origins = false;  ///< Whether to note where each setting was written.
 };
+
+/// What they choose of a preset's note.
+NoteChoices choices_of(const LoadOptions& options);
 
 /// A score, or a preset under its gates.
 struct Input {

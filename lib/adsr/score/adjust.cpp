@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "adsr/core/text.h"
+#include "adsr/score/settings.h"
 
 namespace adsr {
 namespace {
@@ -24,6 +25,15 @@ void refuse_misplaced(const EnvelopeSpec& base, const EnvelopeSpec& changes) {
     if (is_given)
       throw InputError(fmt::format("a breakpoint envelope has no place for {}", option));
   }
+}
+
+// What an option sets is no longer what a file says, so it loses its origin.
+void override_amplitude(Instrument& instrument, const EnvelopeSpec& changes) {
+  refuse_misplaced(instrument.envelope, changes);
+  const Instrument as_written = instrument;
+  instrument.envelope = overlay(instrument.envelope, changes);
+  if (instrument.origins)
+    instrument.origins = inherit_origins({instrument.origins->object}, as_written, instrument);
 }
 
 // Runs `check`, and puts `owner()` before its error or its warnings.
@@ -70,7 +80,8 @@ void check_note_envelopes(Score& score, bool no_clamp, Warnings& warnings) {
               validate(spec);
               const bool sets_clamp = note.envelope->clamp || !base.is_clamped();
               Warnings found =
-                  clamp_warnings(sets_clamp ? spec : *note.envelope, spec.is_clamped());
+                  clamp_warnings(sets_clamp ? spec : *note.envelope, spec.is_clamped(),
+                                 score.note_origins.empty() ? nullptr : &score.note_origins[index]);
               if (!found.empty() && ++count > kMostShown) found.clear();
               add_stage_warnings(found, spec, inherited[note.instrument], shown);
               if (base.stages && !spec.stages && !std::exchange(has_lost_stages, true)) {
@@ -100,13 +111,11 @@ void adjust_envelopes(Score& score, const EnvelopeSpec& changes, bool no_clamp,
                (role == Role::amplitude ? "" : fmt::format("{} envelope: ", name_of(role)));
       };
       checked(owner, warnings, [&] {
-        if (role == Role::amplitude) {
-          refuse_misplaced(*spec, changes);
-          *spec = overlay(*spec, changes);
-        }
+        if (role == Role::amplitude) override_amplitude(instrument, changes);
         if (no_clamp) spec->clamp = false;
         validate(*spec);
-        Warnings found = clamp_warnings(*spec, spec->is_clamped());
+        Warnings found = clamp_warnings(*spec, spec->is_clamped(), instrument.origins.get(),
+                                        setting_prefix(role));
         std::ranges::move(stage_warnings(*spec), std::back_inserter(found));
         return found;
       });

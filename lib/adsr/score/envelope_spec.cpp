@@ -219,7 +219,8 @@ void validate(const EnvelopeSpec& spec) {
   if (spec.loop) validate_ranged_loop(spec);
 }
 
-Warnings clamp_warnings(const EnvelopeSpec& changes, bool clamp) {
+Warnings clamp_warnings(const EnvelopeSpec& changes, bool clamp, const Origins* origins,
+                        const std::string& prefix) {
   Warnings warnings;
   for (const auto& [name, time] : clamped_times(changes)) {
     if (!clamp || !time) continue;
@@ -229,6 +230,9 @@ Warnings clamp_warnings(const EnvelopeSpec& changes, bool clamp) {
       warnings.push_back(fmt::format(
           R"({} {} s is clamped to {} s; set "clamp": false, or pass --no-clamp, to keep it)", name,
           given, kept));
+      if (const Origin* const origin =
+              origins ? origins->find(prefix + std::string(name)) : nullptr)
+        warnings.back() += fmt::format(" (set in {})", origin->place.file_and_line());
       break;
     }
   }

@@ -10,6 +10,7 @@
 
 #include "adsr/core/error.h"
 #include "adsr/envelope/envelope.h"
+#include "adsr/score/origins.h"
 #include "adsr/score/parameter.h"
 
 namespace adsr {
@@ -92,8 +93,10 @@ std::vector<RangePosition> range_ends(const EnvelopeSpec& spec);
 /// Throws InputError unless every note would get a valid envelope.
 void validate(const EnvelopeSpec& spec);
 
-/// One for each time of `changes` that the clamp alters, other than a 0.
-Warnings clamp_warnings(const EnvelopeSpec& changes, bool clamp);
+/// One for each time of `changes` that the clamp alters, other than a 0. It gives the time's line
+/// if `origins` has that, under the time's name after `prefix`.
+Warnings clamp_warnings(const EnvelopeSpec& changes, bool clamp, const Origins* origins,
+                        const std::string& prefix = {});
 
 /// Where an aim makes a stage jump, or the program of its dialect would clamp the settings of some
 /// note or misbehave.

@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 #include <string>
+#include <string_view>
 
 #include "adsr/core/place.h"
 
@@ -19,6 +20,12 @@ struct Origin {
 struct Origins {
   Place object;  ///< Of the whole, which stands for the settings that are not written anywhere.
   std::map<std::string, Origin, std::less<>> settings{};  ///< By the names of score/settings.h.
+
+  /// Null if the setting is not written.
+  [[nodiscard]] const Origin* find(std::string_view setting) const {
+    const auto found = settings.find(setting);
+    return found == settings.end() ? nullptr : &found->second;
+  }
 };
 
 }  // namespace adsr

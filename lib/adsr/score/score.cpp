@@ -39,7 +39,7 @@ Envelope note_envelope(const Score& score, std::size_t note, Role role) {
 }
 
 Seconds default_gate(const Envelope& envelope) {
-  return length_of(envelope.stages) + (envelope.loop ? 2 * loop_length(envelope) : Seconds(0.5));
+  return length_of(envelope.stages) + (envelope.loop ? 2 * loop_length(envelope) : kDefaultSustain);
 }
 
 void play_as_preset(Score& score, Instrument instrument, std::span<const Gate> gates,

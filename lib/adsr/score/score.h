@@ -57,7 +57,9 @@ std::uint64_t noise_key(const Score& score, std::size_t note);
 EnvelopeSpec note_spec(const Score& score, std::size_t note, Role role);
 Envelope note_envelope(const Score& score, std::size_t note, Role role);
 
-/// Long enough to hold the sustain for 0.5 s, or a loop for three passes.
+inline constexpr Seconds kDefaultSustain{0.5};
+
+/// Long enough to hold the sustain for kDefaultSustain, or a loop for three passes.
 Seconds default_gate(const Envelope& envelope);
 
 /// Makes the score one instrument that plays `note` under each gate, or under its default gate.

@@ -18,7 +18,7 @@ bool is_near(double one, double other) {
 
 // A range whose ends are equal is a constant.
 SettingValue number(const Parameter& given) {
-  return given.first == given.last ? Parameter(given.first) : given;
+  return is_near(given.first, given.last) ? Parameter(given.first) : given;
 }
 
 template <class Choice>
@@ -174,6 +174,20 @@ Settings list_settings(const Instrument& instrument) {
   list.add_number("pan", instrument.pan, 0);
   list.add("mono", instrument.mono, false);
   return settings;
+}
+
+std::shared_ptr<const Origins> inherit_origins(Origins own, const Instrument& parent,
+                                               const Instrument& instrument) {
+  if (!parent.origins) return std::make_shared<const Origins>(std::move(own));
+  std::map<std::string, SettingValue> inherited;
+  for (Setting& setting : list_settings(parent))
+    inherited.emplace(std::move(setting.name), std::move(setting.value));
+  for (const Setting& setting : list_settings(instrument)) {
+    const Origin* const origin = parent.origins->find(setting.name);
+    if (origin != nullptr && is_same(setting.value, inherited.at(setting.name)))
+      own.settings.emplace(setting.name, *origin);
+  }
+  return std::make_shared<const Origins>(std::move(own));
 }
 
 std::string setting_prefix(Role role) {

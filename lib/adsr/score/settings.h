@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -35,6 +36,11 @@ bool is_same(const SettingValue& one, const SettingValue& other);
 /// All that bears on the sound, with the defaults filled in.
 Settings list_settings(const Instrument& instrument);
 Settings list_settings(const EnvelopeSpec& envelope);
+
+/// `own`, with the parent's origin for each other setting that still has the parent's value. A key
+/// may change settings that it does not name, as "wave" resets an inherited "ratio".
+std::shared_ptr<const Origins> inherit_origins(Origins own, const Instrument& parent,
+                                               const Instrument& instrument);
 
 /// What the names of an envelope's settings begin with: nothing for the amplitude.
 std::string setting_prefix(Role role);

@@ -11,9 +11,7 @@ const Origins* note_origins(const Score& score, const Culprit& culprit) {
 }
 
 const Origin* origin_in(const Origins* origins, const std::string& setting) {
-  if (origins == nullptr) return nullptr;
-  const auto found = origins->settings.find(setting);
-  return found == origins->settings.end() ? nullptr : &found->second;
+  return origins != nullptr ? origins->find(setting) : nullptr;
 }
 
 }  // namespace

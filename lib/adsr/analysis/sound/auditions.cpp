@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "adsr/envelope/lengths.h"
@@ -83,7 +84,8 @@ void set_gates(Score& preset, std::span<const Gate> gates) {
 }
 
 Gate whole_gate(const Score& preset) {
-  Seconds gate = default_gate(note_envelope(preset, 0, Role::amplitude));
+  // Three passes of a fast loop may be over before a filter has rung up.
+  Seconds gate = std::max(default_gate(note_envelope(preset, 0, Role::amplitude)), kDefaultSustain);
   for (const Role role : {Role::filter, Role::pitch}) {
     if (envelope_of(preset.instruments.front(), role) == nullptr) continue;
     const Envelope envelope = note_envelope(preset, 0, role);

@@ -43,7 +43,7 @@ std::vector<Score> whole_notes(const Score& preset, const NoteChoices& choices);
 /// Makes the preset play its note under each gate, or without any, under its default gate.
 void set_gates(Score& preset, std::span<const Gate> gates);
 
-/// The default gate, or a longer one if the filter's or the pitch's stages would not fit into that.
+/// The default gate, but at least half a second, and long enough for the stages of every envelope.
 Gate whole_gate(const Score& preset);
 
 }  // namespace adsr

@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 
+#include "adsr/analysis/rules/baseline.h"
 #include "adsr/core/decibels.h"
 #include "adsr/core/text.h"
 #include "adsr/render/voice_filter.h"
@@ -141,8 +142,9 @@ std::string text_of(const ChangedSetting& found, const Finding& finding) {
   const auto text = [unit](const std::optional<SettingValue>& value) {
     return value ? shorten(setting_text(*value, unit), 80) : "none";
   };
-  return fmt::format("{} {} -> {}", shorten(finding.setting, 80), text(found.before),
-                     text(found.after));
+  const bool is_notes = finding.setting == Record::kNotes;
+  return fmt::format("{} {} -> {}", is_notes ? "its notes differ:" : shorten(finding.setting, 80),
+                     text(found.before), text(found.after));
 }
 
 std::string text_of(const ChangedSound& found, const Finding& /*finding*/) {

@@ -97,11 +97,6 @@ std::string ok_line(std::span<const Verdict> verdicts) {
                      first.alignment ? ", " + alignment_text(*first.alignment) : "");
 }
 
-// "base/pad.json:3".
-std::string file_and_line(const Place& place) {
-  return place.shown_file() + (place.line == 0 ? "" : fmt::format(":{}", place.line));
-}
-
 std::string warning_problem(const Verdict& verdict) {
   return "--strict: " + verdict.warnings.front();
 }
@@ -200,12 +195,12 @@ std::string expectation_text(const ExpectationResult& result) {
 }
 
 std::string expectation_line(const ExpectationResult& result) {
-  return fmt::format("{} ({})", expectation_text(result), file_and_line(result.place));
+  return fmt::format("{} ({})", expectation_text(result), result.place.file_and_line());
 }
 
 std::string finding_line(const Finding& finding) {
   const std::string place =
-      fmt::format(" ({}{})", finding.is_at_setting ? "set in " : "", file_and_line(finding.place));
+      fmt::format(" ({}{})", finding.is_at_setting ? "set in " : "", finding.place.file_and_line());
   return fmt::format("{}{} [{}]", finding_text(finding), finding.place.line == 0 ? "" : place,
                      name_of(finding.rule()));
 }

@@ -73,29 +73,11 @@ Origins written_origins(const Value& object, const Settings& settings) {
   return origins;
 }
 
-// A key can also change settings that it does not name, as "wave" resets an inherited "ratio".
-void inherit_unchanged(const Instrument& parent, const Settings& settings, Origins& origins) {
-  if (!parent.origins) return;
-  std::map<std::string_view, const SettingValue*> values;
-  for (const Setting& setting : settings) values.emplace(setting.name, &setting.value);
-  for (const Setting& before : list_settings(parent)) {
-    const auto now = values.find(before.name);
-    const auto origin = parent.origins->settings.find(before.name);
-    if (now != values.end() && origin != parent.origins->settings.end() &&
-        is_same(*now->second, before.value)) {
-      origins.settings.insert(*origin);
-    }
-  }
-}
-
 }  // namespace
 
 std::shared_ptr<const Origins> read_origins(const Value& object, const Instrument& parent,
                                             const Instrument& instrument) {
-  const Settings settings = list_settings(instrument);
-  Origins origins = written_origins(object, settings);
-  inherit_unchanged(parent, settings, origins);
-  return std::make_shared<const Origins>(std::move(origins));
+  return inherit_origins(written_origins(object, list_settings(instrument)), parent, instrument);
 }
 
 std::shared_ptr<const Origins> builtin_origins(const Value& reference, const Instrument& builtin) {
@@ -108,13 +90,6 @@ std::shared_ptr<const Origins> builtin_origins(const Value& reference, const Ins
 Origins read_note_origins(const Value& note, const Value* envelope, const EnvelopeSpec& played) {
   if (envelope == nullptr) return {note.place()};
   return {note.place(), written_origins(*envelope, list_settings(played)).settings};
-}
-
-void drop_overridden_origins(const Instrument& before, Instrument& instrument) {
-  if (!before.origins) return;
-  Origins origins{before.origins->object};
-  inherit_unchanged(before, list_settings(instrument), origins);
-  instrument.origins = std::make_shared<const Origins>(std::move(origins));
 }
 
 }  // namespace adsr

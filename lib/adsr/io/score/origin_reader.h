@@ -21,7 +21,4 @@ std::shared_ptr<const Origins> builtin_origins(const json::Value& reference,
 Origins read_note_origins(const json::Value& note, const json::Value* envelope,
                           const EnvelopeSpec& played);
 
-/// Forgets the origins of the settings that differ from those of `before`, as options make them.
-void drop_overridden_origins(const Instrument& before, Instrument& instrument);
-
 }  // namespace adsr

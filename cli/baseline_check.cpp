@@ -65,8 +65,9 @@ std::vector<Finding> BaselineCheck::check(const Input& input) {
     throw InputError("a baseline records files by their paths, and standard input has none");
   const std::string key =
       input.is_builtin ? std::string(kBuiltinMark) + input.name : key_of(resolved_file(input.name));
-  checked_.insert(key);
   Record record = record_of(input.score);
+  const std::scoped_lock lock(mutex_);
+  checked_.insert(key);
   const auto stored = baseline_.find(key);
   const bool is_new = stored == baseline_.end();
   std::vector<Finding> changes =

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <mutex>
 #include <set>
 #include <span>
 #include <string>
@@ -22,6 +23,7 @@ class BaselineCheck {
   [[nodiscard]] bool is_itself(const std::string& file) const;
 
   /// How the input differs from its record. An update reports nothing, and takes the new record.
+  /// Several threads may call it at once.
   std::vector<Finding> check(const Input& input);
 
   /// Adds to the report the recorded files that are gone from `folders`. An update writes the file
@@ -35,6 +37,7 @@ class BaselineCheck {
   std::string path_;
   bool updates_;
   std::filesystem::path folder_;  // Absolute, and without links.
+  std::mutex mutex_;              // For the members below.
   Baseline baseline_;
   std::set<std::string> checked_;  // Keys.
   BaselineUpdate update_;

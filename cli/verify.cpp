@@ -49,14 +49,16 @@ VerifyReport verify_against_file(Request& request) {
   }
   std::vector<std::string> files{request.against.file};
   refuse_to_overwrite(request.output, names);
-  InputReport report = attempt(names.front(), [&] {
+  InputReport report;
+  try {
     const Input input = load_input(names.front(), request.load);
     files.insert(files.end(), input.files.begin(), input.files.end());
     request.against.options.finds_gates =
         input.score.is_preset && request.load.gates.empty() && !request.against.is_probe;
-    return InputReport{input.name,
-                       {verify_signal(input, request.against, request.rates, request.output)}};
-  });
+    report = {input.name, {verify_signal(input, request.against, request.rates, request.output)}};
+  } catch (const InputError& error) {
+    report = error_report(names.front(), error);
+  }
   refuse_to_overwrite(request.output, files);
   return {{std::move(report)}};
 }

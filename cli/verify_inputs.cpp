@@ -6,6 +6,7 @@
 
 #include "adsr/analysis/rules/rules.h"
 #include "adsr/analysis/verify/verify.h"
+#include "adsr/core/parallel.h"
 #include "adsr/io/file/find_scores.h"
 #include "adsr/io/file/input_file.h"
 #include "adsr/io/file/output_file.h"
@@ -17,6 +18,16 @@
 namespace adsr::cli {
 namespace {
 
+// One thing to check, and what came of it.
+struct Job {
+  enum class Source : std::uint8_t { argument, folder, builtin };
+
+  std::string name;
+  Source source = Source::argument;
+  std::optional<InputReport> report{};  // None while it is to do, or if it was passed over.
+  std::vector<std::string> files{};     // That were read.
+};
+
 class Run {
  public:
   Run(InputsRequest request, const std::string& output)
@@ -24,86 +35,91 @@ class Run {
     request_.load.keeps_origins = true;
     if (request_.baseline.empty()) return;
     baseline_.emplace(request_.baseline, request_.updates);
-    files_.push_back(request_.baseline);
     if (baseline_->is_itself(output))
       throw InputError(output + ": the report would overwrite the baseline");
   }
 
   VerifyReport run() {
-    if (request_.inputs.empty() && !describes_input(request_.load)) {
-      check_builtins();
-    } else {
-      const std::vector<std::string> names = inputs_or_default(request_.inputs, request_.load);
-      refuse_to_overwrite(output_, names);
-      const ProgressReport progress = progress_line("verifying");
-      for (std::size_t i = 0; i < names.size(); ++i)
-        check_named(names[i], progress_of_step(progress, i, names.size()));
+    list_jobs();
+    std::vector<std::string> files;
+    for (const Job& job : jobs_) {
+      if (job.source != Job::Source::builtin) files.push_back(job.name);
     }
-    refuse_to_overwrite(output_, files_);
-    if (baseline_) baseline_->finish(folders_, report_);
+    refuse_to_overwrite(output_, files);
+    SharedProgress progress(progress_line("verifying"), jobs_.size());
+    parallel_for(jobs_.size(), [&](std::size_t index) {
+      if (!jobs_[index].report) do_job(jobs_[index], progress.of_step(index));
+    });
+    for (Job& job : jobs_) {
+      refuse_to_overwrite(output_, job.files);
+      job.report ? report_.inputs.push_back(std::move(*job.report))
+                 : report_.passed_over->push_back(job.name);
+    }
+    if (baseline_ && !(request_.updates && report_.inputs.empty()))
+      baseline_->finish(folders_, report_);
     if (report_.inputs.empty())
-      throw InputError(request_.baseline + ": nothing to check but the baseline itself");
+      throw InputError(request_.inputs.front() + ": nothing to check, other than a baseline");
     return std::move(report_);
   }
 
  private:
-  void check_builtins() {
-    for (const BuiltinPreset& preset : builtin_presets()) {
-      Input input = load_bytes(std::string(preset.json), std::string(preset.name), request_.load);
-      input.is_builtin = true;
-      report_.inputs.push_back(check(std::move(input), {}));
+  void list_jobs() {
+    if (request_.inputs.empty() && !describes_input(request_.load)) {
+      for (const BuiltinPreset& preset : builtin_presets())
+        jobs_.push_back({std::string(preset.name), Job::Source::builtin});
+      return;
+    }
+    for (const std::string& name : inputs_or_default(request_.inputs, request_.load)) {
+      std::error_code error;
+      if (!std::filesystem::is_directory(name, error)) {
+        // A pattern such as presets/*.json also names the baseline.
+        if (!is_the_baseline(name)) jobs_.push_back({name});
+        continue;
+      }
+      try {
+        list_folder(name);
+      } catch (const InputError& failure) {
+        jobs_.push_back({name, Job::Source::argument, error_report(name, failure)});
+      }
     }
   }
 
-  // A pattern such as presets/*.json also names the baseline.
+  void list_folder(const std::string& folder) {
+    if (!report_.passed_over) report_.passed_over.emplace();
+    const FolderContents contents = find_scores(folder);
+    folders_.push_back(folder);
+    for (const std::string& file : contents.others) {
+      if (!is_the_baseline(file)) report_.passed_over->push_back(file);
+    }
+    for (const std::string& file : contents.scores) {
+      if (!is_the_baseline(file)) jobs_.push_back({file, Job::Source::folder});
+    }
+    if (contents.scores.empty())
+      throw InputError(folder + ": nothing to check: the folder has no .json or .mid files");
+  }
+
   [[nodiscard]] bool is_the_baseline(const std::string& file) const {
     return baseline_ && baseline_->is_itself(file);
   }
 
-  void check_named(const std::string& name, const ProgressReport& progress) {
-    std::error_code error;
-    if (std::filesystem::is_directory(name, error)) {
-      InputReport failure = attempt(name, [&] {
-        check_folder(name, progress);
-        return InputReport{};
-      });
-      if (failure.has_error()) report_.inputs.push_back(std::move(failure));
-    } else if (!is_the_baseline(name)) {
-      report_.inputs.push_back(
-          attempt(name, [&] { return check(load_input(name, request_.load), progress); }));
+  void do_job(Job& job, const ProgressReport& progress) {
+    try {
+      Input input =
+          job.source == Job::Source::builtin
+              ? load_bytes(std::string(find_builtin(job.name)->json), job.name, request_.load)
+              : load_input(job.name, request_.load);
+      input.is_builtin |= job.source == Job::Source::builtin;
+      job.files = input.files;
+      job.report = check(std::move(input), progress);
+    } catch (const BaselineAsInput& error) {
+      if (job.source != Job::Source::folder) job.report = error_report(job.name, error);
+    } catch (const InputError& error) {
+      job.report = error_report(job.name, error);
     }
-  }
-
-  void check_folder(const std::string& folder, const ProgressReport& progress) {
-    folders_.push_back(folder);
-    if (!report_.passed_over) report_.passed_over.emplace();
-    const FolderContents contents = find_scores(folder);
-    std::ranges::copy_if(contents.others, std::back_inserter(*report_.passed_over),
-                         [this](const std::string& file) { return !is_the_baseline(file); });
-    const std::size_t before = report_.inputs.size();
-    for (std::size_t i = 0; i < contents.scores.size(); ++i) {
-      const std::string& file = contents.scores[i];
-      if (is_the_baseline(file)) continue;
-      files_.push_back(file);
-      const ProgressReport of_file = progress_of_step(progress, i, contents.scores.size());
-      InputReport report = attempt(file, [&] {
-        try {
-          return check(load_input(file, request_.load), of_file);
-        } catch (const BaselineAsInput&) {
-          report_.passed_over->push_back(file);
-          return InputReport{};
-        }
-      });
-      if (!report.verdicts.empty()) report_.inputs.push_back(std::move(report));
-    }
-    if (report_.inputs.size() == before)
-      throw InputError(folder +
-                       ": nothing to check: the folder has no presets, scores or MIDI files");
+    if (progress) progress(1);
   }
 
   InputReport check(Input input, const ProgressReport& progress) {
-    if (progress) progress(0);
-    files_.insert(files_.end(), input.files.begin(), input.files.end());
     const NoteChoices choices = choices_of(request_.load);
     std::vector<SampleRate> rates = request_.rates;
     if (rates.empty()) rates = {SampleRate(44100), SampleRate(48000), SampleRate(96000)};
@@ -132,7 +148,7 @@ class Run {
   const std::string& output_;
   std::optional<BaselineCheck> baseline_;
   std::vector<std::string> folders_;
-  std::vector<std::string> files_;  // That were read.
+  std::vector<Job> jobs_;
   VerifyReport report_;
 };
 
@@ -142,15 +158,11 @@ VerifyReport verify_inputs(InputsRequest request, const std::string& output) {
   return Run(std::move(request), output).run();
 }
 
-InputReport attempt(const std::string& name, const std::function<InputReport()>& check) {
-  try {
-    return check();
-  } catch (const InputError& error) {
-    Verdict verdict{input_name(name), 0, error.what()};
-    if (const auto* const placed = dynamic_cast<const PlacedError*>(&error))
-      verdict.error_place = placed->place();
-    return {verdict.input, {verdict}};
-  }
+InputReport error_report(const std::string& name, const InputError& error) {
+  Verdict verdict{input_name(name), 0, error.what()};
+  if (const auto* const placed = dynamic_cast<const PlacedError*>(&error))
+    verdict.error_place = placed->place();
+  return {verdict.input, {verdict}};
 }
 
 }  // namespace adsr::cli

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <string>
 #include <vector>
 
@@ -24,7 +23,7 @@ struct InputsRequest {
 /// InputError if `output`, where the report will go, is a file that is read.
 VerifyReport verify_inputs(InputsRequest request, const std::string& output);
 
-/// The result of `check`, or of the InputError that it throws, so that one input hides no other.
-InputReport attempt(const std::string& name, const std::function<InputReport()>& check);
+/// An input that cannot be checked is reported like the others, so that it hides none of them.
+InputReport error_report(const std::string& name, const InputError& error);
 
 }  // namespace adsr::cli

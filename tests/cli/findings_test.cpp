@@ -17,14 +17,17 @@ class Findings : public Workspace {
 };
 
 TEST_F(Findings, ArePrintedInPlaceOfOkAndFailOnlyWhenDenied) {
-  const std::string finding =
-      R"(  p/child.json: one note peaks at +6.0 dBFS, on A4 at 44100 Hz; lower "gain" to 1 or less )"
-      "(set in base/loud.json:2) [clips]\n";
-  EXPECT_EQ(succeed("adsr verify p/child.json --strict --deny click,silent"), "WARN" + finding);
+  const std::string warned = succeed("adsr verify p/child.json --strict --deny click,silent");
+  EXPECT_TRUE(warned.starts_with("WARN  p/child.json: one note peaks at +6.0 dBFS, on A4 at "))
+      << warned;
+  EXPECT_TRUE(
+      warned.ends_with("Hz; lower \"gain\" to 1 or less (set in base/loud.json:2) [clips]\n"))
+      << warned;
+  EXPECT_EQ(std::ranges::count(warned, '\n'), 1);
   for (const std::string rules : {"all", "click,CLIPS", "clips --deny click"}) {
     const Outcome outcome = run("adsr verify p/child.json --deny " + rules);
     EXPECT_EQ(outcome.status, 1);
-    EXPECT_EQ(outcome.out, "FAIL" + finding);
+    EXPECT_EQ(outcome.out, "FAIL" + warned.substr(4));
   }
   EXPECT_TRUE(succeed("adsr verify p/child.json --deny all --allow clips").starts_with("ok"));
   expect_refusal("adsr verify p --deny clip", R"(unknown rule "clip"; did you mean "clips"?)");

@@ -71,6 +71,9 @@ class Manual(InScratchFolder):
             for block in (block for page in PAGES for block in blocks(page, language)):
                 self.assertTrue(any(block in source for source in sources), block)
 
+    def test_the_readmes_score_is_the_file_that_it_renders(self):
+        self.assertIn((ROOT / "docs/examples/phrase.json").read_text(), blocks(PAGES[0], "json"))
+
     def test_links_lead_somewhere(self):
         for page in PAGES:
             for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text()):

@@ -60,8 +60,10 @@ float peak_of_kernel(std::span<const float> signal) {
   const FloatTag tag;
   Floats peaks = hn::Zero(tag);
   std::size_t i = 0;
-  for (; i + kLanes <= signal.size(); i += kLanes) {
-    peaks = hn::Max(peaks, hn::Abs(hn::LoadU(tag, &signal[i])));
+  for (; i + kRowFrames <= signal.size(); i += kRowFrames) {
+    const auto at = [&](std::size_t vector)
+                        HWY_ATTR { return hn::Abs(hn::LoadU(tag, &signal[i + vector * kLanes])); };
+    peaks = hn::Max(peaks, hn::Max(hn::Max(at(0), at(1)), hn::Max(at(2), at(3))));
   }
   float peak = hn::GetLane(hn::MaxOfLanes(tag, peaks));
   for (; i < signal.size(); ++i) peak = std::max(peak, std::abs(signal[i]));

@@ -18,18 +18,6 @@ struct Candidate {
   double peak = 0;
 };
 
-std::vector<Pitch> pitches_to_try(const Score& preset, FixedRanges fixed) {
-  constexpr int kC2 = 36;
-  constexpr int kC7 = 96;
-  const Instrument& instrument = preset.instruments.front();
-  const bool follows_key = std::ranges::any_of(instrument.oscillators, &Oscillator::is_pitched) ||
-                           uses(instrument, Parameter::Source::key);
-  if (fixed.key || !follows_key) return {preset.notes.front().pitch};
-  std::vector<Pitch> pitches;
-  for (int key = kC2; key <= kC7; ++key) pitches.push_back(Pitch::from_key(key));
-  return pitches;
-}
-
 double ceiling_of_notes(const Score& preset) {
   double ceiling = 0;
   for (std::size_t note = 0; note < preset.notes.size(); ++note)
@@ -45,25 +33,43 @@ void add_candidate(const Score& preset, bool is_held_longer, std::vector<Candida
   if (until > Seconds(0)) candidates.push_back({preset, until, is_held_longer});
 }
 
-std::vector<Candidate> candidates_of(const Score& preset, const NoteChoices& choices) {
+// The ways to play the preset's own pitch that could clip.
+std::vector<Candidate> candidates_on_one_key(Score preset, const NoteChoices& choices) {
   // A peak may lie between the ends of a range, so the seed's own draw is tried too.
   std::vector<std::optional<double>> draws{std::nullopt};
   if (!choices.fixed.random && uses(preset.instruments.front(), Parameter::Source::random))
     draws = {std::nullopt, 0, 1};
   std::vector<Candidate> candidates;
-  Score tried = preset;
-  for (const Pitch& pitch : pitches_to_try(preset, choices.fixed)) {
-    for (const std::optional<double> draw : draws) {
-      for (Note& note : tried.notes) note.pitch = pitch;
-      tried.draw = draw;
-      if (ceiling_of_notes(tried) <= 1) continue;
-      set_gates(tried, choices.gates);
-      add_candidate(tried, false, candidates);
-      const Gate whole = whole_gate(tried);
-      if (!choices.gates.empty() || whole.duration == tried.notes.front().duration) continue;
-      set_gates(tried, {&whole, 1});
-      add_candidate(tried, true, candidates);
-    }
+  for (const std::optional<double> draw : draws) {
+    preset.draw = draw;
+    if (ceiling_of_notes(preset) <= 1) continue;
+    set_gates(preset, choices.gates);
+    add_candidate(preset, false, candidates);
+    const Gate whole = whole_gate(preset);
+    if (!choices.gates.empty() || whole.duration == preset.notes.front().duration) continue;
+    set_gates(preset, {&whole, 1});
+    add_candidate(preset, true, candidates);
+  }
+  return candidates;
+}
+
+void transpose(Score& preset, int key) {
+  for (Note& note : preset.notes) note.pitch = Pitch::from_key(key);
+}
+
+std::vector<Candidate> candidates_of(Score preset, const NoteChoices& choices) {
+  constexpr int kC2 = 36;
+  constexpr int kC7 = 96;
+  const Instrument& instrument = preset.instruments.front();
+  const bool has_key_range = uses(instrument, Parameter::Source::key);
+  const bool is_pitched = std::ranges::any_of(instrument.oscillators, &Oscillator::is_pitched);
+  std::vector<Candidate> on_key = candidates_on_one_key(preset, choices);
+  if (choices.fixed.key || !(is_pitched || has_key_range)) return on_key;
+  std::vector<Candidate> candidates;
+  for (int key = kC2; key <= kC7; ++key) {
+    transpose(preset, key);
+    if (has_key_range) on_key = candidates_on_one_key(preset, choices);
+    for (const Candidate& each : on_key) transpose(candidates.emplace_back(each).preset, key);
   }
   return candidates;
 }

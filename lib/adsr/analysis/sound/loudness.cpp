@@ -74,15 +74,16 @@ double voice_peak(const Plan& plan, const Plan::Voice& voice, const PeakSearch& 
   const FrameRange frames = sound.frames().within({0, plan.score().rate.frame_at(search.until)});
   double peak = 0;
   alignas(64) std::array<std::array<float, dsp::kBlockFrames>, 2> planes;
-  // The blocks begin where the mixer's do, so the samples are the same.
+  // The blocks begin where the mixer's do, so the samples are the same but for rounding.
   for (Frame first = frames.begin - frames.begin % kBlock;
        first < frames.end && peak < search.enough; first += kBlock) {
-    const MixBlock block{{first, first + kBlock},
+    const MixBlock block{{first, std::min(first + kBlock, frames.end)},
                          {planes[0].data(), search.channels == 2 ? planes[1].data() : nullptr}};
     const auto used = std::span(planes).first(block.channel_count());
-    for (auto& plane : used) plane.fill(0);
+    for (auto& plane : used) std::fill_n(plane.begin(), block.frames.size(), 0.0F);
     sound.add_to(block);
-    for (const auto& plane : used) peak = std::max<double>(peak, dsp::peak_of(plane));
+    for (const auto& plane : used)
+      peak = std::max<double>(peak, dsp::peak_of({plane.data(), block.frames.size()}));
   }
   return peak;
 }

@@ -71,9 +71,9 @@ std::string text_of(const ClippingNote& found, const Finding& finding) {
     text += fmt::format(" with the {} random draw", *found.draw == 0 ? "lowest" : "highest");
   return fmt::format(R"({}; lower {}"gain" {})", text,
                      finding.setting == "gain" ? "" : in_quotes(finding.setting) + ", or lower ",
-                     found.gain
-                         ? fmt::format("to {:.2g} or less", rounded_down(*found.gain / found.peak))
-                         : enough_decibels(found.peak));
+                     found.gain ? fmt::format("to {:.2g} or less",
+                                              rounded_down(*found.gain * kFullScale / found.peak))
+                                : enough_decibels(found.peak));
 }
 
 std::string text_of(const ClippingMix& found, const Finding& finding) {

@@ -66,7 +66,7 @@ class Manual(InScratchFolder):
                 self.succeed("adsr verify - --strict --rate 8000", text)
 
     def test_code_is_what_the_examples_hold(self):
-        sources = [path.read_text() for path in (ROOT / "docs/examples").glob("*/*")]
+        sources = [path.read_text() for path in (ROOT / "docs/examples").glob("*/*.*")]
         for language in ("cpp", "cmake"):
             for block in (block for page in PAGES for block in blocks(page, language)):
                 self.assertTrue(any(block in source for source in sources), block)

@@ -19,7 +19,16 @@ namespace evidence {
 struct Silence {
   static constexpr Rule kRule = Rule::silent;
   static constexpr double kAudibleDb = -60;
-  enum class Cause : std::uint8_t { gain, note, envelope, frequency, width, oscillators, filter };
+  enum class Cause : std::uint8_t {
+    gain,
+    soft_note,
+    short_note,
+    envelope,
+    frequency,
+    width,
+    oscillators,
+    filter
+  };
 
   Cause cause = Cause::gain;
   double peak = 0;
@@ -54,7 +63,12 @@ struct UntriedNotes {
 struct Click {
   static constexpr Rule kRule = Rule::click;
   enum class Moment : std::uint8_t { note_off, between_stages, end, retrigger };
-  enum class Cause : std::uint8_t { short_stage, retrigger_from_zero, other_scale };
+  enum class Cause : std::uint8_t {
+    short_stage,
+    retrigger_from_zero,
+    dialect_restart,
+    other_scale
+  };
 
   Moment moment = Moment::between_stages;
   Cause cause = Cause::short_stage;
@@ -63,11 +77,11 @@ struct Click {
   Seconds at{};
 };
 
-struct LowCutoff {
+struct LimitedCutoff {
   static constexpr Rule kRule = Rule::out_of_range;
 
   double hertz = 0;
-  bool is_swept = false;  ///< Only the filter's envelope takes it that low.
+  double played_hertz = 0;
 };
 
 struct HighOscillator {
@@ -113,7 +127,7 @@ struct GoneInput {
 
 using Evidence =
     std::variant<evidence::Silence, evidence::ClippingNote, evidence::ClippingMix,
-                 evidence::UntriedNotes, evidence::Click, evidence::LowCutoff,
+                 evidence::UntriedNotes, evidence::Click, evidence::LimitedCutoff,
                  evidence::HighOscillator, evidence::PlainTime, evidence::ChangedSetting,
                  evidence::ChangedSound, evidence::NewInput, evidence::GoneInput>;
 

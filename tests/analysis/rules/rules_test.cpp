@@ -148,6 +148,7 @@ TEST(Rules, OnlyAMonoInstrumentClicksOnARetrigger) {
       {R"("mono": true)", ""},
       {"\"mono\": true,\n\"retrigger\": \"zero\"", "click retrigger:2"},
       {"\"mono\": true,\n\"like\": \"bbx\"", "click like:2"},
+      {"\"mono\": true,\n\"like\": \"csound-mxadsr\"", "click like:2"},
       {R"("mono": true, "retrigger": "zero", "sustain": 0, "curve": "exponential", "early_release": "finish")",
        "click retrigger:1"},
       {R"("mono": true, "clamp": false, "attack": 0)", "click attack:1"},
@@ -177,6 +178,9 @@ TEST(Rules, OutOfRangeFollowsTheEnvelopesAndRanges) {
       {quiet + R"("filter": {"type": "highpass", "cutoff": 19})", "out-of-range filter.cutoff:1"},
       {quiet + R"("filter": {"type": "highpass", "cutoff": 20})", ""},
       {quiet + R"("filter": {"cutoff": 30000})", ""},
+      {quiet + R"("filter": {"type": "highpass", "cutoff": 23000})", ""},
+      {quiet + R"("filter": {"type": "highpass", "cutoff": 80000})",
+       "out-of-range filter.cutoff:1"},
       {quiet + R"("filter": {"cutoff": {"key": [10, 9000]}})", "out-of-range filter.cutoff:1"},
       {quiet + R"("filter": {"cutoff": 640, "octaves": -5, "envelope": {}})", ""},
       {quiet + R"("filter": {"cutoff": 640, "octaves": -6, "envelope": {}})",
@@ -214,24 +218,28 @@ TEST(Rules, UnitsFindsLongTimesWithoutAUnit) {
 
 TEST(Rules, AScoresInstrumentsAreTriedOnTheirOwnNotes) {
   const std::string note = R"({"start": 0, "duration": 20})";
+  const std::string second = note + ",\n{\"start\": 30, \"duration\": 1, ";
   const std::string later = "\n{\"start\": 30, \"duration\": 1, ";
   for (const auto& [score, causes] : Cases{
            {score_of(R"({"gain": 0.6})", note), ""},
-           {score_of(R"({"gain": 0.6})", note + ',' + note), "clips gain:2"},
-           {score_of(R"({"gain": 0.6})", note + ',' + later + R"("gain": 3})"), "clips :4"},
+           {score_of(R"({"gain": 0.6})", second + R"("gain": 1}, {"start": 0, "duration": 1})"),
+            "clips gain:2"},
+           {score_of(R"({"gain": 0.6})", second + R"("gain": 3})"), "clips :4"},
            {score_of(R"({"gain": 2})", later + R"("velocity": 0.4})"), ""},
            {score_of(R"({"gain": 0})", note), "silent gain:2"},
-           {score_of("{}", note + ',' + later + R"("velocity": 0})"), ""},
+           {score_of("{}", second + R"("velocity": 0})"), ""},
            {score_of("{}", later + R"("velocity": 0})"), "silent :4"},
            {score_of("{}", later + R"("gain": 0, "changes": [{"at": 0.5, "gain": 1}]})"), ""},
            {score_of(R"({"mono": true, "retrigger": "zero"})", note), ""},
            {score_of(R"({"like": "juce", "release": 0, "sustain": 0})", note), ""},
-           {score_of("{}", note + ',' + later + R"("envelope": {"clamp": false, "release": 0}})"),
+           {score_of("{}", second + R"("envelope": {"clamp": false, "release": 0}})"),
             "click release:4"},
-           {score_of("{}", note + ',' + later + R"("envelope": {"hold": 60}})"), "units hold:4"},
-           {score_of("{}", note + ',' + later + R"("frequency": 24000})"), "out-of-range :4"},
+           {score_of("{}", second + R"("envelope": {"hold": 60}})"), "units hold:4"},
+           {score_of("{}", second + R"("frequency": 24000})"), "out-of-range :4"},
            {score_of("{}", later + R"("changes": [{"at": 0.5, "bend": 72}]})"), "out-of-range :4"},
            {score_of(R"({"oscillators": [{"ratio": 60}]})", later + R"("pitch": "C2"})"), ""},
+           {score_of(R"({"delay": 2})", later + R"("gain": 1})"), "silent :4"},
+           {score_of("{}", later + R"("frequency": 30000})"), "silent :4; out-of-range :4"},
            {"start,duration,gain\n0,1,1\n\n2,1,4\n", "clips :4"},
        }) {
     EXPECT_EQ(causes_in(score), causes) << score;

@@ -66,7 +66,7 @@ class ClickFinder {
     const double jump = (is_instant ? last : first) - level_;
     if (std::abs(jump) > largest_jump_) {
       largest_jump_ = std::abs(jump);
-      step_ = {{moment_of(arc, begins_note), cause_of_jump(begins_note && !is_instant)}, stage_};
+      step_ = {{moment_of(arc, begins_note), cause_of_jump(begins_note, is_instant, jump)}, stage_};
     }
     level_ = last;
     if (is_instant) return;
@@ -142,11 +142,16 @@ class ClickFinder {
     return stage_.index + 1 == stages_of(true).size() ? Moment::end : Moment::between_stages;
   }
 
-  [[nodiscard]] Click::Cause cause_of_jump(bool is_at_takeover) const {
-    if (!is_at_takeover) return Click::Cause::short_stage;
-    return notes_[stage_.note].envelope->retrigger == Retrigger::zero
-               ? Click::Cause::retrigger_from_zero
-               : Click::Cause::other_scale;
+  [[nodiscard]] Click::Cause cause_of_jump(bool begins_note, bool is_instant, double jump) const {
+    using Cause = Click::Cause;
+    if (!begins_note) return Cause::short_stage;
+    const Envelope& envelope = *notes_[stage_.note].envelope;
+    if (!is_instant)
+      return envelope.retrigger == Retrigger::zero ? Cause::retrigger_from_zero
+                                                   : Cause::other_scale;
+    // An attack of 0 rises, so a fall is a stage that a dialect puts before its attack.
+    const bool has_dialect = envelope.made_from && envelope.made_from->like;
+    return has_dialect && jump < 0 ? Cause::dialect_restart : Cause::short_stage;
   }
 
   Notes notes_;
@@ -180,6 +185,7 @@ std::string setting_of(const FoundClick& found, const EnvelopeSpec& spec, Notes 
   const Envelope& envelope = *notes[found.stage.note].envelope;
   switch (found.click.cause) {
     case Click::Cause::retrigger_from_zero: return spec.retrigger ? "retrigger" : "like";
+    case Click::Cause::dialect_restart: return "like";
     case Click::Cause::other_scale:
       return notes[found.stage.note - 1].envelope->power != envelope.power ? "power" : "peak";
     case Click::Cause::short_stage: break;

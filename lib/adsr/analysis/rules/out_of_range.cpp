@@ -23,10 +23,18 @@ void check_cutoff(const Score& score, std::size_t note, LevelRange levels, Colle
   const double octaves = filter.octaves.at(position);
   const double lowest =
       cutoff * std::exp2(std::min(octaves * levels.lowest, octaves * levels.highest));
-  if (lowest >= kLowestCutoff || is_same(Parameter(lowest), Parameter(kLowestCutoff))) return;
-  const bool is_swept = cutoff >= kLowestCutoff;
-  collector.add(evidence::LowCutoff{lowest, is_swept},
-                {instrument, is_swept ? "filter.octaves" : "filter.cutoff", note}, -lowest);
+  const double played =
+      std::min(std::max(lowest, kLowestCutoff), kHighestCutoff * score.rate.per_second());
+  const bool is_low =
+      lowest < kLowestCutoff && !is_same(Parameter(lowest), Parameter(kLowestCutoff));
+  // A low-pass that high is merely open, but any other filter would leave nothing.
+  const bool is_high =
+      filter.type != dsp::FilterType::lowpass && 2 * lowest >= score.rate.per_second();
+  if (!is_low && !is_high) return;
+  collector.add(
+      evidence::LimitedCutoff{lowest, played},
+      {instrument, is_low && cutoff >= kLowestCutoff ? "filter.octaves" : "filter.cutoff", note},
+      std::abs(std::log(lowest / played)));
 }
 
 void check_oscillators(const Score& score, std::size_t note, LevelRange levels,
@@ -46,16 +54,8 @@ void check_oscillators(const Score& score, std::size_t note, LevelRange levels,
         oscillator.gain.at(position) == 0) {
       continue;
     }
-    // The cause is what raises it by the most semitones above A4.
-    using Rise = std::pair<double, std::string>;
-    const std::array<Rise, 4> rises{
-        {{played.pitch.key + bend - Pitch().key, ""},
-         {12 * std::log2(oscillator.ratio.at(position)),
-          oscillator_setting(instrument, i, "ratio")},
-         {oscillator.cents.at(position) / 100, oscillator_setting(instrument, i, "cents")},
-         {sweep, "pitch.semitones"}}};
     collector.add(evidence::HighOscillator{hertz, played.pitch.key, score.rate.per_second()},
-                  {played.instrument, std::ranges::max(rises, {}, &Rise::first).second, note},
+                  {played.instrument, raising_setting(score, note, i, sweep, bend), note},
                   hertz / score.rate.per_second());
   }
 }
@@ -91,6 +91,21 @@ void judge_oscillators(const Score& score, Collector& collector) {
 }
 
 }  // namespace
+
+std::string raising_setting(const Score& score, std::size_t note, std::size_t oscillator,
+                            double sweep, double bend) {
+  const Instrument& instrument = score.instruments[score.notes[note].instrument];
+  const Oscillator& raised = instrument.oscillators[oscillator];
+  const RangePosition position = range_position(score, note);
+  using Rise = std::pair<double, std::string>;  // In semitones above A4.
+  const std::array<Rise, 4> rises{
+      {{score.notes[note].pitch.key + bend - Pitch().key, ""},
+       {12 * std::log2(raised.ratio.at(position)),
+        oscillator_setting(instrument, oscillator, "ratio")},
+       {raised.cents.at(position) / 100, oscillator_setting(instrument, oscillator, "cents")},
+       {sweep, "pitch.semitones"}}};
+  return std::ranges::max(rises, {}, &Rise::first).second;
+}
 
 void find_values_out_of_range(const Score& score, const NoteChoices& choices,
                               Collector& collector) {

@@ -21,4 +21,9 @@ void find_clipping(const Score& score, const NoteChoices& choices, Collector& co
 void find_clicks(const Score& score, const NoteChoices& choices, Collector& collector);
 void find_values_out_of_range(const Score& score, const NoteChoices& choices, Collector& collector);
 
+/// The setting that raises an oscillator of the note the most, or "" if the note's own pitch does.
+/// `sweep` and `bend` are the semitones that the pitch envelope and the note's changes add.
+std::string raising_setting(const Score& score, std::size_t note, std::size_t oscillator,
+                            double sweep = 0, double bend = 0);
+
 }  // namespace adsr

@@ -43,16 +43,22 @@ struct Suspect {
   std::string setting;
 };
 
-Suspect envelope_suspect(const Score& preset) {
+double highest_level(const Score& preset) {
   const Plan plan(preset, Seconds(0));
-  const double highest = output_ranges(plan, plan.voices().front(), Role::amplitude)[0].highest;
+  return output_ranges(plan, plan.voices().front(), Role::amplitude)[0].highest;
+}
+
+Suspect envelope_suspect(const Score& preset) {
+  const double highest = highest_level(preset);
+  Score held = preset;
+  set_gates(held, {});
+  // The note's length is the cause if it takes more away than the envelope's own levels do.
+  if (const double whole = highest_level(held); highest < whole * whole)
+    return {highest, Cause::short_note, ""};
   const EnvelopeSpec spec = note_spec(preset, 0, Role::amplitude);
   const double peak = spec.peak.value_or(1).at(range_position(preset, 0));
   const bool is_peak_lower = peak * peak <= highest;  // Than the level that it multiplies.
-  return {highest, Cause::envelope,
-          is_peak_lower ? "peak"
-          : spec.stages ? "stages[0].to"
-                        : "attack"};
+  return {highest, Cause::envelope, is_peak_lower || !spec.stages ? "peak" : "stages[0].to"};
 }
 
 Suspect oscillator_suspect(const Score& preset, double factor) {
@@ -60,20 +66,14 @@ Suspect oscillator_suspect(const Score& preset, double factor) {
   const RangePosition position = range_position(preset, 0);
   const auto gain_of = [&](const Oscillator& each) { return std::abs(each.gain.at(position)); };
   const auto loudest = std::ranges::max_element(instrument.oscillators, {}, gain_of);
-  const auto named = [&](std::string_view key) {
-    const auto index = static_cast<std::size_t>(loudest - instrument.oscillators.begin());
-    return oscillator_setting(instrument, index, key);
-  };
+  const auto index = static_cast<std::size_t>(loudest - instrument.oscillators.begin());
   const double hertz = loudest->hertz_at(preset.notes.front().pitch, position);
-  if (loudest->is_pitched() && 2 * hertz >= preset.rate.per_second()) {
-    const bool is_detuned =
-        loudest->cents.at(position) > 1200 * std::log2(loudest->ratio.at(position));
-    return {factor, Cause::frequency, named(is_detuned ? "cents" : "ratio")};
-  }
+  if (loudest->is_pitched() && 2 * hertz >= preset.rate.per_second())
+    return {factor, Cause::frequency, raising_setting(preset, 0, index)};
   const double width = loudest->width.at(position);
   if (loudest->wave == Wave::pulse && std::min(width, 1 - width) < audible_level())
-    return {factor, Cause::width, named("width")};
-  return {factor, Cause::oscillators, named("gain")};
+    return {factor, Cause::width, oscillator_setting(instrument, index, "width")};
+  return {factor, Cause::oscillators, oscillator_setting(instrument, index, "gain")};
 }
 
 // The part of a silent note's voice that takes the most away. The oscillators and the filter are
@@ -84,7 +84,7 @@ Suspect weakest_part(Score preset) {
   const Suspect envelope = envelope_suspect(preset);
   std::vector<Suspect> suspects{
       {instrument.gain.at(range_position(preset, 0)), Cause::gain, "gain"},
-      {note.velocity * note.gain, Cause::note, ""},
+      {note.velocity * note.gain, Cause::soft_note, ""},
       envelope};
   const auto peak = [&preset] {
     const Plan plan(preset, Seconds(0));

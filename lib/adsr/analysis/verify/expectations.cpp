@@ -124,13 +124,13 @@ std::vector<Gate> gates_of(const Expectation& wanted, const Score& preset) {
   return gates;
 }
 
-// How the entry says that the note is played.
-std::string conditions_of(const Expectation& wanted) {
+// How the note is played. The default gate is worth a word where the entry looks past its end.
+std::string conditions_of(const Expectation& wanted, Seconds gate) {
   std::string text;
   if (wanted.role != Role::amplitude)
     text += fmt::format(" in the {} envelope", name_of(wanted.role));
-  if (wanted.gates.size() == 1) {
-    text += ", under a gate of " + readable(wanted.gates.front().duration);
+  if (wanted.gates.size() == 1 || (wanted.gates.empty() && wanted.at > gate)) {
+    text += ", under a gate of " + readable(gate);
   } else if (!wanted.gates.empty()) {
     text += fmt::format(", under {} gates", wanted.gates.size());
   }
@@ -153,7 +153,7 @@ std::vector<ExpectationResult> check_expectation(const Expectation& expectation,
        is_peak ? at_range_ends(preset, fixed) : at_range_ends(preset, expectation.role, fixed)) {
     set_gates(end.preset, gates_of(expectation, end.preset));
     ExpectationResult& result = results.emplace_back(measure(expectation, Plan(end.preset)));
-    result.wanted += conditions_of(expectation) + end.label;
+    result.wanted += conditions_of(expectation, end.preset.notes.front().duration) + end.label;
     result.place = expectation.place;
   }
   return results;

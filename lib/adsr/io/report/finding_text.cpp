@@ -8,7 +8,6 @@
 #include "adsr/analysis/rules/baseline.h"
 #include "adsr/core/decibels.h"
 #include "adsr/core/text.h"
-#include "adsr/render/voice_filter.h"
 
 namespace adsr {
 namespace {
@@ -39,6 +38,10 @@ double rounded_down(double number) {
   return std::floor(number / second_digit) * second_digit;
 }
 
+std::string what_raises(const Finding& finding) {
+  return finding.setting.empty() ? "the note's pitch" : in_quotes(finding.setting);
+}
+
 std::string text_of(const Silence& found, const Finding& finding) {
   using Cause = Silence::Cause;
   const std::string setting = in_quotes(finding.setting);
@@ -47,10 +50,13 @@ std::string text_of(const Silence& found, const Finding& finding) {
                           : fmt::format("the sound peaks at only {:.1f} dBFS, under {} dBFS",
                                         to_db(found.peak), Silence::kAudibleDb);
   switch (found.cause) {
-    case Cause::note: return measured + "; raise the velocity or the gain of the note";
+    case Cause::soft_note: return measured + "; raise the velocity or the gain of the note";
+    case Cause::short_note:
+      return measured + ", since the note ends before its envelope has risen; lengthen the note";
     case Cause::envelope: return measured + ", since the envelope does not rise; check " + setting;
     case Cause::frequency:
-      return measured + ", since the oscillator is above half the rate; lower " + setting;
+      return measured + ", since the oscillator is above half the rate; lower " +
+             what_raises(finding);
     case Cause::width:
       return measured + ", since a pulse of this width is only DC; move " + setting + " toward 0.5";
     case Cause::oscillators:
@@ -103,6 +109,9 @@ std::string text_of(const Click& found, const Finding& finding) {
                   finding.instrument ? ", at " + readable(found.at) : "");
   switch (found.cause) {
     case Click::Cause::retrigger_from_zero: return measured + R"(; set "retrigger" to "level")";
+    case Click::Cause::dialect_restart:
+      return measured +
+             R"(, since this dialect restarts each note from silence; remove "like" or "mono")";
     case Click::Cause::other_scale:
       return measured + ", since " + setting + R"( differs between the notes; vary "gain" instead)";
     case Click::Cause::short_stage: break;
@@ -110,22 +119,20 @@ std::string text_of(const Click& found, const Finding& finding) {
   return measured + "; set " + setting + " so that the stage takes 1 ms or more";
 }
 
-std::string text_of(const LowCutoff& found, const Finding& /*finding*/) {
-  if (found.is_swept) {
-    return fmt::format(
-        R"(the envelope takes the cutoff down to {:.4g} Hz, but it stops at {} Hz; raise "filter.octaves" or "filter.cutoff")",
-        found.hertz, kLowestCutoff);
-  }
-  return fmt::format(
-      R"(a cutoff of {0:.4g} Hz is played as {1} Hz; raise "filter.cutoff", or write "{0:.4g}kHz" if that was meant)",
-      found.hertz, kLowestCutoff);
+std::string text_of(const LimitedCutoff& found, const Finding& finding) {
+  const std::string measured =
+      fmt::format("a cutoff of {:.6g} Hz is played as {:g} Hz", found.hertz, found.played_hertz);
+  if (found.hertz > found.played_hertz) return measured + R"(; lower "filter.cutoff")";
+  if (finding.setting == "filter.octaves")
+    return measured + R"( at the bottom of the sweep; raise "filter.octaves" or "filter.cutoff")";
+  return fmt::format(R"({}; raise "filter.cutoff", or write "{:.6g}kHz" if that was meant)",
+                     measured, found.hertz);
 }
 
 std::string text_of(const HighOscillator& found, const Finding& finding) {
   return fmt::format(
       "an oscillator reaches {:.0f} Hz on {}, and is silent from half the rate ({:g} Hz); lower {}",
-      found.hertz, key_name(found.key), found.rate / 2.0,
-      finding.setting.empty() ? "the note's pitch" : in_quotes(finding.setting));
+      found.hertz, key_name(found.key), found.rate / 2.0, what_raises(finding));
 }
 
 std::string text_of(const PlainTime& found, const Finding& finding) {

@@ -163,7 +163,7 @@ class Bench:
         for name, kinds in [("varied", [*builtins, resonant]), ("resonant", [resonant])]:
             (self.folder / name).mkdir()
             for index in range(1000):
-                preset = {**kinds[index % len(kinds)], "name": str(index)}
+                preset: Json = {**kinds[index % len(kinds)], "name": str(index)}
                 (self.folder / name / f"{index}.json").write_text(json.dumps(preset))
             full = [program, "verify", name, "--deny", "all", "--baseline", f"{name}.json"]
             self.cost([*full, "--update"], 1)

@@ -69,7 +69,8 @@ class Run {
         jobs_.push_back({std::string(preset.name), Job::Source::builtin});
       return;
     }
-    for (const std::string& name : inputs_or_default(request_.inputs, request_.load)) {
+    request_.inputs = inputs_or_default(request_.inputs, request_.load);
+    for (const std::string& name : request_.inputs) {
       std::error_code error;
       if (!std::filesystem::is_directory(name, error)) {
         // A pattern such as presets/*.json also names the baseline.

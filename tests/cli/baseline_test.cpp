@@ -135,6 +135,8 @@ TEST_F(Baselines, BadUsageIsRefused) {
   expect_refusal("adsr verify p --allow changed", "cannot be allowed");
   expect_refusal("echo {} | adsr verify - --baseline p/baseline.json", "standard input has none");
   expect_refusal("adsr verify p/baseline.json --baseline p/baseline.json", "nothing to check");
+  expect_refusal("adsr verify --preset p/baseline.json --baseline p/baseline.json",
+                 "p/baseline.json: nothing to check");
 }
 
 constexpr std::string_view kSong =

@@ -135,7 +135,6 @@ struct Finding {
   Evidence evidence;
   std::string setting{};                    ///< That causes it; empty if no single one does.
   std::optional<std::string> instrument{};  ///< In a score.
-  std::optional<std::size_t> note{};        ///< In a score: the index of the note that shows it.
   Place place{};
   bool is_at_setting = false;  ///< If not, the setting is not written, and `place` is its owner's.
   bool is_denied = false;

@@ -33,12 +33,17 @@ void add_candidate(const Score& preset, bool is_held_longer, std::vector<Candida
   if (until > Seconds(0)) candidates.push_back({preset, until, is_held_longer});
 }
 
+using Draws = std::vector<std::optional<double>>;
+
+// A peak may lie between the ends of a range, so the seed's own draw is tried too.
+Draws draws_to_try(const Instrument& instrument, FixedRanges fixed) {
+  if (fixed.random || !uses(instrument, Parameter::Source::random)) return {std::nullopt};
+  return {std::nullopt, 0, 1};
+}
+
 // The ways to play the preset's own pitch that could clip.
-std::vector<Candidate> candidates_on_one_key(Score preset, const NoteChoices& choices) {
-  // A peak may lie between the ends of a range, so the seed's own draw is tried too.
-  std::vector<std::optional<double>> draws{std::nullopt};
-  if (!choices.fixed.random && uses(preset.instruments.front(), Parameter::Source::random))
-    draws = {std::nullopt, 0, 1};
+std::vector<Candidate> candidates_on_one_key(Score preset, const NoteChoices& choices,
+                                             const Draws& draws) {
   std::vector<Candidate> candidates;
   for (const std::optional<double> draw : draws) {
     preset.draw = draw;
@@ -63,12 +68,13 @@ std::vector<Candidate> candidates_of(Score preset, const NoteChoices& choices) {
   const Instrument& instrument = preset.instruments.front();
   const bool has_key_range = uses(instrument, Parameter::Source::key);
   const bool is_pitched = std::ranges::any_of(instrument.oscillators, &Oscillator::is_pitched);
-  std::vector<Candidate> on_key = candidates_on_one_key(preset, choices);
+  const Draws draws = draws_to_try(instrument, choices.fixed);
+  std::vector<Candidate> on_key = candidates_on_one_key(preset, choices, draws);
   if (choices.fixed.key || !(is_pitched || has_key_range)) return on_key;
   std::vector<Candidate> candidates;
   for (int key = kC2; key <= kC7; ++key) {
     transpose(preset, key);
-    if (has_key_range) on_key = candidates_on_one_key(preset, choices);
+    if (has_key_range) on_key = candidates_on_one_key(preset, choices, draws);
     for (const Candidate& each : on_key) transpose(candidates.emplace_back(each).preset, key);
   }
   return candidates;

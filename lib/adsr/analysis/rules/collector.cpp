@@ -25,7 +25,6 @@ Finding place_finding(const Score& score, Evidence evidence, const Culprit& culp
     of_instrument = instrument.origins.get();
     if (!score.is_preset) finding.instrument = instrument.name;
   }
-  if (!score.is_preset) finding.note = culprit.note;
   for (const Origins* const origins : {of_note, of_instrument, &score.origins}) {
     if (const Origin* const origin = origin_in(origins, culprit.setting)) {
       finding.place = origin->place;

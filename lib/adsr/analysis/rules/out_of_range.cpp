@@ -109,16 +109,16 @@ std::string raising_setting(const Score& score, std::size_t note, std::size_t os
 
 void find_values_out_of_range(const Score& score, const NoteChoices& choices,
                               Collector& collector) {
-  // A preset's oscillators are judged on one key, since any of them is too high on some key.
-  const FixedRanges on_one_key{choices.fixed.velocity, true, choices.fixed.random};
-  for (const auto& [judge, fixed] :
-       {std::pair{&judge_cutoffs, choices.fixed}, {&judge_oscillators, on_one_key}}) {
-    if (!score.is_preset) {
-      judge(score, collector);
-      continue;
-    }
-    for (const Score& preset : whole_notes(score, {choices.gates, fixed})) judge(preset, collector);
+  if (!score.is_preset) {
+    judge_cutoffs(score, collector);
+    judge_oscillators(score, collector);
+    return;
   }
+  for (const Score& preset : whole_notes(score, choices)) judge_cutoffs(preset, collector);
+  // A preset's oscillators are judged on one key, since any of them is too high on some key.
+  NoteChoices on_one_key = choices;
+  on_one_key.fixed.key = true;
+  for (const Score& preset : whole_notes(score, on_one_key)) judge_oscillators(preset, collector);
 }
 
 }  // namespace adsr

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "adsr/analysis/rules/baseline.h"
-#include "adsr/analysis/sound/auditions.h"
 #include "adsr/analysis/sound/contour.h"
 #include "adsr/analysis/sound/loudness.h"
 #include "adsr/core/random.h"

@@ -22,15 +22,16 @@ struct Heard {
   std::size_t first_note = 0;
 };
 
-// For each instrument that plays.
-std::map<std::size_t, Heard> listen(const Score& score) {
+// For each instrument that plays, unless it is allowed to be silent.
+std::map<std::size_t, Heard> listen(const Score& score, const Collector& collector) {
   const Plan plan(score, Seconds(0));
   const PeakSearch search{default_channels(plan), kNever, audible_level(), true};
   std::map<std::size_t, Heard> heard;
   for (const Plan::Voice& voice : plan.voices()) {
     const std::size_t note = voice.notes.front();
-    double& peak =
-        heard.try_emplace(score.notes[note].instrument, Heard{0, note}).first->second.peak;
+    const std::size_t instrument = score.notes[note].instrument;
+    if (!collector.reports(Rule::silent, instrument)) continue;
+    double& peak = heard.try_emplace(instrument, Heard{0, note}).first->second.peak;
     if (peak < search.enough) peak = std::max(peak, voice_peak(plan, voice, search));
   }
   return heard;
@@ -102,8 +103,8 @@ Suspect weakest_part(Score preset) {
 }
 
 void judge(const Score& score, Collector& collector) {
-  for (const auto& [instrument, heard] : listen(score)) {
-    if (heard.peak >= audible_level() || !collector.reports(Rule::silent, instrument)) continue;
+  for (const auto& [instrument, heard] : listen(score, collector)) {
+    if (heard.peak >= audible_level()) continue;
     const Note& note = score.notes[heard.first_note];
     Score alone = as_preset(score, instrument, note);
     alone.draw = range_position(score, heard.first_note).random;

@@ -1,7 +1,6 @@
 #include "adsr/io/baseline/baseline_file.h"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

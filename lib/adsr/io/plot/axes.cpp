@@ -6,6 +6,8 @@
 #include <cmath>
 #include <limits>
 
+#include "adsr/core/decibels.h"
+
 namespace adsr {
 namespace {
 
@@ -92,7 +94,7 @@ void Axes::round_levels() {
 }
 
 double Axes::y(double level) const {
-  const double value = in_decibels_ ? 20 * std::log10(std::max(level, 1e-30)) : level;
+  const double value = in_decibels_ ? to_db(std::max(level, 1e-30)) : level;
   return std::clamp((value - lowest_) / (highest_ - lowest_), 0.0, 1.0);
 }
 

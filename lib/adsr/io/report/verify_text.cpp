@@ -173,8 +173,8 @@ Lines detail_lines(const Verdict& verdict, const ReportOptions& options) {
   }
   if (failures > kMostTables)
     lines.push_back(fmt::format("  {} more failed; -v lists them", failures - kMostTables));
+  if (!options.is_verbose) return lines;
   for (const ExpectationResult& result : verdict.expectations) {
-    if (!options.is_verbose) break;
     lines.push_back(fmt::format("  {:g} Hz, {}: {}; found {}", verdict.rate,
                                 result.ok ? "met" : "NOT MET", result.wanted, result.found));
   }

@@ -87,9 +87,11 @@ std::shared_ptr<const Origins> builtin_origins(const Value& reference, const Ins
   return std::make_shared<const Origins>(std::move(origins));
 }
 
-Origins read_note_origins(const Value& note, const Value* envelope, const EnvelopeSpec& played) {
+Origins read_note_origins(const Value& note, const Score& score, std::size_t index) {
+  const Value* const envelope = note.find("envelope");
   if (envelope == nullptr) return {note.place()};
-  return {note.place(), written_origins(*envelope, list_settings(played)).settings};
+  const Settings played = list_settings(note_spec(score, index, Role::amplitude));
+  return {note.place(), written_origins(*envelope, played).settings};
 }
 
 }  // namespace adsr

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "adsr/io/json/value.h"
-#include "adsr/score/instrument.h"
+#include "adsr/score/score.h"
 
 namespace adsr {
 
@@ -17,8 +17,7 @@ std::shared_ptr<const Origins> read_origins(const json::Value& object, const Ins
 std::shared_ptr<const Origins> builtin_origins(const json::Value& reference,
                                                const Instrument& builtin);
 
-/// Of a note, and of the keys in its `envelope`, which is null or makes `played`.
-Origins read_note_origins(const json::Value& note, const json::Value* envelope,
-                          const EnvelopeSpec& played);
+/// Of the score's note with that index, which `note` made, and of the keys in its "envelope".
+Origins read_note_origins(const json::Value& note, const Score& score, std::size_t index);
 
 }  // namespace adsr

@@ -112,9 +112,8 @@ class ScoreReader {
       own_lists_.clear();
       visit_notes([this](const Value& value, std::size_t index) {
         score_.notes.at(index) = read_note(value);
-        if (!presets_.keeps_origins()) return;
-        score_.note_origins[index] = read_note_origins(value, value.find("envelope"),
-                                                       note_spec(score_, index, Role::amplitude));
+        if (presets_.keeps_origins())
+          score_.note_origins[index] = read_note_origins(value, score_, index);
       });
     };
     read_all();

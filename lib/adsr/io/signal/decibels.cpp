@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "adsr/core/decibels.h"
 #include "adsr/core/error.h"
 
 namespace adsr {
@@ -47,7 +48,7 @@ void convert_decibels(std::span<float> levels) {
       throw InputError(fmt::format("its levels are in decibels, but {} passes the limit of {}",
                                    level, kMostDecibels));
     }
-    level = static_cast<float>(std::pow(10.0, level / 20.0));
+    level = static_cast<float>(from_db(level));
   }
 }
 

@@ -41,7 +41,8 @@ Command curve_command() {
                      output_option(request->output),
                      rate_option(request->load),
                      role_option(request->role)};
-  add_window_options(command, request->window);
+  command.options.push_back(instrument_option(request->load));
+  command.add("Options", window_options(request->window));
   add_general_options(command);
   add_input_options(command, request->load);
   command.run = [request] { return run(*request); };

@@ -1,6 +1,6 @@
 #include <memory>
 
-#include "adsr/io/midi/import_writer.h"
+#include "adsr/io/score/score_writer.h"
 #include "cli/options.h"
 
 namespace adsr::cli {
@@ -13,10 +13,13 @@ struct Request {
 };
 
 int run(const Request& request) {
-  if (request.file.empty()) throw InputError("adsr import: give a MIDI or Tone.js FILE");
+  if (request.file.empty())
+    throw InputError(
+        "adsr import: give a FILE: a score, a table of notes, or a MIDI or Tone.js file");
   const Input input = load_for_output(request.file, request.load, request.output);
-  if (!input.is_performance) throw InputError(input.name + ": not a MIDI or Tone.js file");
-  write_imported_score(input.score, request.output);
+  if (input.score.is_preset)
+    throw InputError(input.name + ": this is a preset, which has no notes to import");
+  write_score(input.score, input.is_performance, request.output);
   return kDone;
 }
 
@@ -24,10 +27,11 @@ int run(const Request& request) {
 
 Command import_command() {
   const auto request = std::make_shared<Request>();
-  Command command{"import", "Write a MIDI or Tone.js file as an editable JSON score",
+  Command command{"import", "Write a MIDI file or a score as JSON, with plain notes in seconds",
                   "adsr import song.mid --midi-channel 1-9 -o song.json"};
   command.options = {
-      {"FILE", "FILE", "A Standard MIDI File, Tone.js Midi JSON, or -", store(request->file)},
+      {"FILE", "FILE", "A MIDI file, Tone.js Midi JSON, a score, a table of notes, or -",
+       store(request->file)},
       output_option(request->output)};
   add_general_options(command);
   add_track_options(command, request->load.selection);

@@ -196,15 +196,21 @@ Option role_option(Role& role) {
                        [&role](std::size_t index) { role = kRoles.at(index); });
 }
 
-void add_window_options(Command& command, TimeWindow& window) {
+Option instrument_option(LoadOptions& load) {
+  return {"--instrument", "LIST", "Only these instruments of a score, such as bass,lead",
+          [&load](const std::string& text) {
+            for (const std::string& name : split_at_commas(text)) load.instruments.push_back(name);
+          },
+          true};
+}
+
+std::vector<Option> window_options(TimeWindow& window) {
   const auto store_time = [](Seconds& time) {
     return
         [&time](const std::string& text) { time = Seconds(parse_quantity(text, quantity::kTime)); };
   };
-  command.options.push_back(
-      {"--from", "TIME", "Leave out what comes before this time", store_time(window.begin)});
-  command.options.push_back(
-      {"--to", "TIME", "Leave out what comes from this time on", store_time(window.end)});
+  return {{"--from", "TIME", "Leave out what comes before this time", store_time(window.begin)},
+          {"--to", "TIME", "Leave out what comes from this time on", store_time(window.end)}};
 }
 
 void check_window(TimeWindow window, const Input& input) {

@@ -42,7 +42,8 @@ Option output_option(std::string& path);
 Option rate_option(LoadOptions& load);
 Option role_option(Role& role);
 void add_track_options(Command& command, TrackSelection& selection);
-void add_window_options(Command& command, TimeWindow& window);
+Option instrument_option(LoadOptions& load);
+std::vector<Option> window_options(TimeWindow& window);
 void add_audio_options(Command& command, AudioOptions& audio);
 void add_general_options(Command& command);
 

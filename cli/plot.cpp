@@ -133,7 +133,8 @@ Command plot_command() {
       {"--db", "", "Show the level in decibels", set(request->in_decibels)},
       rate_option(request->load),
       role_option(request->role)};
-  add_window_options(command, request->window);
+  command.options.push_back(instrument_option(request->load));
+  command.add("Options", window_options(request->window));
   add_general_options(command);
   add_input_options(command, request->load, &request->dialects);
   command.run = [request] { return run(*request); };

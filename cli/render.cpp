@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <filesystem>
-#include <map>
 #include <memory>
 
 #include "adsr/core/text.h"
@@ -11,6 +10,7 @@
 #include "adsr/io/score/quantity.h"
 #include "cli/console.h"
 #include "cli/options.h"
+#include "cli/output_folder.h"
 
 namespace adsr::cli {
 namespace {
@@ -21,61 +21,101 @@ struct Request {
   std::vector<std::string> inputs;
   std::string output;
   std::string folder;
+  std::string stems;
+  TimeWindow window;
+  bool trims = false;
   LoadOptions load;
   RenderSettings settings;
   AudioOptions audio;
 };
 
+std::string_view extension_for(const Request& request) {
+  return kFormatNames.at(static_cast<std::size_t>(request.audio.format.value_or(AudioFormat::wav)));
+}
+
+std::string base_name(const std::string& input) {
+  return input == "-" ? "stdin" : fs::path(input).stem().string();
+}
+
 // One for each input. All are checked before any is written.
-std::vector<std::string> outputs_in_folder(const Request& request) {
-  const std::string_view extension =
-      kFormatNames.at(static_cast<std::size_t>(request.audio.format.value_or(AudioFormat::wav)));
+std::vector<std::string> outputs_in(OutputFolder& folder, const Request& request) {
   std::vector<std::string> outputs;
-  std::map<std::string, std::string> inputs_by_output;
   for (const std::string& input : request.inputs) {
-    const std::string stem = input == "-" ? "stdin" : fs::path(input).stem().string();
-    const std::string output = fs::path(request.folder) / fmt::format("{}.{}", stem, extension);
-    const auto [earlier, is_new] = inputs_by_output.emplace(output, input);
-    if (!is_new) {
-      throw InputError(
-          fmt::format("{} and {} would both be written to {}", earlier->second, input, output));
-    }
-    refuse_to_overwrite(output, request.inputs);
-    outputs.push_back(output);
+    outputs.push_back(folder.claim(base_name(input), extension_for(request), input));
+    refuse_to_overwrite(outputs.back(), request.inputs);
   }
-  std::error_code error;
-  fs::create_directories(request.folder, error);
-  if (error)
-    throw OutputError(
-        fmt::format("{}: cannot make the folder: {}", request.folder, error.message()));
   return outputs;
+}
+
+void add_stems(std::vector<AudioOutput>& parts, OutputFolder& folder, const Rendering& rendering,
+               FrameRange frames, const Request& request) {
+  const Score& score = rendering.score();
+  for (std::size_t i = 0; i < score.instruments.size(); ++i) {
+    if (score.instruments[i].is_left_out) continue;
+    const bool is_named_by_file = score.is_preset || request.load.preset;
+    const std::string name = is_named_by_file
+                                 ? base_name(request.load.preset.value_or(request.inputs.front()))
+                                 : score.instruments[i].name;
+    parts.push_back(
+        {rendering.stem(i, frames), folder.claim(safe_file_name(name), extension_for(request),
+                                                 "the instrument " + in_quotes(name))});
+  }
+  if (parts.empty())
+    throw InputError(request.inputs.front() + ": it has no instruments to make stems of");
+}
+
+// What sets the gain of the files, if that is not simply the one that is written.
+std::optional<AudioSource> whole_for(const Rendering& rendering, const Request& request) {
+  const bool is_chosen = !request.load.instruments.empty() && !request.audio.normalize_db;
+  if (is_chosen) return rendering.whole();
+  if (request.window.is_whole() && request.stems.empty()) return std::nullopt;
+  return rendering.chosen({0, kLastFrame});
 }
 
 int render_one(const Request& request, const std::string& name, const std::string& output) {
   Input input = load_for_output(name, request.load, output);
+  check_window(request.window, input);
   AudioOptions audio = request.audio;
   audio.seed = input.score.seed;
   Warnings warnings;
-  const AudioSource source = naming_errors(
-      input.name, [&] { return render(std::move(input.score), request.settings, warnings); });
+  const Rendering rendering = naming_errors(
+      input.name, [&] { return Rendering(std::move(input.score), request.settings, warnings); });
   for (std::string& warning : warnings) warning.insert(0, input.name + ": ");
-  write_audio(source, output, audio, warnings, progress_line(output));
+  FrameRange frames = request.window.frames(rendering.score().rate);
+  if (request.trims) frames.end = end_of_audio(rendering.chosen(frames));
+  std::vector<AudioOutput> parts;
+  if (!output.empty()) parts.push_back({rendering.chosen(frames), output});
+  std::optional<OutputFolder> folder;
+  if (!request.stems.empty()) {
+    folder.emplace(request.stems);
+    if (!output.empty()) folder->claim_path(output, "the mix");
+    add_stems(parts, *folder, rendering, frames, request);
+    for (const AudioOutput& part : parts) refuse_to_overwrite(part.path, input.files);
+    folder->make();
+  }
+  write_audio_parts(parts, whole_for(rendering, request), audio, warnings,
+                    progress_line(output.empty() ? request.stems : output));
   print_warnings(warnings);
   return kDone;
 }
 
 int run(Request& request) {
   request.inputs = inputs_or_default(request.inputs, request.load);
-  if (request.output.empty() == request.folder.empty()) {
+  if (!request.stems.empty() && (request.inputs.size() > 1 || !request.folder.empty()))
+    throw InputError("adsr render: --stems takes one INPUT, and no --out-dir; -o adds the mix");
+  if (request.stems.empty() && request.output.empty() == request.folder.empty()) {
     throw InputError(
-        "adsr render: give either -o FILE (- for standard output) or --out-dir FOLDER");
+        "adsr render: give either -o FILE (- for standard output) or --out-dir FOLDER, or else "
+        "--stems FOLDER");
   }
   if (request.folder.empty()) {
     if (request.inputs.size() > 1)
       throw InputError("adsr render: several inputs need --out-dir, not -o");
     return render_one(request, request.inputs[0], request.output);
   }
-  const std::vector<std::string> outputs = outputs_in_folder(request);
+  OutputFolder folder(request.folder);
+  const std::vector<std::string> outputs = outputs_in(folder, request);
+  folder.make();
   int status = kDone;
   for (std::size_t i = 0; i < outputs.size(); ++i) {
     status = std::max(status, reporting_errors([&] {
@@ -108,6 +148,13 @@ Command render_command() {
          settings.length = Seconds(parse_quantity(text, quantity::kTime));
        }}};
   add_general_options(command);
+  command.add(
+      "Parts of the whole",
+      {{"--stems", "FOLDER", "Write a file for each instrument here; they add up to the mix",
+        store(request->stems)},
+       instrument_option(request->load),
+       {"--trim", "", "Leave out the silence at the end", set(request->trims)}});
+  command.add("Parts of the whole", window_options(request->window));
   add_audio_options(command, request->audio);
   add_input_options(command, request->load);
   command.run = [request] { return run(*request); };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <limits>
 #include <locale>
 #include <numeric>
@@ -179,14 +180,26 @@ std::string_view nearest_name(std::string_view text, std::span<const std::string
                            });
 }
 
+std::optional<std::string_view> close_name(std::string_view text,
+                                           std::span<const std::string_view> names) {
+  constexpr std::size_t kLettersPerSlip = 3;
+  std::vector<std::string_view> close;
+  std::copy_if(names.begin(), names.end(), std::back_inserter(close),
+               [text](std::string_view name) {
+                 return kLettersPerSlip * name_distance(text, name) <= name.size();
+               });
+  if (close.empty()) return std::nullopt;
+  return nearest_name(text, close);
+}
+
 std::string suggest(std::string_view text, std::span<const std::string_view> names) {
-  const std::string_view nearest = nearest_name(text, names);
-  if (name_distance(text, nearest) <= std::max<std::size_t>(2, nearest.size() / 3)) {
-    return sentence("did you mean ", in_quotes(nearest), "?");
-  }
+  constexpr std::size_t kMostColumns = 480;
+  if (const std::optional<std::string_view> close = close_name(text, names))
+    return sentence("did you mean ", in_quotes(*close), "?");
+  if (names.empty()) return "there is none to choose from";
   std::string all;
   for (const std::string_view name : names) all.append(all.empty() ? "" : ", ").append(name);
-  return sentence("the nearest is ", in_quotes(nearest), ", of: ", shorten(all, 320));
+  return "use one of: " + printable(shorten(all, kMostColumns));
 }
 
 }  // namespace adsr

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -46,7 +47,11 @@ std::string readable(Seconds time);
 /// The name with the fewest edits from `text`.
 std::string_view nearest_name(std::string_view text, std::span<const std::string_view> names);
 
-/// `did you mean "x"?` where a name is close, and otherwise the nearest and the other choices.
+/// The name that `text` is probably a slip for, with at most one edit for every three letters.
+std::optional<std::string_view> close_name(std::string_view text,
+                                           std::span<const std::string_view> names);
+
+/// `did you mean "x"?` where a name is close, and otherwise the choices.
 std::string suggest(std::string_view text, std::span<const std::string_view> names);
 
 /// With the fewest digits that read back as the same number, whatever the locale.

@@ -78,6 +78,7 @@ class Loader {
     } else {
       read_text(std::move(bytes));
     }
+    if (!options_.instruments.empty()) choose_instruments();
     if (options_.preset) replace_instruments(*options_.preset);
     named([this](Warnings& warnings) { apply_options(warnings); });
     return std::move(input_);
@@ -144,6 +145,27 @@ class Loader {
     input_.is_performance = true;
   }
 
+  void choose_instruments() {
+    std::vector<Instrument>& all = input_.score.instruments;
+    if (input_.score.is_preset)
+      throw InputError(input_.name + ": --instrument is for a score, and this is a preset");
+    std::vector<std::string_view> names;
+    for (Instrument& instrument : all) {
+      instrument.is_left_out = true;
+      names.emplace_back(instrument.name);
+    }
+    for (const std::string& wanted : options_.instruments) {
+      const auto found = std::ranges::find_if(all, [&wanted](const Instrument& each) {
+        return is_name(each.name, lower(trim(wanted)));
+      });
+      if (found == all.end()) {
+        throw InputError(fmt::format("{}: --instrument: the score has no instrument {}; {}",
+                                     input_.name, in_quotes(wanted), suggest(wanted, names)));
+      }
+      found->is_left_out = false;
+    }
+  }
+
   void replace_instruments(const std::string& preset) {
     if (input_.score.is_preset) {
       throw InputError(input_.name + ": --preset is for a score, and this is a preset");
@@ -153,8 +175,12 @@ class Loader {
                                                : presets_.read_file(preset);
     instrument.name = preset;
     instrument.expect.clear();
-    input_.score.instruments = {std::move(instrument)};
-    for (Note& note : input_.score.notes) note.instrument = 0;
+    // The notes that are left out go to a second copy.
+    std::vector<Instrument>& all = input_.score.instruments;
+    for (Note& note : input_.score.notes)
+      note.instrument = all[note.instrument].is_left_out ? 1 : 0;
+    all.assign(options_.instruments.empty() ? 1 : 2, instrument);
+    all.back().is_left_out = all.size() > 1;
   }
 
   void apply_options(Warnings& warnings) {

@@ -24,7 +24,8 @@ struct LoadOptions {
   std::optional<SampleRate> rate;
   std::optional<std::uint64_t> seed;
   TrackSelection selection;
-  bool keeps_origins = false;  ///< Whether to note where each setting was written.
+  std::vector<std::string> instruments;  ///< The only ones to be heard or shown; empty for all.
+  bool keeps_origins = false;            ///< Whether to note where each setting was written.
 };
 
 /// What they choose of a preset's note.
@@ -38,6 +39,7 @@ struct Input {
   Warnings warnings;            ///< Each begins with a file's name.
   bool is_builtin = false;
   std::vector<std::string> files;  ///< All that were read.
+  std::string variant;  ///< Tells it from the same input under other options; mostly empty.
 };
 
 /// The file is a baseline, where a score or a preset is needed.

@@ -16,6 +16,7 @@ struct AudioSource {
   int channels = 1;
   Frame frames = 0;
   std::function<void(const AudioSink&)> play;
+  Frame first = 0;  ///< Where an excerpt begins in the whole.
 };
 
 }  // namespace adsr

@@ -24,6 +24,9 @@ constexpr std::size_t kMostNewVoices = 2048;
 struct Sounding {
   FrameRange frames;
   std::shared_ptr<Voice> voice;
+  // One outside the part still takes its place in a group and a crowd, since the steps by which the
+  // others are filtered depend on that.
+  bool is_heard = true;
 
   [[nodiscard]] bool sounds_in(const MixBlock& block) const {
     return !frames.within(block.frames).empty();
@@ -96,8 +99,8 @@ using Buses = std::vector<Bus>;
 
 class Mixer {
  public:
-  Mixer(const Plan& plan, int channels, Frame frames, const AudioSink& sink)
-      : plan_(plan), channels_(channels), frames_(frames), sink_(sink) {}
+  Mixer(const Plan& plan, int channels, Frame frames, const AudioSink& sink, const MixPart& part)
+      : plan_(plan), channels_(channels), frames_(frames), sink_(sink), part_(part) {}
 
   // Each round delivers one chunk, mixes the next and prepares the one after, all at once.
   void run() {
@@ -131,10 +134,15 @@ class Mixer {
   Chunk chunk_after(const Chunk& before) {
     Chunk chunk;
     chunk.frames = {before.frames.end, std::min(before.frames.end + kChunkFrames, frames_)};
+    if (chunk.frames.begin >= part_.frames.end) chunk.frames.end = chunk.frames.begin;
     if (chunk.frames.empty()) return chunk;
     const auto keep = [&chunk](const Sounding& each) {
       if (each.frames.end <= chunk.frames.begin) return;
-      (each.voice->needs_order() ? chunk.ordered_voices : chunk.free_voices).push_back(each);
+      if (each.voice->needs_order()) {
+        chunk.ordered_voices.push_back(each);
+      } else if (each.is_heard) {
+        chunk.free_voices.push_back(each);
+      }
     };
     std::ranges::for_each(before.free_voices, keep);
     std::ranges::for_each(before.ordered_voices, keep);
@@ -144,13 +152,20 @@ class Mixer {
       if (added == kMostNewVoices) chunk.frames.end = std::min(chunk.frames.end, first + 1);
       if (first >= chunk.frames.end) break;
       const auto voice = std::make_shared<Voice>(plan_, planned, channels_);
-      keep({voice->frames(), voice});
+      const bool is_muted = !part_.is_muted.empty() &&
+                            part_.is_muted[plan_.score().notes[planned.notes.front()].instrument];
+      keep({voice->frames(), voice, !is_muted && voice->frames().end > part_.frames.begin});
     }
     chunk.form_groups();
     return chunk;
   }
 
-  static void mix_block(const Chunk& chunk, std::size_t index, Bus& bus) {
+  [[nodiscard]] bool is_before_part(const Chunk& chunk) const {
+    return chunk.frames.end <= part_.frames.begin;
+  }
+
+  void mix_block(const Chunk& chunk, std::size_t index, Bus& bus) const {
+    if (is_before_part(chunk)) return;
     const dsp::FlushDenormals flush;
     const MixBlock block = bus.cleared_block(index, chunk);
     for (const Sounding& each : chunk.free_voices) {
@@ -158,7 +173,7 @@ class Mixer {
     }
   }
 
-  static void mix_crowd(std::span<Voice* const> voices, const MixBlock& block,
+  static void mix_crowd(std::span<const Sounding* const> voices, const MixBlock& block,
                         dsp::FilterCrowd& crowd) {
     constexpr auto kCrowdFrames = static_cast<Frame>(dsp::FilterCrowd::kFrames);
     for (Frame first = block.frames.begin; first < block.frames.end; first += kCrowdFrames) {
@@ -167,8 +182,9 @@ class Mixer {
         section.channels[channel] = block.samples(channel, section.frames).data();
       }
       const bool is_whole = section.frames.size() == dsp::FilterCrowd::kFrames;
-      for (Voice* const voice : voices) {
-        if (!is_whole || !voice->join(crowd, first)) voice->add_to(section);
+      for (const Sounding* const each : voices) {
+        const bool has_joined = is_whole && each->voice->join(crowd, first, each->is_heard);
+        if (!has_joined && each->is_heard) each->voice->add_to(section);
         if (crowd.is_full()) crowd.add_to(section.channels);
       }
       crowd.add_to(section.channels);
@@ -176,33 +192,42 @@ class Mixer {
   }
 
   void mix_group(const Chunk& chunk, std::size_t group, Bus& bus) {
+    if (is_before_part(chunk) && std::ranges::none_of(chunk.ordered_voices, &Sounding::is_heard))
+      return;
     const dsp::FlushDenormals flush;
-    std::vector<Voice*> voices;
+    std::vector<const Sounding*> voices;
     for (std::size_t index = 0; index < chunk.block_count(); ++index) {
       const MixBlock block = bus.cleared_block(index, chunk);
       voices.clear();
       for (std::size_t i = group; i < chunk.ordered_voices.size(); i += chunk.group_count) {
-        if (chunk.ordered_voices[i].sounds_in(block))
-          voices.push_back(chunk.ordered_voices[i].voice.get());
+        if (chunk.ordered_voices[i].sounds_in(block)) voices.push_back(&chunk.ordered_voices[i]);
       }
-      if (chunk.has_crowds) {
+      if (chunk.has_crowds && std::ranges::any_of(voices, &Sounding::is_heard)) {
         mix_crowd(voices, block, crowds_[group]);
-      } else {
-        for (Voice* const voice : voices) voice->add_to(block);
+        continue;
+      }
+      for (const Sounding* const each : voices) {
+        if (each->is_heard) each->voice->add_to(block);
       }
     }
   }
 
   void deliver(const Chunk& chunk, Buses& buses) {
-    if (chunk.frames.empty()) return;
+    const FrameRange wanted = chunk.frames.within(part_.frames);
+    if (wanted.empty()) return;
     for (std::size_t channel = 0; channel < static_cast<std::size_t>(channels_); ++channel) {
       for (std::size_t bus = 1; bus < chunk.bus_count(); ++bus) {
         dsp::add_scaled(buses[0].channel(channel, chunk), buses[bus].channel(channel, chunk), {});
       }
     }
-    if (channels_ == 1) return sink_(buses[0].channel(0, chunk));
-    interleaved_.resize(2 * chunk.frames.size());
-    dsp::interleave(interleaved_, buses[0].channel(0, chunk), buses[0].channel(1, chunk));
+    const auto samples_of = [&](std::size_t channel) {
+      return buses[0]
+          .channel(channel, chunk)
+          .subspan(FrameRange{chunk.frames.begin, wanted.begin}.size(), wanted.size());
+    };
+    if (channels_ == 1) return sink_(samples_of(0));
+    interleaved_.resize(2 * wanted.size());
+    dsp::interleave(interleaved_, samples_of(0), samples_of(1));
     sink_(interleaved_);
   }
 
@@ -210,6 +235,7 @@ class Mixer {
   int channels_;
   Frame frames_;
   const AudioSink& sink_;
+  const MixPart& part_;
   std::size_t next_voice_ = 0;
   std::vector<dsp::FilterCrowd> crowds_;  // One for each group.
   std::vector<float> interleaved_;
@@ -217,8 +243,8 @@ class Mixer {
 
 }  // namespace
 
-void mix(const Plan& plan, int channels, Frame frames, const AudioSink& sink) {
-  Mixer(plan, channels, frames, sink).run();
+void mix(const Plan& plan, int channels, Frame frames, const AudioSink& sink, const MixPart& part) {
+  Mixer(plan, channels, frames, sink, part).run();
 }
 
 }  // namespace adsr

@@ -1,5 +1,6 @@
 #include "adsr/render/note_gain.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -21,14 +22,14 @@ NoteGain::NoteGain(const Score& score, std::size_t note, Seconds start, const No
       gain_(score.notes[note].gain),
       pan_(pan_of(score, note)),
       channels_(static_cast<std::size_t>(channels)) {
-  for (std::size_t channel = 0; channel < channels_; ++channel) {
-    taken_over_[channel] = own_[channel] = share_of(channel, {});
-  }
+  for (std::size_t channel = 0; channel < channels_; ++channel)
+    own_[channel] = share_of(channel, {});
 }
 
 void NoteGain::take_over_from(const NoteGain& earlier) {
   for (std::size_t channel = 0; channel < channels_; ++channel) {
-    taken_over_[channel] = earlier.glide_of(channel, start_ - earlier.start_).value;
+    take_over_steps_[channel] = ramps_of(channel, Seconds(0)).value -
+                                earlier.ramps_of(channel, start_ - earlier.start_).value;
   }
 }
 
@@ -40,25 +41,32 @@ double NoteGain::share_of(std::size_t channel, const LevelChange& level) const {
   return gain * std::sin((channel == 0 ? 1 - pan : 1 + pan) * kEighthTurn);
 }
 
-Glide NoteGain::glide_of(std::size_t channel, Seconds age) const {
-  Glide glide = glide_at(age, changes_, changes_.levels, own_[channel],
+RampSum NoteGain::ramps_of(std::size_t channel, Seconds age) const {
+  RampSum sum = ramps_at(age, changes_, changes_.levels, own_[channel],
                          [&](const LevelChange& level) { return share_of(channel, level); });
-  if (taken_over_ != own_ && age + kCoincident < kGlide) {
-    glide.add_step(own_[channel] - taken_over_[channel], Seconds(0), age);
-  }
-  return glide;
+  if (takes_over()) sum.add_opening_ramp(take_over_steps_[channel], kUsualRamp, age);
+  return sum;
 }
 
 GainLines NoteGain::lines_from(Frame first, SampleRate rate) const {
   GainLines lines{{first, kLastFrame}, own_};
-  if (changes_.levels.empty() && taken_over_ == own_) return lines;
+  if (changes_.levels.empty() && !takes_over()) return lines;
   for (std::size_t channel = 0; channel < channels_; ++channel) {
-    const Glide glide = glide_of(channel, rate.time_of(first) - start_);
-    lines.frames.end = std::max(rate.frame_at(start_ + glide.until), first + 1);
-    lines.start[channel] = glide.value;
-    lines.step[channel] = glide.slope / rate.per_second();
+    const RampSum sum = ramps_of(channel, rate.time_of(first) - start_);
+    lines.frames.end = std::max(rate.frame_at(start_ + sum.until), first + 1);
+    lines.start[channel] = sum.value;
+    lines.step[channel] = sum.slope / rate.per_second();
   }
   return lines;
+}
+
+// Ramps that end in the order in which they began stay between the values that were set.
+bool NoteGain::turns_negative() const {
+  return std::ranges::any_of(changes_.levels, [this](const LevelChange& level) {
+    if (level.outlasted_by == 0) return false;
+    const Seconds age = std::max(changes_.age_at(level.end()), Seconds(0));
+    return std::min(ramps_of(0, age).value, ramps_of(channels_ - 1, age).value) < -kFloor;
+  });
 }
 
 }  // namespace adsr

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "adsr/dsp/block.h"
-#include "adsr/render/glide.h"
+#include "adsr/render/ramp_sum.h"
 #include "adsr/score/score.h"
 
 namespace adsr {
@@ -31,16 +31,20 @@ class NoteGain {
            int channels);
 
   /// A constant, on one channel.
-  explicit NoteGain(double gain) : own_{gain, 0}, taken_over_(own_) {}
+  explicit NoteGain(double gain) : own_{gain, 0} {}
 
-  /// Makes it glide from where an earlier note of its voice has come to.
+  /// Makes it ramp from where an earlier note of its voice has come to.
   void take_over_from(const NoteGain& earlier);
 
   [[nodiscard]] GainLines lines_from(Frame first, SampleRate rate) const;
 
+  /// Whether ramps that overlap take a channel's factor below 0, which turns the sound over.
+  [[nodiscard]] bool turns_negative() const;
+
  private:
+  [[nodiscard]] bool takes_over() const { return take_over_steps_ != std::array{0.0, 0.0}; }
   [[nodiscard]] double share_of(std::size_t channel, const LevelChange& level) const;
-  [[nodiscard]] Glide glide_of(std::size_t channel, Seconds age) const;
+  [[nodiscard]] RampSum ramps_of(std::size_t channel, Seconds age) const;
 
   Seconds start_{0};
   NoteChanges changes_{};
@@ -49,7 +53,7 @@ class NoteGain {
   double pan_ = 0;
   std::size_t channels_ = 1;
   std::array<double, 2> own_{};
-  std::array<double, 2> taken_over_{};
+  std::array<double, 2> take_over_steps_{};  // From the earlier note's values to its first.
 };
 
 /// The note's pan at its start, -1 to 1.

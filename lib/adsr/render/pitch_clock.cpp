@@ -26,11 +26,11 @@ void fill_geometric(std::span<double> integrals, double octaves, double step) {
 
 }  // namespace
 
-PitchClock::PitchClock(const Playback& envelope, double octaves, const NoteChanges& changes,
+PitchClock::PitchClock(const Playback& envelope, double octaves, const NotePitch& pitch,
                        Seconds start, SampleRate rate)
     : envelope_(envelope),
       octaves_(octaves),
-      changes_(changes),
+      pitch_(pitch),
       start_(start),
       rate_(rate),
       next_frame_(rate.frame_at(start)),
@@ -43,11 +43,7 @@ double PitchClock::at(Seconds time) const {
 // Before its start, a note has the pitch that it starts at.
 PitchClock::Formula PitchClock::formula_at(Seconds time) const {
   time = std::max(time, start_);
-  const Stretch stretch = envelope_.stretch_at(time);
-  const Glide bend =
-      glide_at(time - start_, changes_, changes_.bends, 0,
-               [this](const BendChange& change) { return changes_.bend_of(change) / 12; });
-  return {stretch, time, bend.value, bend.slope, std::min(stretch.end, start_ + bend.until)};
+  return {envelope_.stretch_at(time), pitch_.formula_at(time)};
 }
 
 // Over at most a frame, formula by formula.
@@ -57,10 +53,10 @@ double PitchClock::integrate(double from, double to) const {
   double sum = 0;
   for (int count = 1; from < to; ++count) {
     const Formula formula = formula_at(std::max(time_of(from), start_) + kCoincident);
-    const double until = count < kMostFormulas ? std::min(rate_.frames_in(formula.end), to) : to;
+    const double until = count < kMostFormulas ? std::min(rate_.frames_in(formula.end()), to) : to;
     for (const double point : kGaussPoints) {
       const Seconds time = time_of(std::lerp(from, until, point));
-      const double bend = formula.bend_at(std::min(time, formula.end));
+      const double bend = formula.note.at(std::min(time, formula.end()));
       sum += (until - from) / 2 * std::exp2(octaves_ * formula.envelope.output_at(time) + bend);
     }
     from = until;
@@ -74,21 +70,25 @@ void PitchClock::fill_steps(std::span<double> steps, Frame first) const {
   while (!steps.empty()) {
     const auto position = static_cast<double>(first);
     const Formula formula = formula_at(lookup_time(first, rate_));
-    const double whole = std::min(rate_.frames_in(formula.end) + kOnFrame - position,
+    const double whole = std::min(rate_.frames_in(formula.end()) + kOnFrame - position,
                                   static_cast<double>(std::min(steps.size(), dsp::kBlockFrames)));
     const std::span run =
         steps.first(first < first_sounding || whole < 1 ? 0 : static_cast<std::size_t>(whole));
-    const double bend_step = formula.bend_slope / rate_.per_second();
-    const double bend = formula.bend + bend_step * (position - rate_.frames_in(formula.begin));
+    const NotePitch::Formula& note = formula.note;
+    const double bend_step = note.slope / rate_.per_second();
+    const double bend = note.start + bend_step * (position - rate_.frames_in(note.begin));
     if (run.empty()) {
       steps[0] = integrate(position, position + 1);
-    } else if (formula.envelope.is_flat()) {
-      fill_geometric(run, octaves_ * formula.envelope.output_at(formula.begin) + bend, bend_step);
+    } else if (formula.envelope.is_flat() && note.depth == 0) {
+      fill_geometric(run, octaves_ * formula.envelope.output_at(note.begin) + bend, bend_step);
     } else {
       std::ranges::fill(run, 0.0);
+      const double angle = note.angle_at(rate_.time_of(first));
+      const double turn = 2 * std::numbers::pi * note.hertz / rate_.per_second();
       for (const double point : kGaussPoints) {
-        dsp::add_pitch_ratios(run, formula.envelope.levels_from(position + point, rate_), octaves_,
-                              {bend + bend_step * point, bend_step}, 0.5);
+        dsp::add_pitch_ratios(
+            run, formula.envelope.levels_from(position + point, rate_), octaves_,
+            {bend + bend_step * point, bend_step, note.depth, angle + turn * point, turn}, 0.5);
       }
     }
     const std::size_t count = std::max<std::size_t>(run.size(), 1);
@@ -100,11 +100,11 @@ void PitchClock::fill_steps(std::span<double> steps, Frame first) const {
 std::optional<double> PitchClock::advance_steadily(std::size_t count) {
   const Formula formula = formula_at(rate_.time_of(next_frame_ - kMargin));
   const Frame end = next_frame_ + static_cast<Frame>(count);
-  if (!formula.envelope.is_flat() || formula.bend_slope != 0 ||
-      formula.end < rate_.time_of(end + kMargin))
+  if (!formula.envelope.is_flat() || !formula.note.is_flat() ||
+      formula.end() < rate_.time_of(end + kMargin))
     return std::nullopt;
   const double ratio =
-      std::exp2(octaves_ * formula.envelope.output_at(formula.begin) + formula.bend);
+      std::exp2(octaves_ * formula.envelope.output_at(formula.note.begin) + formula.note.start);
   now_ += ratio * static_cast<double>(count);
   next_frame_ = end;
   return ratio;

@@ -1,19 +1,20 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 
-#include "adsr/render/glide.h"
+#include "adsr/render/note_pitch.h"
 #include "adsr/timeline/playback.h"
 
 namespace adsr {
 
-/// Time as an oscillator under a pitch envelope and bends feels it: the integral of the frequency
+/// Time as an oscillator whose pitch moves feels it: the integral of the frequency
 /// ratio since the note's start, in frames. Blocks are asked for in order.
 class PitchClock {
  public:
   /// `octaves` is the pitch change at a level of 1 of the envelope, which may be idle.
-  PitchClock(const Playback& envelope, double octaves, const NoteChanges& changes, Seconds start,
+  PitchClock(const Playback& envelope, double octaves, const NotePitch& pitch, Seconds start,
              SampleRate rate);
 
   /// The clock at the first frame that has not been advanced over.
@@ -31,17 +32,12 @@ class PitchClock {
   void advance(std::span<double> window);
 
  private:
-  /// The pitch for as long as the envelope has one formula and the bend is a straight line.
+  /// The pitch for as long as the envelope and the note's own movement each have one formula.
   struct Formula {
     Stretch envelope;
-    Seconds begin;
-    double bend;        ///< Octaves, at `begin`.
-    double bend_slope;  ///< Per second.
-    Seconds end;
+    NotePitch::Formula note;
 
-    [[nodiscard]] double bend_at(Seconds time) const {
-      return bend + bend_slope * std::max(time - begin, -kCoincident).count();
-    }
+    [[nodiscard]] Seconds end() const { return std::min(envelope.end, note.end); }
   };
 
   [[nodiscard]] Formula formula_at(Seconds time) const;
@@ -50,7 +46,7 @@ class PitchClock {
 
   Playback envelope_;
   double octaves_;
-  NoteChanges changes_;
+  NotePitch pitch_;
   Seconds start_;
   SampleRate rate_;
   Frame next_frame_;

@@ -94,16 +94,24 @@ Plan::SharedTable Plan::table(std::size_t note, Role role) const {
 
 std::vector<Plan::Track> Plan::tracks(Role role) const {
   std::vector<Track> found;
+  bool has_voices = false;
   for (const Voice& voice : voices_) {
+    if (instrument(voice).is_left_out) continue;
+    has_voices = true;
     if (envelope_of(instrument(voice), role) == nullptr) continue;
     if (score_.is_preset) return {{voices_, 0, Seconds(0), end_}};
     found.push_back({{&voice, 1}, voice.notes.front(), voice.begin, voice.end});
   }
-  if (found.empty() && !voices_.empty()) {
+  if (found.empty() && has_voices) {
     throw InputError(fmt::format("nothing here has a {} envelope", name_of(role)));
   }
   std::ranges::sort(found, {}, &Track::id);
   return found;
+}
+
+const Note& Plan::note_at(const Voice& voice, Seconds time) const {
+  const auto start_of = [this](std::size_t note) { return score_.notes[note].start; };
+  return score_.notes[std::ranges::upper_bound(voice.notes.subspan(1), time, {}, start_of)[-1]];
 }
 
 Gate Plan::shared_gate(const Voice& voice, std::size_t place, const Timeline& amplitude) const {

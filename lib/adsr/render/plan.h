@@ -56,7 +56,11 @@ class Plan {
     return score_.instruments[score_.notes[voice.notes.front()].instrument];
   }
 
-  /// Those with an envelope in that role, by id. Throws InputError if there are notes but none has.
+  /// The latest of the voice's notes to have started, or else its first.
+  [[nodiscard]] const Note& note_at(const Voice& voice, Seconds time) const;
+
+  /// Those with an envelope in that role, by id, less the instruments that are left out. Throws
+  /// InputError if there are notes but none has such an envelope.
   [[nodiscard]] std::vector<Track> tracks(Role role) const;
 
   /// The gate of the voice's note at `place`, given the voice's amplitude timeline. Where that

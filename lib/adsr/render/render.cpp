@@ -3,55 +3,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <memory>
+#include <cmath>
 #include <utility>
 
 #include "adsr/core/limits.h"
-#include "adsr/core/text.h"
-#include "adsr/render/mixer.h"
-#include "adsr/render/voice.h"
+#include "adsr/dsp/mix.h"
+#include "adsr/render/note_gain.h"
+#include "adsr/render/surprises.h"
 
 namespace adsr {
-namespace {
-
-struct PlannedScore {
-  PlannedScore(Score owned, Seconds cut) : score(std::move(owned)), plan(score, cut) {}
-
-  Score score;
-  Plan plan;
-};
-
-void warn_of_silent_notes(const Score& score, Warnings& warnings) {
-  std::size_t count = 0;
-  for (std::size_t note = 0; note < score.notes.size(); ++note) {
-    if (OscillatorBank(score, note).passes_half_rate()) ++count;
-  }
-  if (count == 0) return;
-  warnings.push_back(fmt::format("{} at or above half the rate ({} Hz), where a wave is silent",
-                                 counted(count, "note"), score.rate.per_second() / 2.0));
-}
-
-void warn_of_late_changes(const Plan& plan, Warnings& warnings) {
-  const Score& score = plan.score();
-  std::size_t count = 0;
-  plan.for_each_note([&](std::size_t note, const NoteChanges& played) {
-    const std::uint32_t list = score.notes[note].changes;
-    if (list == Note::kNoChanges || score.changes[list].is_shared()) return;
-    if (!score.changes[list].all().empty() && played.empty()) ++count;
-  });
-  if (count == 0) return;
-  warnings.push_back(
-      fmt::format(R"({} ended before any of its changes; their "at" counts from the note's start)",
-                  counted(count, "note")));
-}
-
-AudioSource source_of(const std::shared_ptr<const PlannedScore>& planned, int channels,
-                      Frame frames) {
-  return {planned->score.rate, channels, frames,
-          [=](const AudioSink& sink) { mix(planned->plan, channels, frames, sink); }};
-}
-
-}  // namespace
 
 int default_channels(const Plan& plan) {
   const auto pans = [](const LevelChange& level) { return level.pan.value_or(0) != 0; };
@@ -63,20 +23,59 @@ int default_channels(const Plan& plan) {
   return is_panned ? 2 : 1;
 }
 
-AudioSource render(Score score, const RenderSettings& settings, Warnings& warnings) {
+struct PlannedScore {
+  PlannedScore(Score owned, Seconds cut) : score(std::move(owned)), plan(score, cut) {}
+
+  Score score;
+  Plan plan;
+};
+
+Rendering::Rendering(Score score, const RenderSettings& settings, Warnings& warnings) {
   if (settings.channels.value_or(1) != 1 && settings.channels != 2)
     throw InputError("the output has 1 or 2 channels");
   if (settings.length && !(*settings.length >= Seconds(0) && *settings.length <= limits::kOutput)) {
     throw InputError(fmt::format("a length of {} s is outside the limit of 0 to 24 hours",
                                  settings.length->count()));
   }
-  const auto planned =
+  planned_ =
       std::make_shared<const PlannedScore>(std::move(score), settings.length.value_or(kNever));
-  const int channels = settings.channels ? *settings.channels : default_channels(planned->plan);
-  warn_of_silent_notes(planned->score, warnings);
-  warn_of_late_changes(planned->plan, warnings);
-  const Seconds length = settings.length.value_or(planned->plan.end());
-  return source_of(planned, channels, planned->score.rate.frame_at(length));
+  const Plan& plan = planned_->plan;
+  channels_ = settings.channels ? *settings.channels : default_channels(plan);
+  frames_ = plan.score().rate.frame_at(settings.length.value_or(plan.end()));
+  warn_of_surprises(plan, channels_, warnings);
+}
+
+const Score& Rendering::score() const {
+  return planned_->score;
+}
+
+AudioSource Rendering::source_of(MixPart part) const {
+  part.frames = part.frames.within({0, frames_});
+  return {score().rate, channels_, static_cast<Frame>(part.frames.size()),
+          [whole = *this, part](const AudioSink& sink) {
+            mix(whole.planned_->plan, whole.channels_, whole.frames_, sink, part);
+          },
+          part.frames.begin};
+}
+
+AudioSource Rendering::whole() const {
+  return source_of({});
+}
+
+AudioSource Rendering::chosen(FrameRange frames) const {
+  MixPart part{frames};
+  for (const Instrument& each : score().instruments) part.is_muted.push_back(each.is_left_out);
+  return source_of(std::move(part));
+}
+
+AudioSource Rendering::stem(std::size_t instrument, FrameRange frames) const {
+  MixPart part{frames, std::vector(score().instruments.size(), true)};
+  part.is_muted[instrument] = false;
+  return source_of(std::move(part));
+}
+
+AudioSource render(Score score, const RenderSettings& settings, Warnings& warnings) {
+  return Rendering(std::move(score), settings, warnings).whole();
 }
 
 AudioSource render_envelope(Score score, Frame frames) {
@@ -84,11 +83,30 @@ AudioSource render_envelope(Score score, Frame frames) {
     instrument.oscillators = {{.wave = Wave::dc}};
     instrument.filter.reset();
     instrument.pitch.reset();
+    instrument.vibrato.reset();
     instrument.gain = 1;
   }
-
   const Seconds cut = score.rate.time_of(frames);
-  return source_of(std::make_shared<const PlannedScore>(std::move(score), cut), 1, frames);
+  const auto planned = std::make_shared<const PlannedScore>(std::move(score), cut);
+  return {planned->score.rate, 1, frames,
+          [=](const AudioSink& sink) { mix(planned->plan, 1, frames, sink); }};
+}
+
+Frame end_of_audio(const AudioSource& source) {
+  constexpr float kHalfStep = 0x1p-24F;
+  float peak = 0;
+  Frame samples_before = 0;
+  Frame sounding_samples = 0;
+  source.play([&](std::span<const float> samples) {
+    // The peak so far is enough, since the last sound never comes before the highest.
+    peak = std::max(peak, dsp::peak_of(samples));
+    const float silence = kHalfStep * std::min(peak, 1.0F);
+    const auto last = std::find_if(samples.rbegin(), samples.rend(),
+                                   [silence](float sample) { return std::abs(sample) > silence; });
+    if (last != samples.rend()) sounding_samples = samples_before + (samples.rend() - last);
+    samples_before += std::ssize(samples);
+  });
+  return source.first + (sounding_samples + source.channels - 1) / source.channels;
 }
 
 }  // namespace adsr

@@ -48,7 +48,7 @@ Voice::Voice(const Plan& plan, const Plan::Voice& planned, int channels)
   takes_.reserve(planned.notes.size());
   while (takes_.size() < planned.notes.size()) add_take(plan, planned, channels);
   moves_in_pitch_ = pitch_envelope_ || std::ranges::any_of(takes_, [](const Take& take) {
-                      return !take.changes.bends.empty();
+                      return take.pitch.moves();
                     });
   fold_first_lines();
 }
@@ -81,11 +81,12 @@ void Voice::add_take(const Plan& plan, const Plan::Voice& planned, int channels)
       NoteGain(score, note, start, changes, channels),
       instrument.filter ? settings_of(*instrument.filter, position, rate_) : dsp::FilterSettings{},
       instrument.pitch ? instrument.pitch->semitones.at(position) / 12 : 0,
-      changes};
+      NotePitch(score, note, start, changes)};
   if (!takes_.empty()) {
     Take& before = takes_.back();
     before.frames.end = take.frames.begin;
     take.gain.take_over_from(before.gain);
+    take.pitch.take_over_from(before.pitch);
     take.oscillators.continue_from(before.oscillators, rate_.frames_in(start - before.start));
   }
   takes_.push_back(std::move(take));
@@ -181,7 +182,7 @@ Voice::SteadyFrames Voice::steady_from(Frame first) const {
   return {index, *gains, *cutoff.sweep, first};
 }
 
-bool Voice::join(dsp::FilterCrowd& crowd, Frame first) {
+bool Voice::join(dsp::FilterCrowd& crowd, Frame first, bool is_heard) {
   if (!filter_ || first < frames_.begin || first >= frames_.end) return false;
   if (first >= steady_.gains.frames.end) steady_ = steady_from(first);
   if (first + static_cast<Frame>(dsp::FilterCrowd::kFrames) > steady_.gains.frames.end)
@@ -190,7 +191,12 @@ bool Voice::join(dsp::FilterCrowd& crowd, Frame first) {
   const dsp::Sweep sweep = steady_.sweep.after(FrameRange{steady_.sweep_frame, first}.size());
   if (!dsp::FilterCrowd::admits(settings, sweep)) return false;
   const std::array gains{steady_.gains.line_from(first, 0), steady_.gains.line_from(first, 1)};
-  fill_oscillators(crowd.join({settings, sweep, gains, &filter_->state()}), steady_.take, first);
+  dsp::Block& signal = crowd.join({settings, sweep, gains, &filter_->state()});
+  if (is_heard) {
+    fill_oscillators(signal, steady_.take, first);
+  } else {
+    std::ranges::fill(signal.samples(), 0.0F);
+  }
   return true;
 }
 
@@ -218,7 +224,7 @@ PitchClock& Voice::pitch_clock_of(std::size_t take) {
   const auto clock_for = [this](std::size_t index) {
     const Take& clocked = takes_[index];
     return PitchClock(pitch_envelope_ ? pitch_envelope_->playback(index) : Playback(),
-                      clocked.pitch_octaves, clocked.changes, clocked.start, rate_);
+                      clocked.pitch_octaves, clocked.pitch, clocked.start, rate_);
   };
   if (!pitch_clock_) pitch_clock_ = clock_for(0);
   for (; clocked_take_ < take; ++clocked_take_) {

@@ -58,8 +58,9 @@ class Voice {
 
   void add_to(const MixBlock& mix);
 
-  /// In place of add_to(), leaves the crowd's frames from `first` to it, if it admits them.
-  [[nodiscard]] bool join(dsp::FilterCrowd& crowd, Frame first);
+  /// In place of add_to(), leaves the crowd's frames from `first` to it, if it admits them. A
+  /// voice that is not heard only takes up its place there.
+  [[nodiscard]] bool join(dsp::FilterCrowd& crowd, Frame first, bool is_heard);
 
  private:
   /// One note's share of the voice, until the next takes it over.
@@ -70,7 +71,7 @@ class Voice {
     NoteGain gain;
     dsp::FilterSettings filter{};
     double pitch_octaves = 0;
-    NoteChanges changes{};
+    NotePitch pitch{};
   };
 
   /// Frames of one take with one line for each gain, envelope included, and one sweep.

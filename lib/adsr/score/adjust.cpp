@@ -4,6 +4,7 @@
 
 #include <iterator>
 #include <set>
+#include <unordered_map>
 #include <utility>
 
 #include "adsr/core/text.h"
@@ -65,15 +66,22 @@ void check_note_envelopes(Score& score, bool no_clamp, Warnings& warnings) {
   std::set<std::string> shown;
   std::size_t count = 0;
   bool has_lost_stages = false;
+  // The notes of a chord, and the repeats of a pattern, share what was written once.
+  std::unordered_map<std::shared_ptr<const NoteEnvelope>, std::size_t> first_notes;
   for (std::size_t index = 0; index < score.notes.size(); ++index) {
     Note& note = score.notes[index];
     if (!note.envelope) continue;
-    if (no_clamp && note.envelope->clamp) {
-      EnvelopeSpec unclamped = *note.envelope;
-      unclamped.clamp.reset();
-      note.envelope = std::make_shared<EnvelopeSpec>(std::move(unclamped));
+    if (note.envelope.use_count() > 1) {
+      const std::size_t first = first_notes.try_emplace(note.envelope, index).first->second;
+      note.envelope = score.notes[first].envelope;
+      if (first != index) continue;
     }
-    checked([index] { return fmt::format("notes[{}].envelope: ", index); }, warnings,
+    if (no_clamp && note.envelope->clamp) {
+      NoteEnvelope unclamped = *note.envelope;
+      unclamped.clamp.reset();
+      note.envelope = std::make_shared<NoteEnvelope>(std::move(unclamped));
+    }
+    checked([&note] { return printable(note.envelope->entry) + ".envelope: "; }, warnings,
             [&] {
               const EnvelopeSpec& base = score.instruments[note.instrument].envelope;
               const EnvelopeSpec spec = overlay(base, *note.envelope);

@@ -1,6 +1,8 @@
 // Changes of gain, pan and pitch within notes.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <vector>
@@ -9,8 +11,8 @@
 
 namespace adsr {
 
-/// How long a new value takes to replace the one before.
-inline constexpr Seconds kGlide{0.005};
+/// How long a new value takes to replace the one before, unless its change says otherwise.
+inline constexpr Seconds kUsualRamp{0.005};
 
 /// Semitones either way: twice what a MIDI channel can be from its keys.
 inline constexpr double kMostPitchBend = 256;
@@ -21,30 +23,55 @@ struct Change {
   std::optional<double> gain{};
   std::optional<double> pan{};
   std::optional<double> bend{};  ///< Semitones.
+  Seconds over = kUsualRamp;
 };
 
-/// Gain and pan from an instant on. What was never set is the note's own.
-struct LevelChange {
+/// When an entry of a list ramps from the value of the entry before it to its own.
+struct RampTime {
   Seconds at{};
+  Seconds over = kUsualRamp;
+  std::uint32_t outlasted_by = 0;  ///< How far back the nearest entry that ends later is, or 0.
+
+  [[nodiscard]] Seconds end() const { return at + over; }
+};
+
+/// What was never set is the note's own.
+struct LevelChange : RampTime {
   std::optional<double> gain{};
   std::optional<double> pan{};
 };
 
-struct BendChange {
-  Seconds at{};
+struct BendChange : RampTime {
   double semitones = 0;
 };
+
+/// Calls `visit(index)` for each entry that has not ended, latest first. It skips runs of ended
+/// ones, so a long ramp over many short ones stays cheap.
+template <class Entry, class HasEnded, class Visit>
+void for_each_under_way(std::span<const Entry> begun, const HasEnded& has_ended,
+                        const Visit& visit) {
+  for (std::size_t left = begun.size(); left > 0;) {
+    const Entry& entry = begun[left - 1];
+    if (!has_ended(entry)) {
+      visit(--left);
+    } else if (entry.outlasted_by > 0 && entry.outlasted_by < left) {
+      left -= entry.outlasted_by;
+    } else {
+      return;
+    }
+  }
+}
 
 /// The changes that one note plays, in order. It refers to their list.
 struct NoteChanges {
   std::span<const LevelChange> levels{};
   std::span<const BendChange> bends{};
   Seconds origin{0};      ///< The note's start, in the list's time.
-  double first_bend = 0;  ///< The list's bend there, which the note's pitch includes.
+  double first_bend = 0;  ///< The list's bend before these, which the note's pitch includes.
 
   [[nodiscard]] bool empty() const { return levels.empty() && bends.empty(); }
 
-  /// Counted from the note's start and pitch.
+  /// Counted from the note's start and pitch. A shared ramp may have begun before the note.
   [[nodiscard]] Seconds age_at(Seconds at) const { return at - origin; }
   [[nodiscard]] double bend_of(const BendChange& change) const {
     return change.semitones - first_bend;
@@ -60,7 +87,8 @@ class ChangeList {
   /// In order of time. It keeps only what changes something.
   void add(const Change& change);
 
-  /// The values of a shared list at a note's start; a change at that instant counts.
+  /// The values of a shared list that a note from `start` begins under. A change at that instant
+  /// counts, but not a ramp longer than kUsualRamp that is still under way: the note plays that.
   [[nodiscard]] Change state_at(Seconds start) const;
 
   /// Those that a note from `start` meets within `length`.

@@ -51,6 +51,12 @@ struct PitchSweep {
   EnvelopeSpec envelope;
 };
 
+struct Vibrato {
+  Parameter rate;  ///< Hertz.
+  Parameter cents;
+  Parameter delay;  ///< Seconds from the note's start.
+};
+
 /// What an envelope of an instrument moves.
 enum class Role : std::uint8_t { amplitude, filter, pitch };
 inline constexpr std::array kRoles{Role::amplitude, Role::filter, Role::pitch};
@@ -83,9 +89,12 @@ struct Instrument {
   std::vector<Oscillator> oscillators{Oscillator{}};
   std::optional<Filter> filter;
   std::optional<PitchSweep> pitch;
+  std::optional<Vibrato> vibrato;
   Parameter gain = 1;
   Parameter pan = 0;
   bool mono = false;
+  Parameter glide = 0;  ///< Seconds in which a note that takes over the voice reaches its pitch.
+  bool is_left_out = false;  ///< Its notes keep their places, but are not heard or shown.
   std::vector<Expectation> expect;
   RuleSet allow;
   std::shared_ptr<const Origins> origins;  ///< May be null.

@@ -16,6 +16,11 @@
 
 namespace adsr {
 
+/// A note's own keys, which override those of its instrument's amplitude envelope.
+struct NoteEnvelope : EnvelopeSpec {
+  std::string entry{};  ///< Where they are written, such as "notes[3]", for messages.
+};
+
 struct Note {
   static constexpr std::uint32_t kNoChanges = std::numeric_limits<std::uint32_t>::max();
 
@@ -25,7 +30,7 @@ struct Note {
   double velocity = 1;
   double gain = 1;
   std::optional<double> pan{};
-  std::shared_ptr<const EnvelopeSpec> envelope{};  ///< Changes to the instrument's; mostly null.
+  std::shared_ptr<const NoteEnvelope> envelope{};  ///< Mostly null.
   std::uint32_t instrument = 0;                    ///< An index into the score's.
   std::uint32_t changes = kNoChanges;              ///< The same.
 };

@@ -173,6 +173,12 @@ Settings list_settings(const Instrument& instrument) {
   list.add("gain", number(instrument.gain));
   list.add_number("pan", instrument.pan, 0);
   list.add("mono", instrument.mono, false);
+  list.add_number("glide", instrument.glide, 0);
+  if (instrument.vibrato) {
+    list.add("vibrato.rate", number(instrument.vibrato->rate));
+    list.add("vibrato.cents", number(instrument.vibrato->cents));
+    list.add_number("vibrato.delay", instrument.vibrato->delay, 0);
+  }
   return settings;
 }
 
@@ -206,8 +212,9 @@ SettingType type_of(std::string_view setting) {
   const auto is = [key](auto... keys) { return ((key == keys) || ...); };
   if (is("curve") || setting.substr(0, setting.size() - key.size()).ends_with("curve."))
     return SettingType::curve;
-  if (is("delay", "attack", "hold", "decay", "release", "time", "tau")) return SettingType::seconds;
-  if (is("cutoff", "sample_rate")) return SettingType::hertz;
+  if (is("delay", "attack", "hold", "decay", "release", "time", "tau", "glide"))
+    return SettingType::seconds;
+  if (is("cutoff", "rate", "sample_rate")) return SettingType::hertz;
   if (is("like", "retrigger", "early_release", "wave", "type", "seed", "notes"))
     return SettingType::name;
   if (is("clamp", "mono")) return SettingType::flag;

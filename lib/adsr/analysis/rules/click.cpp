@@ -230,8 +230,8 @@ void find_clicks(const Score& score, const NoteChoices& choices, Collector& coll
   for (std::size_t i = 0; i < ends.size(); ++i) {
     Score preset = ends[i].preset;
     // A note at the opposite end of every range may take the voice over.
-    const auto opposite = std::make_shared<const EnvelopeSpec>(fixed_at(
-        preset.instruments.front().envelope, range_position(ends[ends.size() - 1 - i].preset, 0)));
+    const auto opposite = std::make_shared<const NoteEnvelope>(NoteEnvelope{fixed_at(
+        preset.instruments.front().envelope, range_position(ends[ends.size() - 1 - i].preset, 0))});
     for (const std::vector<Gate>& gates : choices.gates.empty()
                                               ? gates_to_try(preset)
                                               : std::vector<std::vector<Gate>>{choices.gates}) {

@@ -46,6 +46,7 @@ void check_oscillators(const Score& score, std::size_t note, LevelRange levels,
   const double sweep = std::max(semitones * levels.lowest, semitones * levels.highest);
   double bend = 0;
   for (const BendChange& change : changes.bends) bend = std::max(bend, changes.bend_of(change));
+  if (instrument.vibrato) bend += std::abs(instrument.vibrato->cents.at(position)) / 100;
   for (std::size_t i = 0; i < instrument.oscillators.size(); ++i) {
     const Oscillator& oscillator = instrument.oscillators[i];
     const double hertz =

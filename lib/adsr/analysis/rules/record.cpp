@@ -63,15 +63,21 @@ void add_own_envelope(Checksum& sum, const Score& score, std::size_t note) {
 
 void add_changes(Checksum& sum, const NoteChanges& changes) {
   constexpr double kNotSet = -2;  // No gain or pan is this low.
+  const auto add_ramp = [&sum](const RampTime& ramp) {
+    if (!is_same(Parameter(ramp.over.count()), Parameter(kUsualRamp.count())))
+      sum.add_setting({"over", Parameter(ramp.over.count())});
+  };
   for (const LevelChange& level : changes.levels) {
     for (const double number : {changes.age_at(level.at).count(), level.gain.value_or(kNotSet),
                                 level.pan.value_or(kNotSet)})
       sum.add_number(number);
+    add_ramp(level);
   }
   for (const BendChange& bend : changes.bends) {
     sum.add_text("bend");
     sum.add_number(changes.age_at(bend.at).count());
     sum.add_number(changes.bend_of(bend));
+    add_ramp(bend);
   }
 }
 

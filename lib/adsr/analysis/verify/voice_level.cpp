@@ -122,7 +122,8 @@ std::vector<level::Correction> voice_corrections(const Score& score, const Signa
                                                  const Analysis& heard, bool finds_gates) {
   constexpr double kSamePitch = 0.02;
   const auto moves_level = [](const Instrument& instrument) {
-    return instrument.filter || instrument.pitch || instrument.oscillators.size() > 1;
+    return instrument.filter || instrument.pitch || instrument.vibrato ||
+           instrument.glide.highest() > 0 || instrument.oscillators.size() > 1;
   };
   const bool can_render = signal.rate == std::round(signal.rate) && signal.rate <= limits::kRate;
   if (!can_render || std::ranges::none_of(score.instruments, moves_level)) return {};

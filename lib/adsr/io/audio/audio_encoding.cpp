@@ -22,7 +22,7 @@ void encode_csv(const AudioSource& source, OutputFile& file) {
     header += fmt::format(",ch{}", channel);
   file.write(header + '\n');
   std::vector<RowText> texts;
-  Frame first = 0;
+  Frame first = source.first;
   source.play([&](std::span<const float> samples) {
     const std::size_t rows = samples.size() / channels;
     texts.resize((rows + kJobRows - 1) / kJobRows);
@@ -49,7 +49,7 @@ void fill_dither(std::span<float> dither, std::uint64_t seed, std::uint64_t firs
 void play_into(SoundEncoder& encoder, const AudioSource& source, const FileEncoding& how) {
   std::vector<std::int32_t> integers;
   std::vector<float> dither;
-  std::uint64_t position = 0;
+  auto position = static_cast<std::uint64_t>(source.first * source.channels);
   source.play([&](std::span<const float> samples) {
     if (how.encoding == Encoding::float32) return encoder.write(samples);
     integers.resize(samples.size());

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 
 #include "adsr/core/error.h"
@@ -27,5 +28,17 @@ AudioFormat format_for(const std::string& path, const AudioOptions& options);
 /// Throws InputError for options that do not go together, and OutputError.
 void write_audio(const AudioSource& source, const std::string& path, const AudioOptions& options,
                  Warnings& warnings, const ProgressReport& progress = {});
+
+struct AudioOutput {
+  AudioSource source;
+  std::string path;
+};
+
+/// Writes parts of one sound at one gain, and either all of them or none. The gain is the one that
+/// `whole` would get, or lower if a part would clip at that. Without a `whole`, the loudest part
+/// takes its place.
+void write_audio_parts(std::span<const AudioOutput> parts, const std::optional<AudioSource>& whole,
+                       const AudioOptions& options, Warnings& warnings,
+                       const ProgressReport& progress = {});
 
 }  // namespace adsr

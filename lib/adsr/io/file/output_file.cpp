@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <atomic>
 #include <cerrno>
 #include <filesystem>
@@ -18,12 +17,26 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::array<std::atomic<const char*>, 16> unfinished_paths;
+// The temporary files under way. A signal handler may walk the list, so slots are reused and never
+// freed.
+struct Slot {
+  std::atomic<const char*> path;
+  Slot* next;
+};
+std::atomic<Slot*> unfinished_slots;
 
-void replace_unfinished(const char* old_path, const char* new_path) {
-  for (std::atomic<const char*>& slot : unfinished_paths) {
+bool replace_unfinished(const char* old_path, const char* new_path) {
+  for (Slot* slot = unfinished_slots; slot != nullptr; slot = slot->next) {
     const char* expected = old_path;
-    if (slot.compare_exchange_strong(expected, new_path)) return;
+    if (slot->path.compare_exchange_strong(expected, new_path)) return true;
+  }
+  return false;
+}
+
+void add_unfinished(const char* path) {
+  if (replace_unfinished(nullptr, path)) return;
+  auto* const slot = new Slot{path, unfinished_slots};
+  while (!unfinished_slots.compare_exchange_weak(slot->next, slot)) {
   }
 }
 
@@ -59,11 +72,12 @@ OutputFile::OutputFile(const std::string& path) : name_(path == "-" ? "standard 
 }
 
 void OutputFile::open_temporary() {
-  for (int attempt = 0; file_.get() < 0; ++attempt) {
-    temporary_path_ =
-        fs::path(final_path_).parent_path() / fmt::format(".adsr-{}-{}.part", ::getpid(), attempt);
+  static std::atomic<int> attempts = 0;
+  while (file_.get() < 0) {
+    temporary_path_ = fs::path(final_path_).parent_path() /
+                      fmt::format(".adsr-{}-{}.part", ::getpid(), attempts++);
     // Listed first, so that a signal can never find the file made but not listed.
-    replace_unfinished(nullptr, temporary_path_.c_str());
+    add_unfinished(temporary_path_.c_str());
     file_ =
         Descriptor(::open(temporary_path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
     if (file_.get() >= 0) return;
@@ -95,8 +109,12 @@ void OutputFile::restart() {
   seek(0);
 }
 
+void OutputFile::close() {
+  if (file_.get() >= 0 && !file_.close()) fail();
+}
+
 void OutputFile::commit() {
-  if (!file_.close()) fail();
+  close();
   if (temporary_path_.empty()) return;
   if (::rename(temporary_path_.c_str(), final_path_.c_str()) != 0) fail();
   replace_unfinished(temporary_path_.c_str(), nullptr);
@@ -134,8 +152,8 @@ void refuse_to_overwrite(const std::string& output, std::span<const std::string>
 }
 
 void remove_unfinished_outputs() noexcept {
-  for (const std::atomic<const char*>& slot : unfinished_paths) {
-    if (const char* const path = slot.load()) ::unlink(path);
+  for (const Slot* slot = unfinished_slots; slot != nullptr; slot = slot->next) {
+    if (const char* const path = slot->path) ::unlink(path);
   }
 }
 

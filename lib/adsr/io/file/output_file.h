@@ -38,6 +38,9 @@ class OutputFile {
   /// Discards all that was written.
   void restart();
 
+  /// Ends the writing, which may still fail. Close all of a set of files before committing any.
+  void close();
+
   void commit();
 
  private:

@@ -64,6 +64,11 @@ const Value* Fields::any_of(Names keys) const {
   return nullptr;
 }
 
+const Value* Fields::any_from(std::size_t index) const {
+  while (index < keys_.size() && members_[index] == nullptr) ++index;
+  return index < keys_.size() ? members_[index] : nullptr;
+}
+
 void Fields::refuse_together(std::string_view one, std::string_view other) const {
   if ((*this)[other] == nullptr || (*this)[one] == nullptr) return;
   (*this)[other]->fail_at_key(fmt::format(R"(give "{}" or "{}", not both)", one, other));

@@ -29,13 +29,16 @@ class Fields {
   /// The first of `keys` that is there, or null.
   [[nodiscard]] const Value* any_of(Names keys) const;
 
+  /// The same for the known keys from the one with this index on.
+  [[nodiscard]] const Value* any_from(std::size_t index) const;
+
   /// Fails if both are there.
   void refuse_together(std::string_view one, std::string_view other) const;
 
   [[nodiscard]] const Value& object() const { return object_; }
 
  private:
-  static constexpr std::size_t kMostKeys = 32;
+  static constexpr std::size_t kMostKeys = 33;
 
   const Value& object_;
   Names keys_;

@@ -9,20 +9,6 @@
 namespace adsr {
 namespace {
 
-// A drum's note is often a tick long, so each of these finishes its decay regardless.
-constexpr std::array<BuiltinPreset, 4> kDrums{{
-    {"tom", R"({"preset": "kick", "wave": "sine", "gain": 0.4, "pitch": {"semitones": 9}})"},
-    {"snare",
-     R"({"wave": "noise", "gain": 0.7, "filter": {"type": "bandpass", "cutoff": 2000, "q": 0.6}, )"
-     R"("attack": 0.001, "decay": 0.2, "sustain": 0, "curve": -5, "early_release": "finish"})"},
-    {"hi-hat",
-     R"({"wave": "noise", "gain": 0.2, "filter": {"type": "highpass", "cutoff": 7000}, )"
-     R"("attack": 0.001, "decay": 0.08, "sustain": 0, "curve": -5, "early_release": "finish"})"},
-    {"cymbal",
-     R"({"wave": "noise", "gain": 0.15, "filter": {"type": "highpass", "cutoff": 5000}, )"
-     R"("attack": 0.001, "decay": 0.9, "sustain": 0, "curve": -5, "early_release": "finish"})"},
-}};
-
 std::string_view drum_for(int key) {
   const auto is = [key](auto... keys) { return ((key == keys) || ...); };
   if (is(35, 36)) return "kick";
@@ -58,13 +44,6 @@ std::string_view preset_for(int program) {
 
 }  // namespace
 
-std::string_view drum_json(std::string_view name) {
-  for (const BuiltinPreset& drum : kDrums) {
-    if (drum.name == name) return drum.json;
-  }
-  return {};
-}
-
 Score arrange(Transcription transcription, PresetReader& presets) {
   Score score;
   score.changes = std::move(transcription.changes);
@@ -75,9 +54,7 @@ Score arrange(Transcription transcription, PresetReader& presets) {
         played.is_drum ? drum_for(played.key) : preset_for(played.program);
     const auto [entry, is_new] = indices.try_emplace(name, score.instruments.size());
     if (is_new) {
-      const BuiltinPreset* const builtin = find_builtin(name);
-      score.instruments.push_back(
-          presets.read_text(name, builtin != nullptr ? builtin->json : drum_json(name)));
+      score.instruments.push_back(presets.read_text(name, find_builtin(name)->json));
       score.instruments.back().expect.clear();
     }
     score.notes.emplace_back(played.note).instrument = static_cast<std::uint32_t>(entry->second);

@@ -40,13 +40,6 @@ void add_intervals(TrackTrace& trace, const Stretch& stretch) {
   }
 }
 
-// That of the voice's latest note.
-double velocity_at(const Score& score, const Plan::Voice& voice, Seconds time) {
-  const auto start_of = [&score](std::size_t note) { return score.notes[note].start; };
-  const auto next = std::ranges::upper_bound(voice.notes.subspan(1), time, {}, start_of);
-  return score.notes[next[-1]].velocity;
-}
-
 }  // namespace
 
 TrackTrace trace_track(const Plan& plan, const Plan::Track& track, const TraceView& view) {
@@ -67,7 +60,7 @@ TrackTrace trace_track(const Plan& plan, const Plan::Track& track, const TraceVi
     first = stretch.end_frame(first, rate);
     if (frames.empty()) continue;
     const double scale =
-        view.shows_velocity ? velocity_at(plan.score(), track.voices.front(), time) : 1;
+        view.shows_velocity ? plan.note_at(track.voices.front(), time).velocity : 1;
     for_each_point(stretch, frames, rate, view.column_seconds, [&](Chart::Point point) {
       thinner.add({point.time, scale * point.level});
     });

@@ -13,7 +13,7 @@ namespace adsr {
 namespace {
 
 json::Fields change_fields(const json::Value& object) {
-  static constexpr std::array<std::string_view, 4> kKeys{"at", "gain", "pan", "bend"};
+  static constexpr std::array<std::string_view, 5> kKeys{"at", "gain", "pan", "bend", "over"};
   try {
     return {object, kKeys};
   } catch (const InputError&) {
@@ -28,12 +28,11 @@ json::Fields change_fields(const json::Value& object) {
 
 }  // namespace
 
-ChangeList read_changes(const json::Value& list, bool is_shared,
-                        const std::function<Seconds(const json::Value&)>& read_time) {
+std::vector<WrittenChange> read_changes(const json::Value& list, const ScoreClock& clock) {
   if (list.size() > limits::kEvents) {
     list.fail(fmt::format("{} changes pass the limit of {}", list.size(), limits::kEvents));
   }
-  std::vector<Change> changes;
+  std::vector<WrittenChange> changes;
   changes.reserve(list.size());
   list.for_each([&](const json::Value& object) {
     const json::Fields fields = change_fields(object);
@@ -41,9 +40,24 @@ ChangeList read_changes(const json::Value& list, bool is_shared,
       const json::Value* const value = fields[key];
       return value != nullptr ? std::optional(read_quantity(*value, quantity)) : std::nullopt;
     };
-    changes.push_back({read_time(fields.required("at")), read("gain", quantity::kGain),
-                       read("pan", quantity::kPan), read("bend", quantity::kPitchBend)});
+    const json::Value* const over = fields["over"];
+    changes.push_back({clock.read_time(fields.required("at")),
+                       over != nullptr ? std::optional(clock.read_time(*over)) : std::nullopt,
+                       read("gain", quantity::kGain), read("pan", quantity::kPan),
+                       read("bend", quantity::kPitchBend)});
   });
+  return changes;
+}
+
+ChangeList list_changes(std::span<const WrittenChange> written, const ScoreClock& clock,
+                        ScoreTime start, bool is_shared) {
+  std::vector<Change> changes;
+  changes.reserve(written.size());
+  for (const WrittenChange& each : written) {
+    changes.push_back(
+        {clock.seconds_in(each.at, start), each.gain, each.pan, each.bend,
+         each.over ? clock.seconds_in(*each.over, clock.after(start, each.at)) : kUsualRamp});
+  }
   if (!std::ranges::is_sorted(changes, {}, &Change::at))
     std::ranges::stable_sort(changes, {}, &Change::at);
   ChangeList result(is_shared);

@@ -110,13 +110,29 @@ std::optional<PitchSweep> read_pitch_sweep(const Value& value,
   return sweep;
 }
 
+std::optional<Vibrato> read_vibrato(const Value& value, const std::optional<Vibrato>& base,
+                                    const Tempo& tempo) {
+  if (value.type == json::Type::null) return std::nullopt;
+  static constexpr std::array<std::string_view, 3> kKeys{"rate", "cents", "delay"};
+  const Fields fields(value, kKeys);
+  Vibrato vibrato = base.value_or(Vibrato{});
+  if (!base || fields["rate"] != nullptr)
+    vibrato.rate = read_parameter(fields.required("rate"), {Unit::frequency, 0, 1000});
+  if (!base || fields["cents"] != nullptr)
+    vibrato.cents = read_parameter(fields.required("cents"), {Unit::none, -2400, 2400});
+  if (const Value* const delay = fields["delay"])
+    vibrato.delay = read_parameter(*delay, quantity::kTime, tempo);
+  return vibrato;
+}
+
 }  // namespace
 
 json::Names preset_keys() {
   static const std::vector<std::string_view> keys = [] {
     std::vector<std::string_view> all{"version", "name",  "description", "preset", "envelope",
                                       "wave",    "width", "oscillators", "filter", "pitch",
-                                      "gain",    "pan",   "mono",        "expect", "allow"};
+                                      "gain",    "pan",   "mono",        "glide",  "vibrato",
+                                      "expect",  "allow"};
     all.insert(all.end(), kEnvelopeKeys.begin(), kEnvelopeKeys.end());
     return all;
   }();
@@ -156,6 +172,13 @@ void read_instrument_keys(const Fields& fields, const Tempo& tempo, Instrument& 
   read_number(fields, "gain", quantity::kGain, instrument.gain);
   read_number(fields, "pan", quantity::kPan, instrument.pan);
   if (const Value* const value = fields["mono"]) instrument.mono = json::read_boolean(*value);
+  if (const Value* const value = fields["glide"]) {
+    instrument.glide = read_parameter(*value, quantity::kTime, tempo);
+    if (!instrument.mono && instrument.glide.highest() > 0)
+      warn_of_idle_key(*value, R"(unless the instrument has "mono": true)", warnings);
+  }
+  if (const Value* const value = fields["vibrato"])
+    instrument.vibrato = read_vibrato(*value, instrument.vibrato, tempo);
   if (const Value* const value = fields["expect"])
     instrument.expect = read_expectations(*value, instrument, tempo);
   if (const Value* const value = fields["allow"]) instrument.allow = read_allowed_rules(*value);

@@ -141,9 +141,9 @@ class NoteTable {
     for (std::size_t i = 0; i < headings_.size(); ++i) {
       std::string& key = headings_[i].key;
       if (key.empty() || std::ranges::count(kKeys, key) > 0) continue;
-      const std::string hint = suggest(key, kKeys);
       const std::string cause = fmt::format("unknown heading {}", in_quotes(names_[i]));
-      if (hint.starts_with("did you mean")) at(names_[i]).fail(fmt::format("{}; {}", cause, hint));
+      if (close_name(key, kKeys))
+        at(names_[i]).fail(fmt::format("{}; {}", cause, suggest(key, kKeys)));
       warnings.push_back(fmt::format("{}: {}, so its column is not played",
                                      place_of(at(names_[i]).offset), cause));
       key.clear();
@@ -194,6 +194,10 @@ class NoteTable {
     if (!number || !std::isfinite(*number)) {
       if (dialect_.decimal_mark == ',' || dialect_.separator != ',')
         std::ranges::replace(value.text, ',', '.');
+      const bool is_plain_fraction =
+          value.text.find('/') != std::string::npos &&
+          value.text.find_first_not_of("0123456789./ ") == std::string::npos;
+      if (is_plain_fraction) value.text += heading.unit;
     } else if (heading.unit.empty()) {
       value.type = json::Type::number;
       value.number = *number;

@@ -87,8 +87,8 @@ std::shared_ptr<const Origins> builtin_origins(const Value& reference, const Ins
   return std::make_shared<const Origins>(std::move(origins));
 }
 
-Origins read_note_origins(const Value& note, const Score& score, std::size_t index) {
-  const Value* const envelope = note.find("envelope");
+Origins read_note_origins(const Value& note, const Value* envelope, const Score& score,
+                          std::size_t index) {
   if (envelope == nullptr) return {note.place()};
   const Settings played = list_settings(note_spec(score, index, Role::amplitude));
   return {note.place(), written_origins(*envelope, played).settings};

@@ -17,7 +17,9 @@ std::shared_ptr<const Origins> read_origins(const json::Value& object, const Ins
 std::shared_ptr<const Origins> builtin_origins(const json::Value& reference,
                                                const Instrument& builtin);
 
-/// Of the score's note with that index, which `note` made, and of the keys in its "envelope".
-Origins read_note_origins(const json::Value& note, const Score& score, std::size_t index);
+/// Of the score's note with that index, which is written at `note`, and of the keys in its
+/// `envelope`, which may be null.
+Origins read_note_origins(const json::Value& note, const json::Value* envelope, const Score& score,
+                          std::size_t index);
 
 }  // namespace adsr

@@ -78,9 +78,12 @@ Instrument PresetReader::read_text(std::string_view name, std::string_view text)
 }
 
 Instrument PresetReader::inherit(const json::Value& reference, const fs::path& folder) {
-  const std::string name(trim(json::read_text(reference)));
+  const bool is_written_out = reference.type == json::Type::object;
+  const std::string name(is_written_out ? "" : trim(json::read_text(reference)));
   Instrument base;
-  if (const BuiltinPreset* const builtin = find_builtin(name)) {
+  if (is_written_out) {
+    base = read(reference, folder);
+  } else if (const BuiltinPreset* const builtin = find_builtin(name)) {
     base = read_text(builtin->name, builtin->json);
     if (keeps_origins_) base.origins = builtin_origins(reference, base);
   } else {

@@ -54,8 +54,11 @@ class Members {
     return fmt::format("{{{}}}", fmt::join(members_, ", "));
   }
 
-  [[nodiscard]] std::string as_file() const {
-    return fmt::format("{{\n  {}\n}}\n", fmt::join(members_, ",\n  "));
+  [[nodiscard]] std::string on_lines(std::string_view indent) const {
+    std::string text;
+    for (const char letter : fmt::format("{{\n  {}\n}}", fmt::join(members_, ",\n  ")))
+      text.append(1, letter).append(letter == '\n' ? indent : "");
+    return text;
   }
 
  private:
@@ -86,6 +89,7 @@ Members stage_members(const StageSpec& stage) {
 std::string json_of(const EnvelopeSpec& spec) {
   Members members;
   if (spec.like) members.add("like", string_literal(spec.like->name()));
+  if (spec.drops_like) members.add("like", "null");
   members.add_given("delay", spec.delay);
   members.add_given("attack", spec.attack);
   members.add_given("hold", spec.hold);
@@ -93,6 +97,7 @@ std::string json_of(const EnvelopeSpec& spec) {
   members.add_given("sustain", spec.sustain);
   if (spec.stages) members.add("stages", list_of(*spec.stages, stage_members));
   if (spec.loop) members.add("loop", std::to_string(*spec.loop));
+  if (spec.drops_loop) members.add("loop", "null");
   members.add_given("release", spec.release);
   if (spec.release_stages)
     members.add("release_stages", list_of(*spec.release_stages, stage_members));
@@ -140,6 +145,14 @@ std::string json_of(const PitchSweep& sweep) {
   return members.on_one_line();
 }
 
+std::string json_of(const Vibrato& vibrato) {
+  Members members;
+  members.add("rate", json_of(vibrato.rate));
+  members.add("cents", json_of(vibrato.cents));
+  members.add_changed("delay", vibrato.delay, 0);
+  return members.on_one_line();
+}
+
 Members expectation_members(const Expectation& expectation) {
   const std::string bounds = fmt::format("[{}, {}]", expectation.low, expectation.high);
   Members members;
@@ -173,34 +186,74 @@ Members expectation_members(const Expectation& expectation) {
   return members;
 }
 
-std::string json_of(RuleSet rules) {
-  std::vector<std::string> names;
-  for (std::size_t i = 0; i < kRuleNames.size(); ++i) {
-    if (rules.has(static_cast<Rule>(i))) names.push_back(string_literal(kRuleNames[i]));
+void add_sound(Members& members, const Instrument& instrument) {
+  const Instrument usual;
+  members.add("envelope", json_of(instrument.envelope));
+  members.add("oscillators", list_of(instrument.oscillators, oscillator_members));
+  if (instrument.filter) members.add("filter", json_of(*instrument.filter));
+  if (instrument.pitch) members.add("pitch", json_of(*instrument.pitch));
+  if (instrument.vibrato) members.add("vibrato", json_of(*instrument.vibrato));
+  members.add_changed("gain", instrument.gain, usual.gain);
+  members.add_changed("pan", instrument.pan, usual.pan);
+  if (!instrument.mono) return;
+  members.add("mono", "true");
+  members.add_changed("glide", instrument.glide, usual.glide);
+}
+
+// Inheriting can put "release_stages" after the ADSR form, which one object cannot say. This leaves
+// only those stages in such envelopes, and returns the parent that has the rest.
+std::optional<Instrument> split_off_parent(Instrument& instrument) {
+  std::optional<Instrument> parent;
+  for (const Role role : kRoles) {
+    EnvelopeSpec* const spec = envelope_of(instrument, role);
+    if (spec == nullptr || !spec->release_stages || !spec->has_adsr_keys()) continue;
+    if (!parent) parent = instrument;
+    *spec = {};
+    std::swap(spec->release_stages, envelope_of(*parent, role)->release_stages);
   }
-  return fmt::format("[{}]", fmt::join(names, ", "));
+  return parent;
+}
+
+void add_instrument(Members& members, Instrument instrument) {
+  if (!instrument.name.empty()) members.add("name", string_literal(instrument.name));
+  if (!instrument.description.empty())
+    members.add("description", string_literal(instrument.description));
+  if (const std::optional<Instrument> parent = split_off_parent(instrument)) {
+    Members inherited;
+    add_sound(inherited, *parent);
+    members.add("preset", inherited.on_lines("  "));
+  }
+  add_sound(members, instrument);
+  if (!instrument.expect.empty())
+    members.add("expect", list_of(instrument.expect, expectation_members));
+  if (!instrument.allow.empty()) members.add("allow", rules_as_json(instrument.allow));
 }
 
 }  // namespace
 
 std::string preset_as_json(const Instrument& instrument) {
-  const Instrument usual;
   Members members;
   members.add("version", "1");
-  if (!instrument.name.empty()) members.add("name", string_literal(instrument.name));
-  if (!instrument.description.empty())
-    members.add("description", string_literal(instrument.description));
-  members.add("envelope", json_of(instrument.envelope));
-  members.add("oscillators", list_of(instrument.oscillators, oscillator_members));
-  if (instrument.filter) members.add("filter", json_of(*instrument.filter));
-  if (instrument.pitch) members.add("pitch", json_of(*instrument.pitch));
-  members.add_changed("gain", instrument.gain, usual.gain);
-  members.add_changed("pan", instrument.pan, usual.pan);
-  if (instrument.mono) members.add("mono", "true");
-  if (!instrument.expect.empty())
-    members.add("expect", list_of(instrument.expect, expectation_members));
-  if (!instrument.allow.empty()) members.add("allow", json_of(instrument.allow));
-  return members.as_file();
+  add_instrument(members, instrument);
+  return members.on_lines("") + '\n';
+}
+
+std::string instrument_as_json(const Instrument& instrument, std::string_view indent) {
+  Members members;
+  add_instrument(members, instrument);
+  return members.on_lines(indent);
+}
+
+std::string envelope_as_json(const EnvelopeSpec& spec) {
+  return json_of(spec);
+}
+
+std::string rules_as_json(RuleSet rules) {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < kRuleNames.size(); ++i) {
+    if (rules.has(static_cast<Rule>(i))) names.push_back(string_literal(kRuleNames[i]));
+  }
+  return fmt::format("[{}]", fmt::join(names, ", "));
 }
 
 }  // namespace adsr

@@ -16,17 +16,36 @@ namespace {
 
 using Unit = Quantity::Unit;
 
-std::optional<double> convert(double number, std::string_view suffix, Unit unit,
-                              const Tempo& tempo) {
+// The number that begins a text, and the unit after it, in lower case.
+std::pair<std::string, std::string> split_unit(std::string_view text) {
+  const std::string written = lower(trim(text));
+  const std::size_t split = written.find_last_of("0123456789.") + 1;
+  return {written.substr(0, split), std::string(trim(std::string_view(written).substr(split)))};
+}
+
+std::optional<Precise> parse_fraction(std::string_view text) {
+  const std::size_t slash = text.find('/');
+  const std::optional<double> above = parse_number(text.substr(0, slash));
+  if (!above || slash == std::string_view::npos) return above;
+  const double below = parse_number(text.substr(slash + 1)).value_or(0);
+  return below > 0 ? std::optional(Precise(*above) / below) : std::nullopt;
+}
+
+std::optional<WrittenTime> time_in(Precise number, std::string_view suffix) {
+  using enum WrittenTime::Unit;
+  const auto is = [suffix](auto... names) { return ((suffix == names) || ...); };
+  if (suffix.empty()) return WrittenTime{number, none};
+  if (is("s", "sec", "secs", "second", "seconds")) return WrittenTime{number, seconds};
+  if (is("ms", "msec")) return WrittenTime{number / 1e3, seconds};
+  if (is("us", "µs", "μs")) return WrittenTime{number / 1e6, seconds};
+  if (is("min")) return WrittenTime{number * 60, seconds};
+  if (is("beat", "beats")) return WrittenTime{number, beats};
+  return std::nullopt;
+}
+
+std::optional<double> convert(double number, std::string_view suffix, Unit unit) {
   const auto is = [suffix](auto... names) { return ((suffix == names) || ...); };
   if (suffix.empty()) return number;
-  if (unit == Unit::time) {
-    if (is("s", "sec", "secs", "second", "seconds")) return number;
-    if (is("ms", "msec")) return number / 1e3;
-    if (is("us", "µs", "μs")) return number / 1e6;
-    if (is("min")) return number * 60;
-    if (is("beat", "beats")) return tempo.seconds_in(number);
-  }
   if (unit == Unit::level && is("db")) return from_db(number);
   if (unit == Unit::decibels && is("db", "dbfs")) return number;
   if (unit == Unit::frequency && is("hz", "khz")) return number * (is("khz") ? 1e3 : 1);
@@ -35,13 +54,19 @@ std::optional<double> convert(double number, std::string_view suffix, Unit unit,
 
 std::string_view examples_of(Unit unit) {
   switch (unit) {
-    case Unit::time: return R"(a time, such as 0.5 or "10ms")";
+    case Unit::time: return R"(a time, such as 0.5, "10ms" or "1/3")";
     case Unit::level: return R"(a level, such as 0.5 or "-6dB")";
     case Unit::frequency: return R"(a frequency, such as 440 or "2 kHz")";
     case Unit::decibels: return "decibels, such as -1";
     case Unit::none: break;
   }
   return "a number";
+}
+
+[[noreturn]] void refuse(std::string_view text, Unit unit) {
+  const bool has_comma = text.find(',') != std::string_view::npos;
+  throw InputError(fmt::format("expected {}, not {}{}", examples_of(unit), in_quotes(text),
+                               has_comma ? "; write decimals with a point, not a comma" : ""));
 }
 
 // Semitones above C of the same octave, from a letter and its accidentals, which are consumed.
@@ -85,17 +110,27 @@ double check_bounds(double value, const Quantity& quantity) {
                              : fmt::format("{} s passes the limit of 24 hours", value));
 }
 
+WrittenTime parse_time(std::string_view text) {
+  const auto [digits, suffix] = split_unit(text);
+  const std::optional<Precise> number = parse_fraction(digits);
+  const std::optional<WrittenTime> time = number ? time_in(*number, suffix) : std::nullopt;
+  if (!time) refuse(text, Unit::time);
+  return *time;
+}
+
 double parse_quantity(std::string_view text, const Quantity& quantity, const Tempo& tempo) {
-  const std::string lowered = lower(trim(text));
-  const std::string_view written = lowered;
-  if (quantity.unit == Unit::level && (written == "-inf db" || written == "-infdb")) return 0;
-  const std::size_t split = written.find_last_of("0123456789.") + 1;
-  std::optional<double> value = parse_number(written.substr(0, split));
-  if (value) value = convert(*value, trim(written.substr(split)), quantity.unit, tempo);
-  if (value) return check_bounds(*value, quantity);
-  const bool has_comma = written.find(',') != std::string_view::npos;
-  throw InputError(fmt::format("expected {}, not {}{}", examples_of(quantity.unit), in_quotes(text),
-                               has_comma ? "; write decimals with a point, not a comma" : ""));
+  if (quantity.unit == Unit::time) {
+    const auto [amount, unit] = parse_time(text);
+    const bool is_beats = unit == WrittenTime::Unit::beats;
+    return check_bounds(is_beats ? tempo.seconds_in(amount.rounded()) : amount.rounded(), quantity);
+  }
+  if (quantity.unit == Unit::level && (is_name(text, "-inf db") || is_name(text, "-infdb")))
+    return 0;
+  const auto [digits, suffix] = split_unit(text);
+  std::optional<double> value = parse_number(digits);
+  if (value) value = convert(*value, suffix, quantity.unit);
+  if (!value) refuse(text, quantity.unit);
+  return check_bounds(*value, quantity);
 }
 
 Pitch pitch_of_key(double key) {

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "adsr/core/limits.h"
+#include "adsr/core/precise.h"
 #include "adsr/envelope/constants.h"
 #include "adsr/score/score.h"
 
@@ -34,7 +35,7 @@ inline constexpr Quantity kAim{Unit::level, -kFarthestAim, kFarthestAim};
 inline constexpr Quantity kFrequency{Unit::frequency, 1e-3, 1e7};
 }  // namespace quantity
 
-/// A score's tempo, which notes whether anything used it.
+/// A score's first tempo, which notes whether anything used it.
 struct Tempo {
   std::optional<double> beats_per_minute;
   mutable std::atomic<bool> is_used = false;
@@ -43,10 +44,21 @@ struct Tempo {
   [[nodiscard]] double seconds_in(double beats) const;
 };
 
+/// A time before any tempo is applied to it.
+struct WrittenTime {
+  enum class Unit : std::uint8_t { none, seconds, beats };
+
+  Precise amount;
+  Unit unit = Unit::none;
+};
+
 // These throw InputError with a cause; the caller knows the place.
 
 /// Returns `value` if it is within the bounds.
 double check_bounds(double value, const Quantity& quantity);
+
+/// A number or a fraction, with or without a unit: "0.5", "10ms" or "2/3 beats".
+WrittenTime parse_time(std::string_view text);
 
 /// A number with or without a unit, as seconds, a factor, hertz or decibels.
 double parse_quantity(std::string_view text, const Quantity& quantity, const Tempo& tempo = {});

@@ -3,18 +3,13 @@
 #include <fmt/format.h>
 
 #include <array>
-#include <atomic>
-#include <cmath>
 #include <map>
 #include <mutex>
 
-#include "adsr/core/number.h"
 #include "adsr/core/text.h"
 #include "adsr/io/score/builtin_presets.h"
-#include "adsr/io/score/change_reader.h"
-#include "adsr/io/score/envelope_reader.h"
 #include "adsr/io/score/json_numbers.h"
-#include "adsr/io/score/origin_reader.h"
+#include "adsr/io/score/note_placer.h"
 
 namespace adsr {
 namespace {
@@ -22,30 +17,63 @@ namespace {
 using json::Fields;
 using json::Value;
 
-constexpr std::array<std::string_view, 11> kScoreKeys{
+constexpr std::array<std::string_view, 12> kScoreKeys{
     "version", "notes",     "instruments",    "sample_rate", "title", "seed",
-    "tempo",   "time_unit", "velocity_scale", "changes",     "allow"};
-constexpr std::array<std::string_view, 11> kNoteKeys{
-    "start", "duration", "pitch",    "velocity", "instrument", "frequency",
-    "gain",  "pan",      "envelope", "end",      "changes"};
-constexpr double kMidiVelocity = 127;
-
-Fields note_fields(const Value& note) {
-  try {
-    return {note, kNoteKeys};
-  } catch (const InputError&) {
-    for (const std::string_view key : kEnvelopeKeys) {
-      if (const Value* const stray = note.find(key))
-        stray->fail_at_key(R"(unknown key; it belongs inside the note's "envelope")");
-    }
-    throw;
-  }
-}
+    "tempo",   "time_unit", "velocity_scale", "changes",     "allow", "patterns"};
 
 class ScoreReader {
  public:
-  explicit ScoreReader(PresetReader& presets) : presets_(presets) {}
+  explicit ScoreReader(PresetReader& presets) : presets_(presets), clock_(presets.tempo()) {}
 
+  /// All but the notes.
+  void read_header(const Fields& fields, const std::filesystem::path& folder) {
+    read_settings(fields);
+    if (const Value* const instruments = fields["instruments"]) {
+      for (const Value* const member : names_.instruments.add_keys(*instruments))
+        score_.instruments.emplace_back(presets_.read(*member, folder)).name = member->key;
+    }
+    add_builtins();
+    if (const Value* const changes = fields["changes"]) {
+      for (const Value* const member : names_.shared_changes.add_keys(*changes))
+        score_.changes.push_back(list_changes(read_changes(*member, clock_), clock_, {}, true));
+    }
+    if (const Value* const patterns = fields["patterns"])
+      patterns_.read(names_.patterns.add_keys(*patterns), entries_);
+  }
+
+  /// In place of a header.
+  void take_defaults() {
+    add_builtins();
+    entries_.guess_velocity_scale();
+  }
+
+  /// `list` is the source of the notes if they are JSON, and else null.
+  Score read_notes(std::size_t count, const NoteSource& visit_notes, const Value* list) {
+    std::optional<PlayedSize> size = place_flat_notes(count, visit_notes, list != nullptr);
+    if (entries_.settle_velocity_scale())
+      size = place_flat_notes(count, visit_notes, list != nullptr);
+    if (size && list != nullptr) {
+      size->check(*list);
+      NotePlacer placer = make_placer(size->notes);
+      std::size_t index = 0;
+      list->for_each([&](const Value& object) {
+        Entry entry = entries_.read(object, "notes", index++);
+        placer.place_next(entry);
+      });
+      placer.finish();
+    }
+    drop_unused_builtins();
+    return std::move(score_);
+  }
+
+  Score read_notes(const Value& list) {
+    check_note_count(list, list.size());
+    return read_notes(
+        list.size(), [&list](const NoteVisitor& visit) { list.for_each_in_parallel(visit); },
+        &list);
+  }
+
+ private:
   void read_settings(const Fields& fields) {
     static constexpr std::array<std::string_view, 2> kUnits{"seconds", "beats"};
     if (const Value* const value = fields["title"]) score_.title = json::read_text(*value);
@@ -55,16 +83,14 @@ class ScoreReader {
     if (const Value* const value = fields["seed"]) {
       score_.seed = static_cast<std::uint64_t>(json::read_whole(*value, 0, limits::kSeed));
     }
-    if (const Value* const value = fields["tempo"]) {
-      presets_.tempo().beats_per_minute = read_quantity(*value, {Quantity::Unit::none, 1e-3, 1e6});
+    if (const Value* const value = fields["tempo"]) clock_.read_tempo(*value);
+    if (const Value* const value = fields["time_unit"];
+        value != nullptr && kUnits[json::read_choice(*value, kUnits)] == "beats") {
+      if (fields["tempo"] == nullptr) value->fail(R"(beats need a "tempo")");
+      clock_.count_beats();
     }
-    if (const Value* const value = fields["time_unit"]) {
-      counts_beats_ = kUnits[json::read_choice(*value, kUnits)] == "beats";
-      if (counts_beats_ && fields["tempo"] == nullptr) value->fail(R"(beats need a "tempo")");
-    }
-    if (const Value* const value = fields["velocity_scale"]) {
-      velocity_scale_ = read_quantity(*value, {Quantity::Unit::none, 1, 65535});
-    }
+    if (const Value* const value = fields["velocity_scale"])
+      entries_.set_velocity_scale(read_quantity(*value, {Quantity::Unit::none, 1, 65535}));
     if (const Value* const value = fields["allow"]) score_.allow = read_allowed_rules(*value);
     if (!presets_.keeps_origins()) return;
     for (const char* const key : {"sample_rate", "seed", "notes"}) {
@@ -72,195 +98,68 @@ class ScoreReader {
     }
   }
 
-  void read_instruments(const Value& object, const std::filesystem::path& folder) {
-    if (object.type != json::Type::object) object.fail_expecting("an object of named instruments");
-    for (const Value& member : object.children) {
-      if (json::is_ignored_key(member.key)) continue;
-      if (!indices_.emplace(lower(trim(member.key)), score_.instruments.size()).second) {
-        member.fail_at_key("repeated key");
-      }
-      score_.instruments.push_back(presets_.read(member, folder));
-      score_.instruments.back().name = member.key;
-    }
-  }
-
-  void read_shared_changes(const Value& object) {
-    if (object.type != json::Type::object) object.fail_expecting("an object of named lists");
-    for (const Value& member : object.children) {
-      if (json::is_ignored_key(member.key)) continue;
-      if (!shared_lists_.emplace(lower(trim(member.key)), score_.changes.size()).second) {
-        member.fail_at_key("repeated key");
-      }
-      score_.changes.push_back(read_list(member, true));
-    }
-  }
-
-  // For notes that have no place to give their "velocity_scale".
-  void guess_velocity_scale() { guesses_scale_ = true; }
-
-  Score read_notes(std::size_t count, const NoteSource& visit_notes) {
-    const std::size_t own_count = score_.instruments.size();
+  void add_builtins() {
+    own_count_ = score_.instruments.size();
     for (const BuiltinPreset& preset : builtin_presets()) {
-      if (!indices_.emplace(preset.name, score_.instruments.size()).second) continue;
-      score_.instruments.push_back(presets_.read_text(preset.name, preset.json));
-      score_.instruments.back().expect.clear();
+      if (names_.instruments.add(preset.name))
+        score_.instruments.emplace_back(presets_.read_text(preset.name, preset.json))
+            .expect.clear();
     }
-    default_instrument_ = own_count == 1 ? 0 : indices_.at("default");
-    score_.notes.resize(count);
-    if (presets_.keeps_origins()) score_.note_origins.resize(count);
-    const auto read_all = [&] {
-      own_lists_.clear();
-      visit_notes([this](const Value& value, std::size_t index) {
-        score_.notes.at(index) = read_note(value);
-        if (presets_.keeps_origins())
-          score_.note_origins[index] = read_note_origins(value, score_, index);
-      });
-    };
-    read_all();
-    if (has_midi_velocity_) {
-      guesses_scale_ = false;
-      if (!has_fractional_velocity_) velocity_scale_ = kMidiVelocity;
-      read_all();
-    }
-    std::ranges::move(own_lists_, std::back_inserter(score_.changes));
-    drop_unused_instruments(own_count);
-    return std::move(score_);
   }
 
- private:
-  [[nodiscard]] Seconds read_time(const Value& value) const {
-    const bool is_plain = value.type == json::Type::number || parse_number(value.text);
-    if (!counts_beats_ || !is_plain)
-      return Seconds(read_quantity(value, quantity::kNoteTime, presets_.tempo()));
-    const double seconds = presets_.tempo().seconds_in(json::read_number(value));
-    return Seconds(
-        at_place(value, [seconds] { return check_bounds(seconds, quantity::kNoteTime); }));
+  // It replaces the notes of any earlier pass, and their own changes.
+  NotePlacer make_placer(std::size_t count) {
+    std::erase_if(score_.changes, [](const ChangeList& list) { return !list.is_shared(); });
+    const std::uint32_t default_instrument = own_count_ == 1 ? 0 : names_.instruments.at("default");
+    return {score_, count, default_instrument, clock_, patterns_, presets_};
   }
 
-  [[nodiscard]] ChangeList read_list(const Value& list, bool is_shared) const {
-    return read_changes(list, is_shared, [this](const Value& at) { return read_time(at); });
-  }
-
-  [[nodiscard]] Seconds read_duration(const Fields& fields, Seconds start) const {
-    fields.refuse_together("duration", "end");
-    const Value* const value = fields["end"];
-    if (value == nullptr) return read_time(fields.required("duration"));
-    const Seconds end = read_time(*value);
-    if (end + kCoincident < start) {
-      value->fail(
-          fmt::format("the end at {} s is before the start at {} s", end.count(), start.count()));
-    }
-    return std::max(end - start, Seconds(0));
-  }
-
-  void read_note_changes(const Value& value, Note& note) {
-    if (value.type != json::Type::string) {
-      ChangeList list = read_list(value, false);
-      const std::scoped_lock lock(own_lists_mutex_);
-      note.changes = static_cast<std::uint32_t>(score_.changes.size() + own_lists_.size());
-      own_lists_.push_back(std::move(list));
-      return;
-    }
-    const auto found = shared_lists_.find(lower(trim(value.text)));
-    if (found == shared_lists_.end()) {
-      value.fail_expecting(R"(a list, or the name of one under the score's "changes")");
-    }
-    note.changes = static_cast<std::uint32_t>(found->second);
-    begin_under(score_.changes[note.changes], note);
-  }
-
-  [[nodiscard]] double read_velocity(const Value& value) {
-    if (value.type == json::Type::string && !parse_number(value.text)) {
-      return read_quantity(value, quantity::kLevel);
-    }
-    const double velocity = json::read_number(value);
-    if (guesses_scale_ && velocity != std::floor(velocity)) {
-      if (!has_fractional_velocity_) has_fractional_velocity_ = true;
-    } else if (guesses_scale_ && velocity > 1 && velocity <= kMidiVelocity) {
-      has_midi_velocity_ = true;
-      return 1;
-    }
-    if (velocity < 0 || velocity > velocity_scale_) {
-      const bool may_be_midi = velocity_scale_ == 1 && velocity > 1;
-      const std::string_view advice =
-          guesses_scale_ || has_midi_velocity_
-              ? "; MIDI's 0 to 127 count only if all velocities are whole numbers"
-              : R"(; for MIDI's 0 to 127, set "velocity_scale": 127)";
-      value.fail(fmt::format("{} is outside 0 to {}{}", velocity, velocity_scale_,
-                             may_be_midi ? advice : ""));
-    }
-    return velocity / velocity_scale_;
-  }
-
-  [[nodiscard]] std::size_t find_instrument(const Value& value) const {
-    const std::string name = json::read_text(value);
-    const auto found = indices_.find(lower(trim(name)));
-    if (found != indices_.end()) return found->second;
-    std::vector<std::string_view> names;
-    names.reserve(score_.instruments.size());
-    for (const Instrument& instrument : score_.instruments) names.emplace_back(instrument.name);
-    value.fail(fmt::format("unknown instrument {}; {}", in_quotes(name), suggest(name, names)));
-  }
-
-  [[nodiscard]] Note read_note(const Value& object) {
-    const Fields fields = note_fields(object);
-    Note note{read_time(fields.required("start"))};
-    note.duration = read_duration(fields, note.start);
-    fields.refuse_together("pitch", "frequency");
-    if (const Value* const value = fields["pitch"]) note.pitch = read_pitch(*value);
-    if (const Value* const value = fields["frequency"]) {
-      note.pitch = Pitch::from_hertz(read_quantity(*value, quantity::kFrequency));
-    }
-    if (const Value* const value = fields["velocity"]) note.velocity = read_velocity(*value);
-    if (const Value* const value = fields["gain"])
-      note.gain = read_quantity(*value, quantity::kGain);
-    if (const Value* const value = fields["pan"]) note.pan = read_quantity(*value, quantity::kPan);
-    const Value* const instrument = fields["instrument"];
-    note.instrument = static_cast<std::uint32_t>(
-        instrument != nullptr ? find_instrument(*instrument) : default_instrument_);
-    if (const Value* const value = fields["envelope"]) {
-      note.envelope = std::make_shared<EnvelopeSpec>(
-          read_envelope_changes(Fields(*value, kEnvelopeKeys),
-                                score_.instruments[note.instrument].envelope, presets_.tempo()));
-    }
-    if (const Value* const value = fields["changes"]) read_note_changes(*value, note);
-    return note;
+  // Most long scores are flat, with a note for each entry, and can be placed on all threads. If
+  // this one is not, it returns what playing the entries in order would make.
+  std::optional<PlayedSize> place_flat_notes(std::size_t count, const NoteSource& visit_notes,
+                                             bool may_omit_start) {
+    NotePlacer placer = make_placer(count);
+    std::mutex mutex;
+    PlayedSize size;
+    std::size_t flat_count = count;
+    visit_notes([&](const Value& object, std::size_t index) {
+      Entry entry = entries_.read(object, "notes", index);
+      if (NotePlacer::stands_alone(entry)) return placer.place_alone(entry);
+      if (!may_omit_start) object.fail(R"(the key "start" is missing)");
+      const PlayedSize own = patterns_.size_of(entry);
+      const std::scoped_lock lock(mutex);
+      size.add(own);
+      --flat_count;
+    });
+    placer.finish();
+    if (flat_count == count) return std::nullopt;
+    size.add({flat_count, flat_count});
+    return size;
   }
 
   // The score's own instruments come first, and stay.
-  void drop_unused_instruments(std::size_t own_count) {
+  void drop_unused_builtins() {
     const std::vector<Instrument> builtins(
-        score_.instruments.begin() + static_cast<std::ptrdiff_t>(own_count),
+        score_.instruments.begin() + static_cast<std::ptrdiff_t>(own_count_),
         score_.instruments.end());
-    score_.instruments.resize(own_count);
+    score_.instruments.resize(own_count_);
     std::map<std::size_t, std::size_t> new_indices;
     for (Note& note : score_.notes) {
-      if (note.instrument < own_count) continue;
+      if (note.instrument < own_count_) continue;
       const auto [entry, is_new] = new_indices.emplace(note.instrument, score_.instruments.size());
-      if (is_new) score_.instruments.push_back(builtins[note.instrument - own_count]);
+      if (is_new) score_.instruments.push_back(builtins[note.instrument - own_count_]);
       note.instrument = static_cast<std::uint32_t>(entry->second);
     }
   }
 
   PresetReader& presets_;
   Score score_;
-  bool counts_beats_ = false;
-  double velocity_scale_ = 1;
-  std::map<std::string, std::size_t> indices_;  // By name in lower case.
-  std::size_t default_instrument_ = 0;
-  std::map<std::string, std::size_t> shared_lists_;  // The same.
-  bool guesses_scale_ = false;
-  // Notes are read on several threads, which write to these.
-  std::atomic<bool> has_midi_velocity_ = false;
-  std::atomic<bool> has_fractional_velocity_ = false;
-  std::vector<ChangeList> own_lists_;
-  std::mutex own_lists_mutex_;
+  ScoreClock clock_;
+  ScoreNames names_;
+  EntryReader entries_{clock_, names_};
+  Patterns patterns_{clock_};
+  std::size_t own_count_ = 0;  // Of the instruments; the built-in presets follow them.
 };
-
-NoteSource notes_in(const Value& list) {
-  check_note_count(list, list.size());
-  return [&list](const NoteVisitor& visit) { list.for_each_in_parallel(visit); };
-}
 
 }  // namespace
 
@@ -273,28 +172,27 @@ bool is_score(const Value& root) {
     return member.type == json::Type::array && !json::is_ignored_key(member.key) &&
            nearest_name(member.key, kLists) == "notes";
   };
-  return root.find("notes") || root.find("instruments") ||
+  return root.find("notes") || root.find("instruments") || root.find("patterns") ||
          std::ranges::any_of(root.children, is_notes);
 }
 
 Score read_bare_notes(std::size_t count, const NoteSource& visit_notes, PresetReader& presets) {
   ScoreReader reader(presets);
-  reader.guess_velocity_scale();
-  return reader.read_notes(count, visit_notes);
+  reader.take_defaults();
+  return reader.read_notes(count, visit_notes, nullptr);
 }
 
 Score read_score(const Value& root, const std::filesystem::path& folder, PresetReader& presets,
                  Warnings& warnings) {
-  if (root.type == json::Type::array) return read_bare_notes(root.size(), notes_in(root), presets);
   ScoreReader reader(presets);
+  if (root.type == json::Type::array) {
+    reader.take_defaults();
+    return reader.read_notes(root);
+  }
   check_version(root);
   const Fields fields(root, kScoreKeys);
-  reader.read_settings(fields);
-  if (const Value* const instruments = fields["instruments"])
-    reader.read_instruments(*instruments, folder);
-  if (const Value* const changes = fields["changes"]) reader.read_shared_changes(*changes);
-  const Value& notes = fields.required("notes");
-  Score score = reader.read_notes(notes.size(), notes_in(notes));
+  reader.read_header(fields, folder);
+  Score score = reader.read_notes(fields.required("notes"));
   const auto plays_default = [&score](const Note& note) {
     return score.instruments[note.instrument].name == "default";
   };

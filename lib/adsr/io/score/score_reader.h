@@ -14,7 +14,8 @@ bool is_score(const json::Value& root);
 using NoteVisitor = std::function<void(const json::Value&, std::size_t)>;
 using NoteSource = std::function<void(const NoteVisitor&)>;
 
-/// Notes without a score around them. Velocities are MIDI's if all are whole and one is above 1.
+/// Plain notes, each with a start, and no score around them. Velocities are MIDI's if all are whole
+/// and one is above 1.
 Score read_bare_notes(std::size_t count, const NoteSource& visit_notes, PresetReader& presets);
 
 /// Paths in it are relative to `folder`. Throws InputError.

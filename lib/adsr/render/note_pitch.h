@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cmath>
+#include <numbers>
+
+#include "adsr/render/ramp_sum.h"
+#include "adsr/score/score.h"
+
+namespace adsr {
+
+/// How far bends, a glide and a vibrato move a note from its pitch, in octaves.
+class NotePitch {
+ public:
+  /// A straight line plus a sine, from `begin` until `end`. Times are the score's.
+  struct Formula {
+    Seconds begin;
+    Seconds end;
+    double start;
+    double slope;      ///< Per second.
+    double depth = 0;  ///< Of the sine.
+    double hertz = 0;
+    Seconds sine_begin{0};
+
+    [[nodiscard]] bool is_flat() const { return slope == 0 && depth == 0; }
+
+    /// In radians, within one turn.
+    [[nodiscard]] double angle_at(Seconds time) const {
+      return 2 * std::numbers::pi *
+             std::fmod(hertz * std::max(time - sine_begin, Seconds(0)).count(), 1.0);
+    }
+
+    [[nodiscard]] double at(Seconds time) const {
+      return start + slope * std::max(time - begin, -kCoincident).count() +
+             (depth == 0 ? 0 : depth * std::sin(angle_at(time)));
+    }
+  };
+
+  /// One that never moves.
+  NotePitch() = default;
+
+  NotePitch(const Score& score, std::size_t note, Seconds start, const NoteChanges& changes);
+
+  /// Makes it glide from the pitch that an earlier note of its voice has come to, without vibrato.
+  void take_over_from(const NotePitch& earlier);
+
+  [[nodiscard]] bool moves() const {
+    return !changes_.bends.empty() || glide_step_ != 0 || vibrato_depth_ != 0;
+  }
+
+  /// `time` is no earlier than the note's start.
+  [[nodiscard]] Formula formula_at(Seconds time) const;
+
+ private:
+  [[nodiscard]] RampSum ramps_of(Seconds age) const;
+
+  Seconds start_{0};
+  NoteChanges changes_{};
+  double key_ = 0;
+  Seconds glide_{0};
+  double glide_step_ = 0;
+  double vibrato_depth_ = 0;
+  double vibrato_hertz_ = 0;
+  Seconds vibrato_begin_{0};
+};
+
+}  // namespace adsr

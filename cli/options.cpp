@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
+#include <set>
 
 #include "adsr/core/number.h"
 #include "adsr/core/text.h"
@@ -54,7 +56,7 @@ std::vector<Dialect> parse_dialects(const std::string& text) {
   return dialects;
 }
 
-Option like_option(EnvelopeSpec& changes, std::vector<Dialect>* several) {
+Option like_option(EnvelopeSpec& changes, Variants* several) {
   Option option = dialect_option(
       "--like", "Read the settings as this program does; see adsr dialects", changes.like);
   if (several != nullptr) {
@@ -66,14 +68,34 @@ Option like_option(EnvelopeSpec& changes, std::vector<Dialect>* several) {
     if (changes.drops_like) return;
     const std::vector<Dialect> dialects = parse_dialects(text);
     if (several == nullptr && dialects.size() > 1)
-      throw InputError("only plot takes several dialects");
-    if (several != nullptr) *several = dialects;
+      throw InputError("only plot and curve take several dialects");
+    if (several != nullptr) several->dialects = dialects;
     changes.like = dialects.front();
   };
   return option;
 }
 
-void add_envelope_options(Command& command, LoadOptions& load, std::vector<Dialect>* several) {
+Option curve_option(EnvelopeSpec& changes, Variants* several) {
+  return {
+      "--curve", several != nullptr ? "CURVES" : "CURVE",
+      fmt::format("linear, exponential, or a bend of -30 to 30{}",
+                  several != nullptr ? "; or a list, such as linear,-4" : ""),
+      [&changes, several](const std::string& text) {
+        const std::vector<std::string> items = split_at_commas(text);
+        if (several == nullptr && items.size() > 1)
+          throw InputError("only plot and curve take several curves; write decimals with a point");
+        changes.attack_curve = changes.decay_curve = changes.release_curve =
+            parse_curve(items.front());
+        if (several == nullptr) return;
+        for (const std::string& item : items) {
+          const std::string name = lower(trim(item));
+          several->curves.push_back(
+              {parse_number(name) ? "curve " + name : name, parse_curve(item)});
+        }
+      }};
+}
+
+void add_envelope_options(Command& command, LoadOptions& load, Variants* several) {
   EnvelopeSpec& changes = load.changes;
   const auto number = [](std::optional<Parameter>& key, const Quantity& kind) {
     return [&key, kind](const std::string& text) { key = parse_quantity(text, kind); };
@@ -87,10 +109,7 @@ void add_envelope_options(Command& command, LoadOptions& load, std::vector<Diale
        {"--decay", "TIME", "Fall to the sustain level", number(changes.decay, quantity::kTime)},
        {"--sustain", "LEVEL", "0 to 1, or such as -6dB", number(changes.sustain, quantity::kLevel)},
        {"--release", "TIME", "Fall to 0 after the gate", number(changes.release, quantity::kTime)},
-       {"--curve", "CURVE", "linear, exponential, or a bend of -30 to 30",
-        [&changes](const std::string& text) {
-          changes.attack_curve = changes.decay_curve = changes.release_curve = parse_curve(text);
-        }},
+       curve_option(changes, several),
        like_option(changes, several),
        {"--no-clamp", "", "Allow times of 0 to 3600 s, not just 1 ms to 10 s",
         set(load.no_clamp)}});
@@ -182,6 +201,23 @@ Option choice_option(std::string names, std::string value_name, std::string help
           {choices.begin(), choices.end()}};
 }
 
+Option choices_option(std::string names, std::string help,
+                      std::span<const std::string_view> choices,
+                      const std::function<void(std::size_t)>& take) {
+  const auto taken = std::make_shared<std::set<std::size_t>>();
+  return {std::move(names),
+          "LIST",
+          std::move(help),
+          [choices, take, taken](const std::string& text) {
+            for (const std::string& item : split_at_commas(text)) {
+              const std::size_t index = parse_choice(std::string(trim(item)), choices);
+              if (taken->insert(index).second) take(index);
+            }
+          },
+          true,
+          {choices.begin(), choices.end()}};
+}
+
 Option dialect_option(std::string names, std::string help, std::optional<Dialect>& chosen) {
   return {std::move(names),
           "NAME",
@@ -235,7 +271,7 @@ void add_track_options(Command& command, TrackSelection& selection) {
         true}});
 }
 
-void add_input_options(Command& command, LoadOptions& load, std::vector<Dialect>* several) {
+void add_input_options(Command& command, LoadOptions& load, Variants* several) {
   command.add("Playing",
               {{"--preset", "PRESET", "Play every note of a score on this preset or file",
                 [&load](const std::string& text) { store(load.preset.emplace())(text); }}});
@@ -243,7 +279,7 @@ void add_input_options(Command& command, LoadOptions& load, std::vector<Dialect>
   add_track_options(command, load.selection);
 }
 
-void add_preset_options(Command& command, LoadOptions& load, std::vector<Dialect>* several) {
+void add_preset_options(Command& command, LoadOptions& load, Variants* several) {
   command.add(
       "Playing",
       {{"--gate", "START:DURATION", "Play a preset under this gate; repeat it to retrigger",
@@ -318,10 +354,7 @@ std::vector<std::string> inputs_or_default(std::vector<std::string> inputs, Load
 
 Input load_for_output(const std::string& input, const LoadOptions& load,
                       const std::string& output) {
-  Input loaded = load_input(input, load);
-  refuse_to_overwrite(output, loaded.files);
-  print_warnings(loaded.warnings);
-  return loaded;
+  return std::move(load_variants(input, load, {}, output).front());
 }
 
 }  // namespace adsr::cli

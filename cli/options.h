@@ -11,6 +11,7 @@
 #include "adsr/io/audio/audio_writer.h"
 #include "adsr/io/load.h"
 #include "cli/command.h"
+#include "cli/variants.h"
 
 namespace adsr::cli {
 
@@ -35,6 +36,11 @@ Option choice_option(std::string names, std::string value_name, std::string help
                      std::span<const std::string_view> choices,
                      const std::function<void(std::size_t)>& take);
 
+/// The same for a list; `take` gets each index once.
+Option choices_option(std::string names, std::string help,
+                      std::span<const std::string_view> choices,
+                      const std::function<void(std::size_t)>& take);
+
 Option dialect_option(std::string names, std::string help, std::optional<Dialect>& chosen);
 
 // Options that several commands share. What they refer to must outlive the command.
@@ -47,13 +53,11 @@ std::vector<Option> window_options(TimeWindow& window);
 void add_audio_options(Command& command, AudioOptions& audio);
 void add_general_options(Command& command);
 
-/// With `several`, --like takes a list, which goes there; `load` gets the first.
-void add_input_options(Command& command, LoadOptions& load,
-                       std::vector<Dialect>* several = nullptr);
+/// With `several`, --like and --curve take lists, which go there; `load` gets the first.
+void add_input_options(Command& command, LoadOptions& load, Variants* several = nullptr);
 
 /// Those of them that do not need a score.
-void add_preset_options(Command& command, LoadOptions& load,
-                        std::vector<Dialect>* several = nullptr);
+void add_preset_options(Command& command, LoadOptions& load, Variants* several = nullptr);
 
 /// Throws InputError if the window is empty, and warns if it begins after the input's end.
 void check_window(TimeWindow window, const Input& input);

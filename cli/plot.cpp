@@ -1,17 +1,17 @@
+#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include <array>
+#include <algorithm>
 #include <cstdlib>
 #include <memory>
 
 #include "adsr/core/number.h"
 #include "adsr/core/text.h"
 #include "adsr/io/file/output_file.h"
-#include "adsr/io/plot/dialect_chart.h"
 #include "adsr/io/plot/envelope_chart.h"
 #include "adsr/io/plot/score_chart.h"
-#include "cli/console.h"
+#include "adsr/io/plot/variant_chart.h"
 #include "cli/options.h"
 
 namespace adsr::cli {
@@ -21,10 +21,11 @@ struct Request {
   std::vector<std::string> inputs;
   std::string output;
   bool in_decibels = false;
-  TimeWindow window;
-  Role role = Role::amplitude;
+  PlotView view{.roles = {}};
+  std::optional<std::string> title;
+  PictureSize size;
   LoadOptions load;
-  std::vector<Dialect> dialects;
+  Variants variants;
 };
 
 std::string_view environment(const char* name) {
@@ -47,7 +48,8 @@ bool uses_colour() {
 
 std::string draw(std::vector<Chart> charts, const Request& request) {
   for (Chart& chart : charts) chart.in_decibels = request.in_decibels;
-  if (!request.output.empty()) return draw_svg(charts);
+  charts.front().title = request.title.value_or(charts.front().title);
+  if (!request.output.empty()) return draw_svg(charts, request.size);
   std::string text;
   for (const Chart& chart : charts) {
     if (!text.empty()) text += '\n';
@@ -56,21 +58,28 @@ std::string draw(std::vector<Chart> charts, const Request& request) {
   return text;
 }
 
-std::vector<Input> load_in_each_dialect(const std::string& name, const Request& request,
-                                        const std::string& output) {
-  std::vector<LoadOptions> variants(request.dialects.size(), request.load);
-  for (std::size_t i = 0; i < variants.size(); ++i) variants[i].changes.like = request.dialects[i];
-  std::vector<Input> inputs = load_each(name, variants);
-  Warnings warnings;
-  for (Input& input : inputs) {
-    refuse_to_overwrite(output, input.files);
-    std::erase_if(input.warnings, [&](const std::string& warning) {
-      return std::ranges::count(warnings, warning) > 0;
-    });
-    warnings.insert(warnings.end(), input.warnings.begin(), input.warnings.end());
+// The preset's settings, after its name if the user gave one.
+std::string title_with_settings(const Input& preset, const Request& request) {
+  const bool is_named = !request.inputs.empty() || preset.name != "default";
+  const std::string name = is_named ? shorten(short_names({&preset, 1}).front(), 20) + ": " : "";
+  const Variants& variants = request.variants;
+  const std::string shape = variants.dialects.size() == 1
+                                ? fmt::format(", like {}", variants.dialects[0].name())
+                            : variants.curves.size() == 1 ? ", " + variants.curves[0].name
+                                                          : "";
+  return name + settings_title(preset) + shape;
+}
+
+std::string draw_presets(std::span<const Input> presets, const Request& request) {
+  Chart chart = chart_envelopes(presets, request.view);
+  // A name no longer says what is drawn once options have changed the envelope.
+  const bool is_changed = request.inputs.empty() || describes_input(request.load);
+  if (is_changed && presets.size() == 1 && !presets[0].score.instruments[0].envelope.stages &&
+      std::ranges::count(request.view.roles, Role::amplitude) > 0) {
+    chart.title = title_with_settings(presets[0], request);
+    if (chart.series.size() == 1) chart.series[0].label.clear();
   }
-  print_warnings(warnings);
-  return inputs;
+  return draw({std::move(chart)}, request);
 }
 
 std::string draw_inputs(std::span<const std::string> names, const Request& request,
@@ -78,34 +87,49 @@ std::string draw_inputs(std::span<const std::string> names, const Request& reque
   std::vector<Input> inputs;
   inputs.reserve(names.size());
   for (const std::string& name : names) {
-    check_window(request.window, inputs.emplace_back(load_for_output(name, request.load, output)));
+    check_window(request.view.window,
+                 inputs.emplace_back(load_for_output(name, request.load, output)));
   }
-  if (std::ranges::all_of(inputs, [](const Input& input) { return input.score.is_preset; })) {
-    return draw({chart_envelopes(inputs, request.role, request.window)}, request);
-  }
-  LaneChart chart = chart_scores(inputs, request.role, request.window);
+  if (std::ranges::all_of(inputs, [](const Input& input) { return input.score.is_preset; }))
+    return draw_presets(inputs, request);
+  LaneChart chart = chart_scores(inputs, request.view);
   chart.in_decibels = request.in_decibels;
+  chart.title = request.title.value_or(chart.title);
   return request.output.empty() ? draw_text(chart, terminal_columns(), uses_colour())
-                                : draw_svg(chart);
+                                : draw_svg(chart, request.size);
 }
 
-std::string draw_dialects(std::span<const std::string> names, const Request& request,
+std::string draw_variants(std::span<const std::string> names, const Request& request,
                           const std::string& output) {
-  if (request.role != Role::amplitude) {
+  if (std::ranges::count(request.view.roles, Role::amplitude) == 0) {
     throw InputError(
-        "adsr plot: --like changes the amplitude envelope, so only that has an overlay of "
-        "dialects");
+        "adsr plot: --like and --curve change the amplitude envelope, so only that has an overlay "
+        "of them");
   }
   std::vector<Chart> charts;
   for (const std::string& name : names) {
-    const DialectView view{.needs_gate = request.load.gates.empty(),
-                           .in_decibels = request.in_decibels,
-                           .window = request.window};
-    std::vector<Input> inputs = load_in_each_dialect(name, request, output);
-    check_window(request.window, inputs.front());
-    std::ranges::move(chart_dialects(std::move(inputs), view), std::back_inserter(charts));
+    const std::vector<Input> inputs = load_variants(name, request.load, request.variants, output);
+    check_window(request.view.window, inputs.front());
+    std::vector<Chart> own =
+        chart_variants(inputs, {request.view, request.load.gates.empty(), request.in_decibels});
+    own.front().title = title_with_settings(inputs.front(), request);
+    std::ranges::move(own, std::back_inserter(charts));
   }
   return draw(std::move(charts), request);
+}
+
+void take_size(const std::string& text, Request& request) {
+  constexpr std::int64_t kLeastPixels = 16;
+  constexpr std::int64_t kMostPixels = 20000;
+  const std::size_t cross = lower(text).find('x');
+  if (cross == std::string::npos)
+    throw InputError("expected WIDTHxHEIGHT in pixels, such as 1200x400, not " + in_quotes(text));
+  const auto pixels = [](const std::string& part) {
+    return static_cast<double>(parse_whole(part, kLeastPixels, kMostPixels));
+  };
+  request.size = {pixels(text.substr(0, cross)), pixels(text.substr(cross + 1))};
+  request.view.columns =
+      std::max(request.view.columns, static_cast<std::size_t>(2 * request.size.width));
 }
 
 int run(Request& request) {
@@ -113,10 +137,13 @@ int run(Request& request) {
   if (!extension.empty() && extension != ".svg") {
     throw InputError(request.output + ": a plot is written as SVG, so name the file .svg");
   }
+  if (request.size.height && request.output.empty())
+    throw InputError("adsr plot: --size is for SVG, so add -o FILE; in a terminal, set COLUMNS");
+  if (request.view.roles.empty()) request.view.roles = {Role::amplitude};
   const std::string output = request.output.empty() ? "-" : request.output;
   const std::vector<std::string> names = inputs_or_default(request.inputs, request.load);
-  write_file(output, request.dialects.size() < 2 ? draw_inputs(names, request, output)
-                                                 : draw_dialects(names, request, output));
+  write_file(output, request.variants.has_several() ? draw_variants(names, request, output)
+                                                    : draw_inputs(names, request, output));
   return kDone;
 }
 
@@ -131,12 +158,18 @@ Command plot_command() {
        append(request->inputs), true},
       {"-o,--output", "FILE", "Write SVG here; - is standard output", store(request->output)},
       {"--db", "", "Show the level in decibels", set(request->in_decibels)},
+      {"--title", "TEXT", "The title, in place of the inputs' names or settings",
+       [&title = request->title](const std::string& text) { title = text; }},
+      {"--size", "WIDTHxHEIGHT", "The size of an SVG in pixels, such as 1200x400",
+       [&asked = *request](const std::string& text) { take_size(text, asked); }},
       rate_option(request->load),
-      role_option(request->role)};
-  command.options.push_back(instrument_option(request->load));
-  command.add("Options", window_options(request->window));
+      choices_option(
+          "--envelope", "Any of amplitude (default), filter and pitch", kRoleNames,
+          [&roles = request->view.roles](std::size_t index) { roles.push_back(kRoles.at(index)); }),
+      instrument_option(request->load)};
+  command.add("Options", window_options(request->view.window));
   add_general_options(command);
-  add_input_options(command, request->load, &request->dialects);
+  add_input_options(command, request->load, &request->variants);
   command.run = [request] { return run(*request); };
   return command;
 }

@@ -37,8 +37,8 @@ inline void load_and_render(std::string bytes) {
     const auto draw = [](const auto& chart) {
       if (draw_svg(chart).empty() || draw_text(chart, 40, false).empty()) std::abort();
     };
-    if (input.score.is_preset) draw(chart_envelopes({&input, 1}, Role::amplitude));
-    draw(chart_scores({&input, 1}, Role::amplitude, {}));
+    if (input.score.is_preset) draw(chart_envelopes({&input, 1}, {}));
+    draw(chart_scores({&input, 1}, {}));
   } catch (const InputError&) {
     return;
   }

@@ -26,6 +26,17 @@ class Timeline {
     fill_envelope(out, first, rate, *this);
   }
 
+  /// Calls `visit(stretch, frames)` for each stretch, with those of the frames that it covers.
+  template <class Visit>
+  void for_each_stretch(FrameRange frames, SampleRate rate, const Visit& visit) const {
+    while (!frames.empty()) {
+      const Stretch stretch = stretch_at(lookup_time(frames.begin, rate));
+      const Frame end = stretch.end_frame(frames.begin, rate);
+      visit(stretch, frames.within({frames.begin, end}));
+      frames.begin = end;
+    }
+  }
+
  private:
   struct Gate {
     Seconds start;

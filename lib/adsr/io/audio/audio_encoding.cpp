@@ -30,8 +30,8 @@ void encode_csv(const AudioSource& source, OutputFile& file) {
       const std::size_t row = job * kJobRows;
       texts[job].clear();
       texts[job].add_rows(
-          first + static_cast<Frame>(row), source.rate, "",
-          samples.subspan(row * channels, std::min(kJobRows, rows - row) * channels), channels);
+          first + static_cast<Frame>(row), {source.rate, channels},
+          samples.subspan(row * channels, std::min(kJobRows, rows - row) * channels));
     });
     for (const RowText& text : texts) file.write(text.view());
     first += static_cast<Frame>(rows);

@@ -2,102 +2,126 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <memory>
-#include <vector>
 
-#include "adsr/core/parallel.h"
-#include "adsr/io/csv/row_text.h"
-#include "adsr/io/file/output_file.h"
+#include "adsr/io/csv/simplifier.h"
 
 namespace adsr {
 namespace {
 
-constexpr auto kJobRows = static_cast<Frame>(dsp::kBlockFrames);
-constexpr std::size_t kJobsPerRound = 24;
+constexpr auto kBlock = static_cast<Frame>(dsp::kBlockFrames);
 
-struct Job {
-  std::shared_ptr<const Timeline> timeline;
-  std::size_t voice;
-  FrameRange frames;
-};
-
-FrameRange rows_of(const Plan::Track& track, TimeWindow window, SampleRate rate) {
+FrameRange rows_of(const CurveSource& source, const Plan::Track& track, TimeWindow window) {
+  const SampleRate rate = source.plan->score().rate;
   return window.frames(rate).within(track.frames(rate));
 }
 
-void format_rows(const Job& job, SampleRate rate, RowText& text) {
-  text.clear();
-  for (Frame first = job.frames.begin; first < job.frames.end;) {
-    const Stretch stretch = job.timeline->stretch_at(lookup_time(first, rate));
-    const FrameRange frames = job.frames.within({first, stretch.end_frame(first, rate)});
-    dsp::Block levels(frames.size());
-    job.timeline->fill(levels.samples(), first, rate);
-    const std::string middle =
-        fmt::format(",{},{:d},{}", job.voice, stretch.gate, csv_field(stretch.stage().name));
-    text.add_rows(first, rate, middle, levels.samples(), 1);
-    first = frames.end;
-  }
-}
-
-// Formats a round of jobs on all threads while the round before is written.
-class RoundWriter {
+// The rows of one track. What it refers to must outlive it.
+class TrackRows {
  public:
-  RoundWriter(OutputFile& file, SampleRate rate) : file_(file), rate_(rate) {}
+  TrackRows(const CurveSource& source, const Plan::Track& track, Role role,
+            std::span<const NoteColumn> note_columns, bool names_input)
+      : source_(source),
+        track_(track),
+        rate_(source.plan->score().rate),
+        timeline_(source.plan->timeline(track, role)),
+        note_columns_(note_columns),
+        names_input_(names_input) {}
 
-  void add(Job job) {
-    jobs_.push_back(std::move(job));
-    if (jobs_.size() == kJobsPerRound) run_round();
+  // For at most a block.
+  void format(FrameRange rows, RowText& text) const {
+    timeline_.for_each_stretch(rows, rate_, [&](const Stretch& stretch, FrameRange frames) {
+      dsp::Block levels(frames.size());
+      timeline_.fill(levels.samples(), frames.begin, rate_);
+      text.add_rows(frames.begin, layout_of(stretch, frames.begin), levels.samples());
+    });
   }
 
-  void finish() {
-    run_round();
-    run_round();
+  void simplify(FrameRange rows, double tolerance, RowWriter& writer) const {
+    timeline_.for_each_stretch(rows, rate_, [&](const Stretch& stretch, FrameRange frames) {
+      Simplifier simplifier(writer, layout_of(stretch, frames.begin), tolerance);
+      const Frame last = frames.end - 1;
+      // Of a straight line, only the ends need to be looked at.
+      const Frame step = stretch.is_straight() ? std::max<Frame>(last - frames.begin, 1) : kBlock;
+      for (Frame first = frames.begin; first <= last; first += step) {
+        dsp::Block block(stretch.is_straight() ? 1 : frames.within({first, first + kBlock}).size());
+        timeline_.fill(block.samples(), first, rate_);
+        for (std::size_t i = 0; i < block.size(); ++i) {
+          const Frame frame = first + static_cast<Frame>(i);
+          simplifier.add(frame, block.samples().subspan(i, 1),
+                         frame == frames.begin || frame == last);
+        }
+      }
+    });
   }
 
  private:
-  void run_round() {
-    formatting_.resize(jobs_.size());
-    parallel_for(jobs_.size() + 1, [this](std::size_t task) {
-      if (task > 0) return format_rows(jobs_[task - 1], rate_, formatting_[task - 1]);
-      for (const RowText& text : formatted_) file_.write(text.view());
-    });
-    jobs_.clear();
-    std::swap(formatting_, formatted_);
+  [[nodiscard]] std::string field_of(NoteColumn column, const Note& note) const {
+    if (column != NoteColumn::instrument)
+      return fmt::format("{}", column == NoteColumn::pitch ? note.pitch.key : note.velocity);
+    const std::string& name = source_.plan->score().instruments[note.instrument].name;
+    return csv_field(name.empty() ? source_.name : name);
   }
 
-  OutputFile& file_;
+  [[nodiscard]] RowLayout layout_of(const Stretch& stretch, Frame frame) const {
+    RowLayout layout{rate_};
+    layout.before =
+        fmt::format(",{},{:d},{}", track_.id, stretch.gate, csv_field(stretch.stage().name));
+    const Note& note = source_.plan->note_at(track_.voices.front(), lookup_time(frame, rate_));
+    for (const NoteColumn column : note_columns_)
+      layout.after.append(",").append(field_of(column, note));
+    if (names_input_) layout.after.append(",").append(csv_field(source_.name));
+    return layout;
+  }
+
+  const CurveSource& source_;
+  const Plan::Track& track_;
   SampleRate rate_;
-  std::vector<Job> jobs_;
-  std::vector<RowText> formatting_;
-  std::vector<RowText> formatted_;
+  Timeline timeline_;
+  std::span<const NoteColumn> note_columns_;
+  bool names_input_;
 };
 
 }  // namespace
 
-void write_curve(const Plan& plan, Role role, TimeWindow window, const std::string& path,
-                 const ProgressReport& progress) {
-  const SampleRate rate = plan.score().rate;
-  const std::vector<Plan::Track> tracks = plan.tracks(role);
-  double total_rows = 0;
-  for (const Plan::Track& track : tracks)
-    total_rows += static_cast<double>(rows_of(track, window, rate).size());
-  OutputFile file(path);
-  file.write("frame,time,voice,gate,stage,level\n");
-  RoundWriter writer(file, rate);
-  double rows_done = 0;
-  for (const Plan::Track& track : tracks) {
-    const FrameRange rows = rows_of(track, window, rate);
-    if (rows.empty()) continue;
-    const auto timeline = std::make_shared<const Timeline>(plan.timeline(track, role));
-    for (Frame first = rows.begin; first < rows.end; first += kJobRows) {
-      const FrameRange frames = rows.within({first, first + kJobRows});
-      writer.add({timeline, track.id, frames});
-      rows_done += static_cast<double>(frames.size());
-      if (progress) progress(rows_done / total_rows);
+std::size_t write_curves(std::span<const CurveSource> sources, const CurveTable& table,
+                         std::span<const NoteColumn> note_columns, const ProgressReport& progress) {
+  const bool names_input = sources.size() > 1;
+  std::string header = "frame,time,voice,gate,stage,level";
+  for (const NoteColumn column : note_columns)
+    header.append(",").append(kNoteColumnNames[static_cast<std::size_t>(column)]);
+  RowWriter writer(table.path, header + (names_input ? ",input" : ""));
+  double total = 0;
+  for (const CurveSource& source : sources) {
+    for (const Plan::Track& track : source.tracks)
+      total += static_cast<double>(rows_of(source, track, table.window).size());
+  }
+  double done = 0;
+  const auto report = [&](FrameRange frames) {
+    done += static_cast<double>(frames.size());
+    if (progress) progress(done / total);
+  };
+  for (const CurveSource& source : sources) {
+    for (const Plan::Track& track : source.tracks) {
+      const FrameRange all = rows_of(source, track, table.window);
+      if (all.empty()) continue;
+      const auto rows =
+          std::make_shared<const TrackRows>(source, track, table.role, note_columns, names_input);
+      if (table.tolerance) {
+        rows->simplify(all, *table.tolerance, writer);
+        report(all);
+        continue;
+      }
+      for (Frame first = all.begin; first < all.end; first += kBlock) {
+        const FrameRange frames = all.within({first, first + kBlock});
+        writer.add_job(frames.size(),
+                       [rows, frames](RowText& text) { rows->format(frames, text); });
+        report(frames);
+      }
     }
   }
-  writer.finish();
-  file.commit();
+  return writer.commit();
 }
 
 }  // namespace adsr

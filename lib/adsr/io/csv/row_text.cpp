@@ -8,19 +8,20 @@
 
 namespace adsr {
 
-void RowText::add_rows(Frame first, SampleRate rate, std::string_view middle,
-                       std::span<const float> values, std::size_t columns) {
+void RowText::add_rows(Frame first, const RowLayout& layout, std::span<const float> values) {
   constexpr std::size_t kMostPlaceBytes = 48;  // Frame, time and the line's end.
   constexpr std::size_t kMostValueBytes = 20;
+  const std::size_t columns = layout.values;
   const std::size_t rows = values.size() / columns;
-  const std::size_t needed =
-      size_ + rows * (kMostPlaceBytes + middle.size() + columns * kMostValueBytes);
+  const std::size_t needed = size_ + rows * (kMostPlaceBytes + layout.before.size() +
+                                             layout.after.size() + columns * kMostValueBytes);
   if (bytes_.size() < needed) bytes_.resize(needed + needed / 4);
   char* out = bytes_.data() + size_;
   std::string_view last_text;  // Of a value that repeats, as in sustain.
   for (std::size_t i = 0; i < values.size(); ++first) {
-    out = fmt::format_to(out, FMT_COMPILE("{},{}"), first, rate.time_of(first).count());
-    out = std::ranges::copy(middle, out).out;
+    if (layout.has_frame) out = fmt::format_to(out, FMT_COMPILE("{},"), first);
+    out = fmt::format_to(out, FMT_COMPILE("{}"), layout.rate.time_of(first).count());
+    out = std::ranges::copy(layout.before, out).out;
     for (const std::size_t end = i + columns; i < end; ++i) {
       char* const begin = out;
       out = i > 0 && values[i] == values[i - 1]
@@ -28,6 +29,7 @@ void RowText::add_rows(Frame first, SampleRate rate, std::string_view middle,
                 : fmt::format_to(out, FMT_COMPILE(",{}"), values[i] + 0.0F);
       last_text = {begin, out};
     }
+    out = std::ranges::copy(layout.after, out).out;
     *out++ = '\n';
   }
   size_ = static_cast<std::size_t>(out - bytes_.data());

@@ -10,16 +10,24 @@
 
 namespace adsr {
 
+/// A row is `frame,time`, the fields `before`, its values, and the fields `after`. Each of those
+/// fields begins with a comma.
+struct RowLayout {
+  SampleRate rate;
+  std::size_t values = 1;
+  bool has_frame = true;
+  std::string before{};
+  std::string after{};
+};
+
 /// A reusable buffer of CSV rows. Numbers get the fewest digits that read back as the same value.
 class RowText {
  public:
   void clear() { size_ = 0; }
   [[nodiscard]] std::string_view view() const { return {bytes_.data(), size_}; }
 
-  /// Adds rows of `frame,time`, then `middle`, then `columns` of the values each. `middle` is
-  /// empty, or further fields that each begin with a comma.
-  void add_rows(Frame first, SampleRate rate, std::string_view middle,
-                std::span<const float> values, std::size_t columns);
+  /// Adds a row for each frame from `first`, until the values run out.
+  void add_rows(Frame first, const RowLayout& layout, std::span<const float> values);
 
  private:
   std::vector<char> bytes_;

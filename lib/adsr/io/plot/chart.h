@@ -21,6 +21,10 @@ struct Chart {
     double begin;
     double end;
     std::string label{};
+    std::optional<double> level{};  ///< Of a sustain, which lasts as long as the gate may.
+
+    /// What a stage is set to: "100 ms", or for a sustain, "0.5" or "-6 dB".
+    [[nodiscard]] std::string setting(bool in_decibels) const;
 
     bool operator==(const Interval&) const = default;
   };
@@ -37,7 +41,7 @@ struct Chart {
   };
 
   struct Series {
-    std::string label;  ///< For the legend.
+    std::string label;  ///< For the legend; a lone series may have none.
     /// Unbroken lines, each in order of time. They may be dense: drawing thins them and keeps
     /// peaks.
     std::vector<std::vector<Point>> lines{};
@@ -47,7 +51,7 @@ struct Chart {
 
   std::string title;
   std::vector<Series> series{};
-  std::vector<Interval> stages{};  ///< Shaded, and named with their lengths where there is room.
+  std::vector<Interval> stages{};  ///< Shaded, and named with their settings where there is room.
   bool in_decibels = false;
   bool is_close_up = false;  ///< Its axes span what it shows, and need not reach 0.
 
@@ -74,12 +78,20 @@ struct LaneChart {
   bool in_decibels = false;
 };
 
+/// In pixels.
+struct PictureSize {
+  static constexpr double kUsualWidth = 800;
+
+  double width = kUsualWidth;
+  std::optional<double> height{};  ///< By default, what the content needs.
+};
+
 /// A standalone picture that reads on light and dark pages.
 std::string draw_svg(const Chart& chart);
-std::string draw_svg(const LaneChart& chart);
+std::string draw_svg(const LaneChart& chart, PictureSize size = {});
 
 /// One or more, each under the one before.
-std::string draw_svg(std::span<const Chart> charts);
+std::string draw_svg(std::span<const Chart> charts, PictureSize size = {});
 
 /// Lines of at most `columns` characters, with ANSI colours if `use_colour`.
 std::string draw_text(const Chart& chart, std::size_t columns, bool use_colour);

@@ -9,7 +9,6 @@
 
 #include "adsr/core/text.h"
 #include "adsr/io/plot/envelope_chart.h"
-#include "adsr/io/plot/track_trace.h"
 
 namespace adsr {
 namespace {
@@ -24,7 +23,16 @@ constexpr std::size_t kMostStageRows = 20;
 struct Player {
   const Plan* plan;
   Plan::Track track;
+  Role role;
 };
+
+// Amplitudes are scaled by velocity.
+TrackTrace trace_of(const Player& player, TimeWindow window, std::size_t columns) {
+  return trace_track(
+      *player.plan, player.track,
+      {player.role, window, (window.end - window.begin).count() / static_cast<double>(columns),
+       player.role == Role::amplitude});
+}
 
 // An instrument, and its voices within the window in the order that they begin.
 struct Group {
@@ -32,23 +40,28 @@ struct Group {
   std::vector<Player> players;
 };
 
-void add_groups(std::vector<Group>& groups, const Plan& plan, const TraceView& view,
-                const std::string& name) {
+// The lanes of one instrument stand together, in the order of the roles.
+void add_groups(std::vector<Group>& groups, const Plan& plan, const PlotView& view,
+                std::span<const Role> roles, const std::string& name) {
   const Score& score = plan.score();
-  std::vector<Plan::Track> tracks = plan.tracks(view.role);
-  std::ranges::stable_sort(tracks, {}, &Plan::Track::begin);
-  std::map<std::size_t, std::vector<Player>> by_instrument;
-  for (const Plan::Track& track : tracks) {
-    std::vector<Player>& players = by_instrument[score.notes[track.id].instrument];
-    if (track.end > view.window.begin && track.begin < view.window.end)
-      players.push_back({&plan, track});
+  std::map<std::pair<std::size_t, std::size_t>, std::vector<Player>> by_instrument_and_role;
+  for (std::size_t i = 0; i < roles.size(); ++i) {
+    std::vector<Plan::Track> tracks = plan.tracks(roles[i]);
+    std::ranges::stable_sort(tracks, {}, &Plan::Track::begin);
+    for (const Plan::Track& track : tracks) {
+      std::vector<Player>& players = by_instrument_and_role[{score.notes[track.id].instrument, i}];
+      if (track.end > view.window.begin && track.begin < view.window.end)
+        players.push_back({&plan, track, roles[i]});
+    }
   }
-  for (auto& [index, players] : by_instrument) {
-    const std::string& own = score.instruments[index].name;
+  for (auto& [indices, players] : by_instrument_and_role) {
+    const std::string& own = score.instruments[indices.first].name;
     groups.push_back({name.empty()      ? own
                       : score.is_preset ? name
                                         : fmt::format("{}: {}", name, own),
                       std::move(players)});
+    if (view.roles.size() > 1)
+      groups.back().name.append(", ").append(name_of(roles[indices.second]));
   }
 }
 
@@ -65,20 +78,21 @@ void merge_last_groups(std::vector<Group>& groups) {
 }
 
 // The highest level of any voice in each pixel's column.
-std::vector<Chart::Point> outline_of(std::span<const Player> players, TraceView view) {
-  constexpr std::size_t kCount = kPlotColumns / 2;
-  view.column_seconds *= 2;
+std::vector<Chart::Point> outline_of(std::span<const Player> players, const PlotView& view) {
+  const std::size_t count = view.columns / 2;
+  const double column_seconds =
+      (view.window.end - view.window.begin).count() / static_cast<double>(count);
   const double begin = view.window.begin.count();
-  std::vector<Chart::Point> outline(kCount);
-  for (std::size_t column = 0; column < kCount; ++column) {
-    outline[column] = {begin + (static_cast<double>(column) + 0.5) * view.column_seconds, 0};
+  std::vector<Chart::Point> outline(count);
+  for (std::size_t column = 0; column < count; ++column) {
+    outline[column] = {begin + (static_cast<double>(column) + 0.5) * column_seconds, 0};
   }
   const auto column_of = [&](double time) {
-    return std::min(static_cast<std::size_t>(std::max(time - begin, 0.0) / view.column_seconds),
-                    kCount - 1);
+    return std::min(static_cast<std::size_t>(std::max(time - begin, 0.0) / column_seconds),
+                    count - 1);
   };
   for (const Player& player : players) {
-    const std::vector<Chart::Point> line = trace_track(*player.plan, player.track, view).line;
+    const std::vector<Chart::Point> line = trace_of(player, view.window, count).line;
     for (std::size_t i = 0; i < line.size(); ++i) {
       const Chart::Point& before = line[i == 0 ? 0 : i - 1];
       const std::size_t last = column_of(line[i].time);
@@ -98,8 +112,8 @@ void add_name(Lane& lane, const std::string& stage) {
 }
 
 // All of the envelope's, so that each keeps its place and shade in any window.
-void add_names(Lane& lane, const Player& player, Role role) {
-  const Envelope envelope = note_envelope(player.plan->score(), player.track.id, role);
+void add_names(Lane& lane, const Player& player) {
+  const Envelope envelope = note_envelope(player.plan->score(), player.track.id, player.role);
   for (const Stage& stage : envelope.stages) add_name(lane, stage.name);
   if (!envelope.loop) add_name(lane, std::string(kSustainName));
   for (const Stage& stage : envelope.release_stages) add_name(lane, stage.name);
@@ -121,7 +135,7 @@ bool add_stages(Lane& lane, std::span<const Chart::Interval> stages) {
   return true;
 }
 
-Lane lane_of(const Group& group, const TraceView& view, bool shows_stages) {
+Lane lane_of(const Group& group, const PlotView& view, bool shows_stages) {
   Lane lane{group.name,
             group.players.empty() ? "silent here" : counted(group.players.size(), "voice")};
   if (group.players.size() > kMostLines) {
@@ -129,11 +143,11 @@ Lane lane_of(const Group& group, const TraceView& view, bool shows_stages) {
     lane.lines = {outline_of(group.players, view)};
     return lane;
   }
-  if (shows_stages && !group.players.empty()) add_names(lane, group.players.front(), view.role);
+  if (shows_stages && !group.players.empty()) add_names(lane, group.players.front());
   std::size_t without_stages = 0;
   std::vector<Chart::Interval> before;  // The voices of a chord share one bar.
   for (const Player& player : group.players) {
-    TrackTrace trace = trace_track(*player.plan, player.track, view);
+    TrackTrace trace = trace_of(player, view.window, view.columns);
     // Its first frame may be well up an attack.
     if (player.track.begin >= view.window.begin)
       trace.line.insert(trace.line.begin(), {player.track.begin.count(), 0});
@@ -164,26 +178,26 @@ TimeWindow window_over(const std::deque<Plan>& plans, TimeWindow asked) {
 
 }  // namespace
 
-LaneChart chart_scores(std::span<const Input> inputs, Role role, TimeWindow window) {
+LaneChart chart_scores(std::span<const Input> inputs, const PlotView& asked) {
   std::deque<Plan> plans;
   for (const Input& input : inputs) {
-    naming_errors(input.name, [&] { plans.emplace_back(input.score, window.end); });
+    naming_errors(input.name, [&] { plans.emplace_back(input.score, asked.window.end); });
   }
-  LaneChart chart{plot_title(inputs, role), window_over(plans, window)};
-  const TraceView view{role, chart.window,
-                       (chart.window.end - chart.window.begin).count() / kPlotColumns,
-                       role == Role::amplitude};
+  LaneChart chart{plot_title(inputs, asked), window_over(plans, asked.window)};
+  const PlotView view{asked.roles, chart.window, asked.columns};
   const std::vector<std::string> names = short_names(inputs);
   std::vector<Group> groups;
   for (std::size_t i = 0; i < inputs.size(); ++i) {
-    naming_errors(inputs[i].name,
-                  [&] { add_groups(groups, plans[i], view, inputs.size() > 1 ? names[i] : ""); });
+    naming_errors(inputs[i].name, [&] {
+      add_groups(groups, plans[i], view, roles_shown(inputs[i], inputs, view),
+                 inputs.size() > 1 ? names[i] : "");
+    });
   }
   merge_last_groups(groups);
   std::size_t voices = 0;
   for (const Group& group : groups) voices += group.players.size();
   for (const Group& group : groups) {
-    chart.lanes.push_back(lane_of(group, view, !window.is_whole() || voices <= kFewVoices));
+    chart.lanes.push_back(lane_of(group, view, !asked.window.is_whole() || voices <= kFewVoices));
   }
   return chart;
 }

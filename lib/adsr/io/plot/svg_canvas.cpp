@@ -12,8 +12,6 @@
 namespace adsr::svg {
 namespace {
 
-constexpr double kMostTimeTicks = 10;
-
 // The card is opaque, so it reads on any page; viewers that know the page is dark turn it dark.
 constexpr std::string_view kDarkStyle =
     "@media (prefers-color-scheme:dark){.card{fill:#161b22;stroke:#30363d}text{fill:#d8dee6}"
@@ -37,8 +35,13 @@ double width_of(std::string_view text) {
   return kLetterWidth * static_cast<double>(column_count(text));
 }
 
-double x_of(const Axes& axes, double time) {
-  return std::lerp(kLeft, kRight, std::clamp(axes.x(time), 0.0, 1.0));
+std::vector<Axes::Tick> Canvas::time_ticks(const Axes& axes) const {
+  constexpr double kTickWidth = 71.2;
+  return axes.time_ticks(std::round((right() - kLeft) / kTickWidth));
+}
+
+double Canvas::x_of(const Axes& axes, double time) const {
+  return std::lerp(kLeft, right(), std::clamp(axes.x(time), 0.0, 1.0));
 }
 
 void Canvas::text(double left, double baseline, std::string_view words, std::string_view style) {
@@ -60,7 +63,9 @@ void Canvas::box(double left, double right, double top, double height, std::stri
 }
 
 void Canvas::title(double top, std::string_view words) {
-  text(kLeft, top + 28, shorten(words, 82), R"(font-size="15" font-weight="bold")");
+  constexpr double kLetterWidth = 8.6;
+  text(kLeft, top + 28, shorten(words, static_cast<std::size_t>((right() - kLeft) / kLetterWidth)),
+       R"(font-size="15" font-weight="bold")");
 }
 
 void Canvas::grid(const Axes& axes, double top, double height, double most_levels) {
@@ -68,11 +73,11 @@ void Canvas::grid(const Axes& axes, double top, double height, double most_level
   const double bottom = top + height;
   for (const Axes::Tick& tick : axes.level_ticks(most_levels)) {
     const double y = bottom - tick.position * height;
-    line(kLeft, y, kRight, y, kStyle);
+    line(kLeft, y, right(), y, kStyle);
     text(kLeft - 8, y + 4, tick.label, R"(text-anchor="end")");
   }
-  for (const Axes::Tick& tick : axes.time_ticks(kMostTimeTicks)) {
-    const double at = std::lerp(kLeft, kRight, tick.position);
+  for (const Axes::Tick& tick : time_ticks(axes)) {
+    const double at = std::lerp(kLeft, right(), tick.position);
     line(at, top, at, bottom, kStyle);
   }
 }
@@ -83,24 +88,44 @@ void Canvas::level_label(std::string_view words, double middle) {
 
 double Canvas::time_axis(const Axes& axes, double y) {
   constexpr std::string_view kStyle = R"(stroke="#8c959f")";
-  line(kLeft, y, kRight, y, kStyle);
-  for (const Axes::Tick& tick : axes.time_ticks(kMostTimeTicks)) {
-    const double at = std::lerp(kLeft, kRight, tick.position);
+  line(kLeft, y, right(), y, kStyle);
+  for (const Axes::Tick& tick : time_ticks(axes)) {
+    const double at = std::lerp(kLeft, right(), tick.position);
     line(at, y, at, y + 4, kStyle);
     text(at, y + 18, tick.label, R"(text-anchor="middle")");
   }
-  text((kLeft + kRight) / 2, y + 36, axes.time_label(), R"(text-anchor="middle")");
+  text((kLeft + right()) / 2, y + 36, axes.time_label(), R"(text-anchor="middle")");
   return y + 36;
 }
 
-std::string Canvas::document(std::string_view title, double height) const {
+std::string Canvas::document(std::string_view title, double height, PictureSize shown) const {
   return fmt::format(
-      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}" role="img" )"
+      R"(<svg xmlns="http://www.w3.org/2000/svg" width="{7}" height="{8}" viewBox="0 0 {0} {1}" role="img" )"
       R"(font-family="Helvetica, Arial, sans-serif" font-size="12" fill="#24292f">)"
       "\n<title>{2}</title>\n<style>{3}</style>\n"
       R"(<rect class="card" x=".5" y=".5" width="{4}" height="{5}" rx="6" fill="#fff" stroke="#d0d7de"/>)"
       "\n{6}</svg>\n",
-      kWidth, height, xml_text(shorten(title, 200)), kDarkStyle, kWidth - 1, height - 1, body_);
+      width_, height, xml_text(shorten(title, 200)), kDarkStyle, width_ - 1, height - 1, body_,
+      shown.width, shown.height.value_or(height));
+}
+
+std::string fit(const Drawing& drawing, PictureSize size) {
+  constexpr double kLeastWidth = 400;
+  constexpr double kLeastPlotHeight = 40;
+  Canvas canvas(std::max(size.width, kLeastWidth));
+  double height = drawing.draw(canvas, drawing.usual_height);
+  if (size.height) {
+    // Text wraps with the width but not with the plots' height, so one drawing measures the rest.
+    const auto plots = static_cast<double>(std::max<std::size_t>(drawing.plots, 1));
+    const double least = height + plots * (kLeastPlotHeight - drawing.usual_height);
+    const double shrink = std::max(canvas.width() / size.width, least / *size.height);
+    Canvas measured(size.width * shrink);
+    const double spare = *size.height * shrink - drawing.draw(measured, kLeastPlotHeight);
+    canvas = Canvas(measured.width());
+    drawing.draw(canvas, kLeastPlotHeight + spare / plots);
+    height = *size.height * shrink;
+  }
+  return canvas.document(drawing.title, height, size);
 }
 
 }  // namespace adsr::svg

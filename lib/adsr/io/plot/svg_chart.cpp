@@ -15,7 +15,6 @@ namespace {
 using namespace svg;
 
 // In pixels.
-constexpr double kPlotHeight = 230;
 constexpr double kGateHeight = 8;
 constexpr std::size_t kMostGateRows = 8;
 
@@ -25,19 +24,20 @@ constexpr double kBandOpacity = 0.3;
 class SvgWriter {
  public:
   /// For a chart whose upper edge is at `y`.
-  SvgWriter(const Chart& chart, double y, Canvas& canvas)
+  SvgWriter(const Chart& chart, double y, double plot_height, Canvas& canvas)
       : chart_(chart),
         axes_(chart),
         y_(y),
         top_(y + (chart.stages.empty() ? 48 : 86)),
+        height_(plot_height),
         canvas_(canvas) {}
 
   /// Returns the y of its lower edge.
   double draw() {
     canvas_.title(y_, chart_.title);
     draw_stages();
-    canvas_.grid(axes_, top_, kPlotHeight, 6);
-    canvas_.level_label(axes_.level_label(), top_ + kPlotHeight / 2);
+    canvas_.grid(axes_, top_, height_, std::floor(height_ / 38));
+    canvas_.level_label(axes_.level_label(), top_ + height_ / 2);
     draw_band();
     draw_series();
     draw_mark();
@@ -52,13 +52,13 @@ class SvgWriter {
     const Chart::Interval* stage;
   };
 
-  [[nodiscard]] double x(double time) const { return x_of(axes_, time); }
-  [[nodiscard]] double bottom() const { return top_ + kPlotHeight; }
-  [[nodiscard]] double y_of(double level) const { return bottom() - axes_.y(level) * kPlotHeight; }
+  [[nodiscard]] double x(double time) const { return canvas_.x_of(axes_, time); }
+  [[nodiscard]] double bottom() const { return top_ + height_; }
+  [[nodiscard]] double y_of(double level) const { return bottom() - axes_.y(level) * height_; }
 
   static std::string name_of(const Chart::Interval& stage) { return shorten(stage.label, 18); }
-  static std::string length_of(const Chart::Interval& stage) {
-    return readable(Seconds(stage.end - stage.begin));
+  [[nodiscard]] std::string setting_of(const Chart::Interval& stage) const {
+    return stage.setting(chart_.in_decibels);
   }
 
   // All stages if their labels fit side by side; else the first of each name, and then the wide
@@ -70,14 +70,14 @@ class SvgWriter {
       std::map<std::string_view, int> seen;
       double total = 0;
       for (const Chart::Interval& stage : chart_.stages) {
-        const double width = std::max(width_of(name_of(stage)), width_of(length_of(stage))) + 6;
+        const double width = std::max(width_of(name_of(stage)), width_of(setting_of(stage))) + 6;
         const bool is_wide = x(stage.end) - x(stage.begin) >= width;
         if (fussiness > 0 && !is_wide && (fussiness > 1 || seen[stage.label]++ > 0)) continue;
         const double anchor = (x(stage.begin) + x(stage.end)) / 2;
         labels.push_back({anchor, width, anchor - width / 2, &stage});
         total += width;
       }
-      if (total <= kRight - kLeft) break;
+      if (total <= canvas_.right() - kLeft) break;
     }
     return labels;
   }
@@ -86,20 +86,20 @@ class SvgWriter {
     std::map<std::string_view, std::size_t> shades;
     for (const Chart::Interval& stage : chart_.stages) {
       const std::size_t shade = shades.emplace(stage.label, shades.size() + 1).first->second;
-      canvas_.box(x(stage.begin), x(stage.end), top_, kPlotHeight, colour(shade), 0.13);
+      canvas_.box(x(stage.begin), x(stage.end), top_, height_, colour(shade), 0.13);
     }
     // Labels that would overlap are pushed right, and then back from the right edge.
     std::vector<Label> labels = choose_labels();
     double edge = 8;
     for (Label& label : labels) edge = (label.left = std::max(label.left, edge)) + label.width;
-    edge = kWidth - 8;
+    edge = canvas_.width() - 8;
     std::for_each(labels.rbegin(), labels.rend(), [&edge](Label& label) {
       edge = label.left = std::min(label.left, edge - label.width);
     });
     for (const Label& label : labels) {
       const double middle = label.left + label.width / 2;
       canvas_.text(middle, top_ - 30, name_of(*label.stage), R"(text-anchor="middle")");
-      canvas_.text(middle, top_ - 16, length_of(*label.stage),
+      canvas_.text(middle, top_ - 16, setting_of(*label.stage),
                    R"(text-anchor="middle" font-size="11" opacity=".75")");
       canvas_.line(middle, top_ - 11, label.anchor, top_, R"(stroke="#8c959f")");
     }
@@ -114,7 +114,7 @@ class SvgWriter {
         if (!points.empty()) seconds += points.back().time - points.front().time;
       }
     }
-    return std::max(axes_.seconds() / (2 * (kRight - kLeft)), seconds / kMostColumns);
+    return std::max(axes_.seconds() / (2 * (canvas_.right() - kLeft)), seconds / kMostColumns);
   }
 
   static std::string stroke_of(const Chart::Series& series, std::size_t index) {
@@ -141,7 +141,7 @@ class SvgWriter {
   void draw_mark() {
     if (!chart_.mark) return;
     const double at = x(chart_.mark->time);
-    const bool is_left = at + 6 + width_of(chart_.mark->label) > kRight;
+    const bool is_left = at + 6 + width_of(chart_.mark->label) > canvas_.right();
     canvas_.line(at, top_, at, bottom(), R"(class="fault" stroke="#d1242f" stroke-width="1.5")");
     canvas_.text(
         at + (is_left ? -6 : 6), top_ + 14, chart_.mark->label,
@@ -194,12 +194,13 @@ class SvgWriter {
 
   double draw_legend(double y) {
     constexpr std::size_t kMostEntries = 24;
-    double left = kRight;
+    if (chart_.series.size() == 1 && chart_.series.front().label.empty()) return y + 16;
+    double left = canvas_.right();
     for (std::size_t index = 0; index < std::min(chart_.series.size(), kMostEntries + 1); ++index) {
       const bool is_rest = index == kMostEntries;
       const std::string label = is_rest ? fmt::format("and {} more", chart_.series.size() - index)
                                         : shorten(chart_.series[index].label, 60);
-      if (left + 28 + width_of(label) > kRight) {
+      if (left + 28 + width_of(label) > canvas_.right()) {
         left = kLeft;
         y += 20;
       }
@@ -219,6 +220,7 @@ class SvgWriter {
   Axes axes_;
   double y_;
   double top_;
+  double height_;
   Canvas& canvas_;
 };
 
@@ -228,11 +230,14 @@ std::string draw_svg(const Chart& chart) {
   return draw_svg({&chart, 1});
 }
 
-std::string draw_svg(std::span<const Chart> charts) {
-  Canvas canvas;
-  double height = 0;
-  for (const Chart& chart : charts) height = SvgWriter(chart, height, canvas).draw();
-  return canvas.document(charts.front().title, height);
+std::string draw_svg(std::span<const Chart> charts, PictureSize size) {
+  constexpr double kUsualHeight = 230;
+  const auto draw = [charts](Canvas& canvas, double plot_height) {
+    double y = 0;
+    for (const Chart& chart : charts) y = SvgWriter(chart, y, plot_height, canvas).draw();
+    return y;
+  };
+  return fit({charts.front().title, charts.size(), kUsualHeight, draw}, size);
 }
 
 }  // namespace adsr

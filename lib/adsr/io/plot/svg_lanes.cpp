@@ -19,14 +19,11 @@ constexpr double kStageHeight = 14;
 
 class LaneWriter {
  public:
-  explicit LaneWriter(const LaneChart& chart)
-      : chart_(chart),
-        axes_(chart),
-        height_(std::max(
-            kLeastLaneHeight,
-            kAllLanesHeight / static_cast<double>(std::max<std::size_t>(chart.lanes.size(), 1)))) {}
+  LaneWriter(const LaneChart& chart, double lane_height, Canvas& canvas)
+      : chart_(chart), axes_(chart), height_(lane_height), canvas_(canvas) {}
 
-  std::string draw() {
+  /// Returns the y of its lower edge.
+  double draw() {
     constexpr double kTop = 38;
     canvas_.title(0, chart_.title);
     double y = kTop;
@@ -34,7 +31,7 @@ class LaneWriter {
       y = draw_lane(chart_.lanes[index], colour(index), y);
     }
     canvas_.level_label(axes_.level_label(), (kTop + y) / 2);
-    return canvas_.document(chart_.title, canvas_.time_axis(axes_, y) + 16);
+    return canvas_.time_axis(axes_, y) + 16;
   }
 
  private:
@@ -43,7 +40,8 @@ class LaneWriter {
     const double top = y + 26;
     canvas_.text(kLeft, top - 8, shorten(lane.name, 40),
                  fmt::format(R"(font-weight="bold" style="fill:{}")", tint));
-    canvas_.text(kRight, top - 8, lane.remark, R"(text-anchor="end" font-size="11" opacity=".75")");
+    canvas_.text(canvas_.right(), top - 8, lane.remark,
+                 R"(text-anchor="end" font-size="11" opacity=".75")");
     canvas_.grid(axes_, top, height_, height_ / (chart_.in_decibels ? 17 : 32));
     for (const std::vector<Chart::Point>& line : lane.lines)
       draw_line(line, tint, top + height_, lane.lines.size());
@@ -56,12 +54,12 @@ class LaneWriter {
     if (line.empty()) return;
     std::string path;
     for (const Chart::Point& point : line) {
-      path += fmt::format("{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', x_of(axes_, point.time),
-                          bottom - axes_.y(point.level) * height_);
+      path += fmt::format("{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L',
+                          canvas_.x_of(axes_, point.time), bottom - axes_.y(point.level) * height_);
     }
     canvas_.add(fmt::format("<path fill=\"{}\" fill-opacity=\"{}\" d=\"{}V{:.1f}H{:.1f}Z\"/>\n",
                             tint, among == 1 ? 0.3 : 0.08, path, bottom,
-                            x_of(axes_, line.front().time)));
+                            canvas_.x_of(axes_, line.front().time)));
     canvas_.add(fmt::format(
         "<path fill=\"none\" stroke-linejoin=\"round\" stroke=\"{}\" d=\"{}\"/>\n", tint, path));
   }
@@ -75,15 +73,15 @@ class LaneWriter {
     };
     for (const std::vector<Chart::Interval>& row : lane.stage_rows) {
       for (const Chart::Interval& stage : row) {
-        const double left = x_of(axes_, stage.begin);
-        const double right = x_of(axes_, stage.end);
+        const double left = canvas_.x_of(axes_, stage.begin);
+        const double right = canvas_.x_of(axes_, stage.end);
         const auto index =
             static_cast<std::size_t>(std::ranges::find(names, stage.label) - names.begin());
         canvas_.box(left, right, y, kStageHeight - 2, tint, opacity_of(index));
         const std::string name = shorten(stage.label, 18);
-        const std::string with_length =
-            fmt::format("{} {}", name, readable(Seconds(stage.end - stage.begin)));
-        const std::string& words = width_of(with_length) <= right - left ? with_length : name;
+        const std::string with_setting =
+            fmt::format("{} {}", name, stage.setting(chart_.in_decibels));
+        const std::string& words = width_of(with_setting) <= right - left ? with_setting : name;
         if (width_of(words) > right - left) continue;
         canvas_.text((left + right) / 2, y + 9.5, words, R"(text-anchor="middle" font-size="10")");
       }
@@ -93,7 +91,7 @@ class LaneWriter {
     double left = kLeft;
     for (std::size_t index = 0; index < std::min(names.size(), kMostKeys); ++index) {
       const std::string name = shorten(names[index], 18);
-      if (left + 16 + width_of(name) > kRight) break;
+      if (left + 16 + width_of(name) > canvas_.right()) break;
       canvas_.box(left, left + 12, y + 4, 10, tint, opacity_of(index));
       canvas_.text(left + 16, y + 13, name, R"(font-size="11")");
       left += 26 + width_of(name);
@@ -104,13 +102,18 @@ class LaneWriter {
   const LaneChart& chart_;
   Axes axes_;
   double height_;
-  Canvas canvas_;
+  Canvas& canvas_;
 };
 
 }  // namespace
 
-std::string draw_svg(const LaneChart& chart) {
-  return LaneWriter(chart).draw();
+std::string draw_svg(const LaneChart& chart, PictureSize size) {
+  const double share =
+      kAllLanesHeight / static_cast<double>(std::max<std::size_t>(chart.lanes.size(), 1));
+  const auto draw = [&chart](Canvas& canvas, double lane_height) {
+    return LaneWriter(chart, lane_height, canvas).draw();
+  };
+  return fit({chart.title, chart.lanes.size(), std::max(kLeastLaneHeight, share), draw}, size);
 }
 
 }  // namespace adsr

@@ -117,8 +117,8 @@ void TextCanvas::add_time_axis() {
 }
 
 void TextCanvas::add_title(std::string_view title) {
-  add_wrapped({fmt::format("{}: {} over {}", printable(shorten(title, 200)), axes_.level_label(),
-                           axes_.time_label())});
+  add_wrapped({fmt::format("{}{}{} over {}", printable(shorten(title, 200)),
+                           title.empty() ? "" : ": ", axes_.level_label(), axes_.time_label())});
 }
 
 void TextCanvas::add_gates(std::span<const Chart::Interval> gates) {

@@ -11,11 +11,11 @@ namespace {
 constexpr std::size_t kRows = 16;
 constexpr std::size_t kMostListedStages = 12;
 
-std::vector<std::string> listed(std::span<const Chart::Interval> stages) {
+std::vector<std::string> listed(std::span<const Chart::Interval> stages, bool in_decibels) {
   std::vector<std::string> items;
   for (const Chart::Interval& stage : stages.first(std::min(stages.size(), kMostListedStages))) {
-    items.push_back(fmt::format("{} {}", printable(shorten(stage.label, 18)),
-                                readable(Seconds(stage.end - stage.begin))));
+    items.push_back(
+        fmt::format("{} {}", printable(shorten(stage.label, 18)), stage.setting(in_decibels)));
   }
   if (stages.size() > items.size())
     items.push_back(fmt::format("and {} more", stages.size() - items.size()));
@@ -47,7 +47,7 @@ std::string draw_text(const Chart& chart, std::size_t columns, bool use_colour) 
   canvas.add_time_axis();
   canvas.add_gates(gates);
   if (!chart.stages.empty()) canvas.add_stages(chart.stages);
-  canvas.add_wrapped(listed(chart.stages));
+  canvas.add_wrapped(listed(chart.stages, chart.in_decibels));
   if (chart.series.size() > 1) add_legend(canvas, chart.series);
   return canvas.text();
 }
@@ -64,7 +64,8 @@ std::string draw_text(const LaneChart& chart, std::size_t columns, bool use_colo
     for (const std::vector<Chart::Point>& line : lane.lines) canvas.draw(line, index);
     canvas.add_plot();
     for (const std::vector<Chart::Interval>& row : lane.stage_rows) canvas.add_stages(row);
-    if (lane.stage_rows.size() == 1) canvas.add_wrapped(listed(lane.stage_rows.front()));
+    if (lane.stage_rows.size() == 1)
+      canvas.add_wrapped(listed(lane.stage_rows.front(), chart.in_decibels));
   }
   canvas.add_time_axis();
   return canvas.text();

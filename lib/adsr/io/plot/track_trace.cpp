@@ -1,6 +1,7 @@
 #include "adsr/io/plot/track_trace.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "adsr/io/plot/thinner.h"
 
@@ -37,6 +38,8 @@ void add_intervals(TrackTrace& trace, const Stretch& stretch) {
     trace.stages.back().end = end;
   } else if (trace.stages.size() <= TrackTrace::kMostStages) {
     trace.stages.push_back({begin, end, std::string(stage.name)});
+    if (stage.end == kNever)
+      trace.stages.back().level = stretch.peak * std::pow(stage.target, stretch.power);
   }
 }
 

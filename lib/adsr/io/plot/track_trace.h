@@ -7,8 +7,12 @@
 
 namespace adsr {
 
-/// Two for each pixel.
-inline constexpr std::size_t kPlotColumns = 1424;
+/// What is asked of a plot of envelopes.
+struct PlotView {
+  std::vector<Role> roles{Role::amplitude};
+  TimeWindow window{};
+  std::size_t columns = 1424;  ///< Two for each pixel of the time axis.
+};
 
 struct TraceView {
   Role role = Role::amplitude;

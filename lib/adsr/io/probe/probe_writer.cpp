@@ -74,7 +74,7 @@ void write_gate_table(const AudioSource& gate, const std::string& path) {
   Frame frame = 0;
   gate.play([&](std::span<const float> block) {
     rows.clear();
-    rows.add_rows(frame, gate.rate, "", block, 1);
+    rows.add_rows(frame, {gate.rate}, block);
     file.write(rows.view());
     frame += std::ssize(block);
   });

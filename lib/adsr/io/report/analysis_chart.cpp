@@ -20,6 +20,7 @@ void add_stages(Chart& chart, const NoteFinding& note) {
       chart.stages.back().end = end;
     } else {
       chart.stages.push_back({arc.begin, end, std::string(arc.name)});
+      if (arc.stage == nullptr) chart.stages.back().level = arc.output_at(end);
     }
   }
 }

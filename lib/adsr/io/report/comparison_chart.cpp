@@ -35,6 +35,10 @@ class Painter {
       if (stage.name == "idle") continue;
       chart.stages.push_back(
           {begin, begin + stage.expected.count(), stage.ok() ? stage.name : stage.name + " FAILS"});
+      const double middle = (stage.begin + stage.expected / 2).count();
+      if (const reference::Arc& arc = curve_[index_at(curve_, middle)].arc;
+          arc.stage == nullptr && !arc.is_idle)
+        chart.stages.back().level = arc.output_at(middle);
     }
     return chart;
   }

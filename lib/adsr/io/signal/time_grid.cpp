@@ -130,11 +130,16 @@ double short_gap(std::span<const double> times) {
 void fill_gaps_with_silence(std::vector<double>& times, std::vector<float>& levels) {
   if (times.size() < 2 || !std::ranges::is_sorted(times) || times.front() == times.back()) return;
   const double step = short_gap(times);
+  const auto steps_to = [&](std::size_t i) { return std::round((times[i] - times[i - 1]) / step); };
+  // A voice ends at 0, so a gap after any other level is a line of a simplified curve.
+  for (std::size_t i = 1; i < times.size(); ++i) {
+    if (steps_to(i) > 1 && levels[i - 1] != 0) return;
+  }
   const bool fits = (times.back() - times.front()) / step <= most_samples_for(times.size());
   std::vector<double> all_times;
   std::vector<float> all_levels;
   for (std::size_t i = 0; i < times.size(); ++i) {
-    const double steps = i == 0 ? 0 : std::round((times[i] - times[i - 1]) / step);
+    const double steps = i == 0 ? 0 : steps_to(i);
     // Where they would be too many, the last alone keeps the line between the rows at 0.
     for (double left = fits ? steps - 1 : std::min(steps - 1, 1.0); left > 0; --left) {
       all_times.push_back(std::lerp(times[i], times[i - 1], left / steps));

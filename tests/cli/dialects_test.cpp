@@ -24,7 +24,7 @@ TEST_F(DialectCommands, LikeNeedsNoInputAndRefusesWhatItCannotDo) {
             succeed("adsr curve default"));
   succeed("adsr verify pad --like tonejs --strict");
   expect_refusal("adsr curve --like vcv --curve -4", R"("like" takes no "curve")");
-  expect_refusal("adsr curve --like vcv,juce", "only plot takes several");
+  expect_refusal("adsr render --like vcv,juce -o a.wav", "only plot and curve take several");
   expect_refusal("adsr curve tremolo --like vcv", "no place for --like");
   expect_refusal("adsr verify --like csound-madsr --attack 0 --strict", "silent for an attack of 0",
                  1);

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "tests/support/midi_files.h"
+#include "tests/support/random_presets.h"
 #include "tests/support/signals.h"
 #include "tests/support/workspace.h"
 
@@ -17,7 +18,31 @@ TEST_F(Import, WritesOneNoteALineThatRendersToTheSameBytes) {
       "-o b.wav && cmp a.wav b.wav");
   EXPECT_EQ(succeed("grep -c start band.json"), "4\n");
   EXPECT_EQ(read_sound("a.wav").channels, 2);
-  expect_refusal("adsr import band.json", "not a MIDI");
+  expect_refusal("adsr import pad", "this is a preset");
+}
+
+TEST_F(Import, AScoreBecomesPlainNotesThatRenderToTheSameBytes) {
+  const std::string plain = succeed("adsr import " ADSR_SOURCE_DIR "/docs/examples/night-bus.json");
+  for (const char* const key : {"pattern", "tempo", "rest", "beat"})
+    EXPECT_FALSE(holds(plain, key));
+  EXPECT_TRUE(rendered(plain, 8000) ==
+              rendered(read_file(ADSR_SOURCE_DIR "/docs/examples/night-bus.json"), 8000));
+}
+
+TEST_F(Import, KeepsEverySettingOfAScoresInstrumentsAndNotes) {
+  nlohmann::json score =
+      nlohmann::json::parse(R"({"seed": 3, "tempo": [{"at": 0, "bpm": 333}, {"at": 1, "bpm": 421}],
+    "time_unit": "beats", "changes": {"wheel": [{"at": 0, "bend": 0.3}, {"at": "1/7", "bend": -2, "gain": 0.5, "over": 1}]},
+    "patterns": {"p": [{"duration": "1/3", "frequency": [100.1, 377], "changes": "wheel", "velocity": 0.7},
+                       {"duration": "1/3", "pitch": 61.3, "pan": 0.2, "gain": 0.6, "envelope": {"peak": 0.8},
+                        "changes": [{"at": 0, "pan": -1, "over": 0.4}, {"at": 0, "gain": 2, "bend": 1}]}]},
+    "notes": [{"pattern": "p", "repeat": 2, "transpose": 0.5}]})");
+  for (std::uint64_t seed = 1; seed <= 60; ++seed) {
+    score["instruments"]["a"] = random_preset(seed);
+    write("a.json", score.dump());
+    EXPECT_TRUE(rendered(succeed("adsr import a.json"), 8000) == rendered(score.dump(), 8000))
+        << seed;
+  }
 }
 
 TEST_F(Import, AFileWithoutNotesSaysSo) {

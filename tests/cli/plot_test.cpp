@@ -22,6 +22,38 @@ TEST_F(Plot, SvgNamesAxesGatesStagesAndInputs) {
   expect_refusal("adsr plot pad -o a.png", "SVG");
 }
 
+TEST_F(Plot, TheSustainIsLabelledWithItsLevelAndTheTitleGivesTheSettings) {
+  for (const std::string output : {"", " -o -"}) {
+    const std::string plot = succeed("COLUMNS=120 adsr plot --attack 0.2 --sustain 0.6" + output);
+    EXPECT_TRUE(holds(plot, "attack 200 ms, decay 100 ms, sustain 0.6, release 300 ms"));
+    EXPECT_FALSE(holds(plot, "500 ms"));
+    EXPECT_FALSE(holds(plot, "default"));
+  }
+  EXPECT_TRUE(holds(succeed("adsr plot --sustain 0.6 -o -"), ">0.6<"));
+  EXPECT_TRUE(holds(succeed("adsr plot --sustain 0.5 --db -o -"), ">-6.02 dB<"));
+}
+
+TEST_F(Plot, TitleAndSizeHoldForEveryKindOfPlot) {
+  write("a.json", R"([{"duration": 1}])");
+  for (const char* const input : {"pad", "a.json", "--like all"}) {
+    const std::string svg =
+        succeed(fmt::format("adsr plot {} --title 'A & <b>' --size 1200x500 -o -", input));
+    EXPECT_TRUE(holds(svg, ">A &amp; &lt;b&gt;<"));
+    EXPECT_TRUE(holds(svg.substr(0, svg.find("<title")), R"(width="1200" height="500")"));
+  }
+  expect_refusal("adsr plot pad --size 1200 -o -", "WIDTHxHEIGHT");
+  expect_refusal("adsr plot pad --size 800x400", "--size is for SVG");
+}
+
+TEST_F(Plot, ListsOfEnvelopesAndCurvesOverlay) {
+  const std::string svg =
+      succeed("adsr plot brass --envelope amplitude,filter --curve linear,-4 -o -");
+  for (const char* const label : {">linear<", ">curve -4<", ">filter<"})
+    EXPECT_TRUE(holds(svg, label));
+  expect_refusal("adsr plot organ --envelope amplitude,pitch", "nothing here has a pitch envelope");
+  expect_refusal("adsr render --curve linear,-4 -o a.wav", "only plot and curve");
+}
+
 TEST_F(Plot, UsersTextStaysText) {
   write("a.json",
         R"({"name": "<b>&\u001b[31m", "stages": [{"name": "</text>\u0007", "to": 1, "time": 1}]})");
@@ -74,15 +106,14 @@ double highest_of(const std::vector<Chart::Point>& line) {
 
 TEST(Lanes, EachInstrumentHasOneWithLevelsScaledByVelocity) {
   const Input input = load(kDuet);
-  const LaneChart whole = chart_scores({&input, 1}, Role::amplitude, {});
+  const LaneChart whole = chart_scores({&input, 1}, {});
   ASSERT_EQ(whole.lanes.size(), 2U);
   EXPECT_EQ(whole.lanes[0].name, "<low>");
   EXPECT_NEAR(highest_of(whole.lanes[0].lines.at(0)), 0.8, 1e-9);
   EXPECT_NEAR(highest_of(whole.lanes[1].lines.at(0)), 0.25, 1e-9);
   EXPECT_EQ(whole.lanes[1].stage_rows.size(), 2U);
 
-  const LaneChart zoomed =
-      chart_scores({&input, 1}, Role::amplitude, {Seconds(1.05), Seconds(1.5)});
+  const LaneChart zoomed = chart_scores({&input, 1}, {.window = {Seconds(1.05), Seconds(1.5)}});
   EXPECT_NEAR(highest_of(zoomed.lanes.at(0).lines.at(0)), 0.4, 1e-9);
   EXPECT_EQ(zoomed.lanes[0].lines[0].front().time, 1.05);
   EXPECT_EQ(zoomed.lanes[0].stage_names,

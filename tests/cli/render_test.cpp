@@ -137,52 +137,6 @@ TEST_F(Render, BadUsageGetsOneClearMessage) {
   expect_refusal("truncate -s 513M big.json; adsr curve big.json", "limit of 512 MiB");
 }
 
-using Curve = Workspace;
-
-TEST_F(Curve, APresetsRowsStartAtFrameZeroAndHaveNoGaps) {
-  EXPECT_EQ(
-      succeed("adsr curve --attack 20ms --release 10ms -r 100 --gate 0.01:0.01 --gate 0.04:0.01"),
-      "frame,time,voice,gate,stage,level\n0,0,0,0,idle,0\n1,0.01,0,1,attack,0\n2,0.02,0,0,release,"
-      "0.5\n"
-      "3,0.03,0,0,idle,0\n4,0.04,0,1,attack,0\n5,0.05,0,0,release,0.5\n6,0.06,0,0,idle,0\n");
-}
-
-TEST_F(Curve, AScoresRowsGoByVoiceAndNamesStayText) {
-  write(
-      "s.json",
-      R"({"sample_rate": 1, "instruments": {"a": {"mono": true, "release": 1, "stages": [{"name": "=a,\"b", "to": 1, "time": 1}]}},
-                      "notes": [{"start": 5, "duration": 1, "velocity": 0.1}, {"start": 1, "duration": 1}, {"start": 0, "duration": 9}]})");
-  EXPECT_EQ(
-      succeed("adsr curve s.json | tail -n +2"),
-      "5,5,0,1,\"'=a,\"\"b\",0\n6,6,0,0,release,1\n7,7,0,0,idle,0\n"
-      "0,0,2,1,\"'=a,\"\"b\",0\n1,1,2,1,\"'=a,\"\"b\",1\n2,2,2,0,release,1\n3,3,2,0,idle,0\n");
-}
-
-TEST_F(Curve, LevelsReadBackAsTheSameFloats) {
-  std::istringstream column(succeed("adsr curve --curve -2 --gate 0:3 | tail -n +2 | cut -d, -f6"));
-  Samples levels{std::istream_iterator<float>(column), {}};
-  levels.pop_back();
-  EXPECT_TRUE(levels == envelope_samples(envelope_from(R"({"curve": -2})"),
-                                         {{{Seconds(0), Seconds(3)}}}, 48000));
-}
-
-TEST_F(Curve, ShowsFilterAndPitchEnvelopes) {
-  EXPECT_TRUE(
-      holds(succeed("adsr curve brass --envelope filter -r 100"), "\n7,0.07,0,1,decay,1\n"));
-  EXPECT_TRUE(
-      holds(succeed("adsr curve kick --envelope pitch -r 100"), "\n10,0.1,0,1,sustain,0\n"));
-  expect_refusal("adsr curve default --envelope pitch", "nothing here has a pitch envelope");
-}
-
-TEST_F(Curve, FinishingHoldsTheGateForEveryEnvelope) {
-  write(
-      "a.json",
-      R"({"attack": 0.2, "decay": 0.2, "early_release": "finish", "filter": {"cutoff": 100, "envelope": {}}})");
-  EXPECT_TRUE(holds(succeed("adsr curve a.json --gate 0:0.1 -r 10 --envelope filter"),
-                    "3,0.3,0,1,sustain,0.5\n4,0.4,0,0,release,0.5\n"));
-  succeed(R"(echo '[{"start": 1, "duration": 0.1}]' | adsr verify - --preset a.json -r 8000)");
-}
-
 using Apply = Workspace;
 
 TEST_F(Apply, AScoresNotesCountWithVelocityAndGain) {

@@ -19,11 +19,15 @@ OBJECTS = [
     ("preset", {"oscillators": [{}]}, ["oscillators", 0]),
     ("preset", {"filter": {"cutoff": 100}}, ["filter"]),
     ("preset", {"pitch": {"semitones": 1, "envelope": {}}}, ["pitch"]),
+    ("preset", {"vibrato": {"rate": 5, "cents": 1}}, ["vibrato"]),
     ("preset", {"filter": {"cutoff": 100, "envelope": {}},
                 "pitch": {"semitones": 1, "envelope": {}},
                 "expect": [{"max_step": 1}]}, ["expect", 0]),
     ("score", {"notes": [], "tempo": 60}, []),
+    ("score", {"notes": [], "tempo": [{"at": 0, "bpm": 60}]}, ["tempo", 0]),
     ("score", {"notes": [NOTE]}, ["notes", 0]),
+    ("score", {"notes": [{"rest": 1}]}, ["notes", 0]),
+    ("score", {"patterns": {"a": []}, "notes": [{"pattern": "a"}]}, ["notes", 0]),
     ("score", {"notes": [{**NOTE, "changes": [{"at": 0}]}]}, ["notes", 0, "changes", 0]),
 ]
 
@@ -81,11 +85,13 @@ class Schemas(InScratchFolder):
         for path in (ROOT / "presets").iterdir():
             kind = "baseline" if path.name == "baseline.json" else "preset"
             validator(kind).validate(json.loads(path.read_text()))
-        validator("score").validate(json.loads((ROOT / "docs/examples/lanterns.json").read_text()))
+        for path in (ROOT / "docs/examples").glob("*.json"):
+            validator("score").validate(json.loads(path.read_text()))
 
     def test_both_take_the_same_baselines(self):
         (self.folder / "a.json").write_text(json.dumps({
-            "instruments": {"a": {"preset": "kick", "mono": True, "wave": "pulse", "width": 0.1}},
+            "instruments": {"a": {"preset": "kick", "mono": True, "wave": "pulse", "width": 0.1,
+                                  "glide": 0.1, "vibrato": {"rate": 5, "cents": 9, "delay": 1}}},
             "seed": 1, "sample_rate": 8000, "notes": [NOTE, {**NOTE, "instrument": "tremolo"}]}))
         command = "adsr verify a.json --baseline baseline.json"
         self.succeed(f"{command} --update")
@@ -117,7 +123,8 @@ class Schemas(InScratchFolder):
                 for form, _ in choices:
                     values += form.get("enum", []) + ["zzzzzzzzzz"] * ("enum" in form)
                     for bound, outward in (("minimum", -1), ("maximum", 1)):
-                        if bound in form and key != "loop":  # Its bound depends on the stages.
+                        # These two depend on the rest of their lists.
+                        if bound in form and key != "loop" and (path[:1], key) != (["tempo"], "at"):
                             values += [form[bound], form[bound] + outward]
                 for value in values:
                     self.assert_agree(kind, changed(document, path, key, value))
@@ -145,6 +152,9 @@ class Schemas(InScratchFolder):
                 {"length": [0, 1], "peak": [0, 1]}, {"peak": [0, 1], "envelope": "pitch"},
                 {"max_step": 1, "gate": 1, "gates": [[0, 1]]}, {"max_step": 1, "gates": [[0]]})),
             {"allow": ["click", "units"]}, {"allow": "all"}, {"allow": ["changed"]},
+            {"attack": "1/3"}, {"attack": "1/3 ms"}, {"attack": "1/"}, {"sustain": "1/3"},
+            {"vibrato": {"rate": 5}}, {"vibrato": None}, {"vibrato": {"rate": "5 Hz", "cents": 1}},
+            {"preset": {"attack": 1}, "decay": 1}, {"preset": {"atack": 1}},
         ]:
             self.assert_agree("preset", preset)
         for score in [
@@ -155,5 +165,9 @@ class Schemas(InScratchFolder):
             [{"start": 0, "end": "1 s"}], [{"start": 0, "end": -1}], [{**NOTE, "end": 1}],
             [{**NOTE, "changes": [{"bend": 1}]}], {"changes": {"a": {"at": 0}}, "notes": []},
             {"changes": {"a": [{"at": 1, "gain": "-6dB"}]}, "notes": [{**NOTE, "changes": "a"}]},
+            [{"duration": "1/3"}], [{}], [{**NOTE, "pitch": ["C4", 64]}], [{**NOTE, "pitch": []}],
+            [{**NOTE, "frequency": [100, "1 kHz"]}], [{**NOTE, "pitch": [[60]]}],
+            {"tempo": [], "notes": []}, {"tempo": [{"at": 0}], "notes": []},
+            {"patterns": {"a": NOTE}, "notes": []}, {"patterns": {"a": [{}]}, "notes": []},
         ]:
             self.assert_agree("score", score)

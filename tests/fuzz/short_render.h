@@ -6,16 +6,18 @@
 #include <string>
 
 #include "adsr/analysis/rules/rules.h"
+#include "adsr/io/csv/curve_writer.h"
 #include "adsr/io/load.h"
 #include "adsr/io/plot/envelope_chart.h"
 #include "adsr/io/plot/score_chart.h"
 #include "adsr/io/report/finding_text.h"
+#include "adsr/io/score/score_writer.h"
 #include "adsr/render/render.h"
 
 namespace adsr::test {
 
-/// Loads the bytes, and renders, judges and plots a little of them. Only InputError may come of it,
-/// and every sample must be finite.
+/// Loads the bytes, and renders, judges, plots and writes a little of them. Only InputError may
+/// come of it, and every sample must be finite.
 inline void load_and_render(std::string bytes) {
   try {
     LoadOptions options;
@@ -39,6 +41,12 @@ inline void load_and_render(std::string bytes) {
     };
     if (input.score.is_preset) draw(chart_envelopes({&input, 1}, {}));
     draw(chart_scores({&input, 1}, {}));
+    const Plan plan(input.score, kNever);
+    const std::array sources{CurveSource{&plan, plan.tracks(Role::amplitude), "fuzz"}};
+    const CurveTable table{.path = "/dev/null", .tolerance = 0.01};
+    write_curves(sources, table, std::array{NoteColumn::instrument, NoteColumn::pitch}, {});
+    write_wide_curves(sources, table, {});
+    write_score(input.score, input.is_performance, "/dev/null");
   } catch (const InputError&) {
     return;
   }

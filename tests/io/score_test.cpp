@@ -143,7 +143,7 @@ TEST(Score, ErrorsGiveThePlaceAndTheCause) {
       {R"([{"start": 0, "end": 1, "duration": 1}])", "not both"},
       {R"([{"start": 0, "end": 1, "changes": [{"gain": 1}]}])", R"(changes[0]: the key "at")"},
       {R"([{"start": 0, "end": 1, "changes": [{"at": 0, "bend": 257}]}])", "outside -256 to 256"},
-      {R"([{"start": 0, "end": 1, "changes": "lead"}])", "the name of one under the score's"},
+      {R"([{"start": 0, "end": 1, "changes": "lead"}])", R"(the score has no "changes")"},
       {R"({"notes": [{"pitch": 60, "startTime": 0, "endTime": 1}]})", "Magenta"},
       {R"({"resolution": 24, "tracks": [{"notes": [{"time": 0, "pitch": 60}]}]})", "MusPy"},
       {R"([{"time": "0:1", "note": "C4", "duration": "8n"}])", "Tone.js Part"},
@@ -233,6 +233,14 @@ TEST_F(Presets, InheritKeyByKeyFromFilesAndBuiltIns) {
   EXPECT_EQ(instrument.oscillators.size(), 2U);
   EXPECT_TRUE(instrument.expect.empty() && instrument.name.empty());
   EXPECT_EQ(input.files.size(), 2U);
+}
+
+TEST_F(Presets, AScoresOwnFileComesBeforeADrumOfItsName) {
+  write("snare", R"({"gain": 0.125})");
+  write("s.json", R"({"instruments": {"a": "snare", "b": "tom"}, "notes": []})");
+  const Score score = load_input(path("s.json"), {}).score;
+  EXPECT_EQ(score.instruments[0].gain.first, 0.125);
+  EXPECT_TRUE(score.instruments[1].pitch);
 }
 
 TEST_F(Presets, TheTwoFormsReplaceEachOther) {

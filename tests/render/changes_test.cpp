@@ -6,36 +6,11 @@
 #include <numbers>
 
 #include "adsr/io/piece.h"
+#include "tests/support/moving_notes.h"
 #include "tests/support/signals.h"
 
 namespace adsr::test {
 namespace {
-
-constexpr double kTurn = 2 * std::numbers::pi;
-const std::string kFlat = R"("attack": 0, "sustain": 1, "release": 0, "clamp": false)";
-
-std::string score(const std::string& instrument, const std::string& notes,
-                  const std::string& shared = "") {
-  return fmt::format(R"({{"instruments": {{"a": {{{}}}}}, "notes": [{}], "changes": {{{}}}}})",
-                     instrument, notes, shared);
-}
-
-// How far a change at `at` has come.
-double share(double time, double at) {
-  return std::clamp((time - at) / 0.005, 0.0, 1.0);
-}
-
-// A sine whose phase is summed from `hertz_at` in fine steps. It is asked for rising times.
-auto swept_sine(double start, const std::function<double(double)>& hertz_at) {
-  return [=, now = start, cycles = 0.0](double time) mutable {
-    constexpr int kSteps = 16;
-    if (time < start) return 0.0;
-    const double step = (time - now) / kSteps;
-    for (int i = 0; i < kSteps; ++i) cycles += step * hertz_at(now + (i + 0.5) * step);
-    now = time;
-    return std::sin(kTurn * cycles);
-  };
-}
 
 TEST(Changes, AGainFadesInFromZeroAndMovesThroughTheRelease) {
   for (const std::string envelope : {R"("attack": 0.05)", R"("curve": -3)"}) {

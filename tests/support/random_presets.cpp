@@ -192,7 +192,7 @@ class Speller {
 
   std::string number(double value, const std::string& key) {
     static const std::set<std::string> kTimes{"delay",   "attack", "hold", "decay",
-                                              "release", "time",   "tau"};
+                                              "release", "time",   "tau",  "glide"};
     static const std::set<std::string> kLevels{"gain", "sustain", "peak", "to"};
     if (key == "loop" || key == "version" || dice_.chance(0.4)) return fmt::format("{}", value);
     if (kTimes.contains(key)) return fmt::format(R"("{:.12g} ms")", 1000 * value);
@@ -226,6 +226,12 @@ json random_preset(std::uint64_t seed) {
   }
   if (dice.chance(0.2))
     preset["pitch"] = {{"semitones", dice.number(-24, 36)}, {"envelope", random_envelope(dice)}};
+  if (preset["mono"]) preset["glide"] = dice.number(0.001, 0.2);
+  if (dice.chance(0.15)) {
+    preset["vibrato"] = {{"rate", dice.number(1, 30)},
+                         {"cents", dice.number(-200, 200)},
+                         {"delay", dice.mostly(0, 0.001, 0.2)}};
+  }
   return preset;
 }
 

@@ -213,7 +213,7 @@ TEST(BaselineProperties, AlteringASettingThatChangesTheAudioAlwaysChangesTheBase
         "like",      "clamp",  "to",    "time",      "tau",           "slope",   "aim",
         "loop",      "peak",   "power", "retrigger", "early_release", "wave",    "width",
         "ratio",     "cents",  "gain",  "type",      "cutoff",        "q",       "octaves",
-        "semitones", "pan",    "mono"})
+        "semitones", "pan",    "mono",  "glide",     "rate"})
     EXPECT_TRUE(heard_keys.contains(key)) << key << " was never tried";
 }
 

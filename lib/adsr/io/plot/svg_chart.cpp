@@ -36,7 +36,7 @@ class SvgWriter {
   double draw() {
     canvas_.title(y_, chart_.title);
     draw_stages();
-    canvas_.grid(axes_, top_, height_, std::floor(height_ / 38));
+    canvas_.grid(axes_, top_, height_, std::max(std::floor(height_ / 38), 2.0));
     canvas_.level_label(axes_.level_label(), top_ + height_ / 2);
     draw_band();
     draw_series();

@@ -38,8 +38,9 @@ void add_intervals(TrackTrace& trace, const Stretch& stretch) {
     trace.stages.back().end = end;
   } else if (trace.stages.size() <= TrackTrace::kMostStages) {
     trace.stages.push_back({begin, end, std::string(stage.name)});
-    if (stage.end == kNever)
-      trace.stages.back().level = stretch.peak * std::pow(stage.target, stretch.power);
+    if (stage.end != kNever) return;
+    const double sustain = stage.is_flat() ? stage.from : stage.target;
+    trace.stages.back().level = stretch.peak * std::pow(sustain, stretch.power);
   }
 }
 

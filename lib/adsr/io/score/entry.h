@@ -19,7 +19,8 @@ struct NoteEntry {
   Note note;                   ///< What does not depend on where it is played.
   std::vector<Pitch> chord{};  ///< In place of the note's pitch, unless it is empty.
   ScoreTime length{};
-  bool has_end = false;  ///< `length` is its "end", which counts from the list's start.
+  /// Where its "end" is in the file, if `length` is that, which counts from the list's start.
+  std::optional<std::size_t> end_offset{};
   /// It is read once the instrument is known, which a pattern's caller may choose.
   const json::Value* envelope = nullptr;
   std::vector<WrittenChange> changes{};

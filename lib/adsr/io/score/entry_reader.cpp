@@ -98,9 +98,11 @@ NoteEntry EntryReader::read_note(const Fields& fields) {
   NoteEntry entry;
   Note& note = entry.note;
   const Value* const end = fields["end"];
-  entry.has_end = end != nullptr;
-  if (entry.has_end) fields.refuse_together("duration", "end");
-  entry.length = clock_.read_time(entry.has_end ? *end : fields.required("duration"));
+  if (end != nullptr) {
+    fields.refuse_together("duration", "end");
+    entry.end_offset = end->offset;
+  }
+  entry.length = clock_.read_time(end != nullptr ? *end : fields.required("duration"));
   if (const Value* const value = fields["frequency"]) {
     fields.refuse_together("pitch", "frequency");
     read_pitches(*value, read_frequency, entry);

@@ -10,9 +10,9 @@ namespace adsr {
 
 /// What a score's entries may refer to.
 struct ScoreNames {
-  NameIndex instruments{"instrument"};
-  NameIndex patterns{"pattern"};
-  NameIndex shared_changes{"shared list"};
+  NameIndex instruments{"instrument", "instruments"};
+  NameIndex patterns{"pattern", "patterns"};
+  NameIndex shared_changes{"shared list", "changes"};
 };
 
 /// Reads entries, on any number of threads. Throws InputError.

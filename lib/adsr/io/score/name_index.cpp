@@ -30,7 +30,9 @@ std::uint32_t NameIndex::find(const json::Value& name) const {
   const auto found = indices_.find(lower(trim(text)));
   if (found != indices_.end()) return found->second;
   const std::vector<std::string_view> names(names_.begin(), names_.end());
-  name.fail(fmt::format("unknown {} {}; {}", noun_, in_quotes(text), suggest(text, names)));
+  name.fail(fmt::format(
+      "unknown {} {}; {}", noun_, in_quotes(text),
+      names.empty() ? fmt::format(R"(the score has no "{}")", key_) : suggest(text, names)));
 }
 
 }  // namespace adsr

@@ -14,8 +14,8 @@ namespace adsr {
 /// added. They are the same in any letter case.
 class NameIndex {
  public:
-  /// `noun` is what one of them is called in messages, such as "pattern".
-  explicit NameIndex(std::string_view noun) : noun_(noun) {}
+  /// For messages: what one of them is called, and the score's key that lists them.
+  NameIndex(std::string_view noun, std::string_view key) : noun_(noun), key_(key) {}
 
   /// False if the name is taken.
   bool add(std::string_view name);
@@ -30,6 +30,7 @@ class NameIndex {
 
  private:
   std::string_view noun_;
+  std::string_view key_;
   std::map<std::string, std::uint32_t> indices_;
   std::vector<std::string> names_;  // As they were written.
 };

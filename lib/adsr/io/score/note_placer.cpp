@@ -36,10 +36,10 @@ void NotePlacer::finish() {
   std::ranges::move(own_lists_, std::back_inserter(score_.changes));
 }
 
-void NotePlacer::fail(const Entry& entry, const Context& context, std::string_view cause) {
-  if (context.first_call == nullptr) entry.place.fail(cause);
+void NotePlacer::fail(const json::Value& place, const Context& context, std::string_view cause) {
+  if (context.first_call == nullptr) place.fail(cause);
   const json::Value& call = context.first_call->place;
-  entry.place.fail(fmt::format("{}; it is played from {}", cause, call.source->place(call.offset)));
+  place.fail(fmt::format("{}; it is played from {}", cause, call.source->place(call.offset)));
 }
 
 ScoreTime NotePlacer::play(Entry& entry, const Context& context, ScoreTime start) {
@@ -49,7 +49,7 @@ ScoreTime NotePlacer::play(Entry& entry, const Context& context, ScoreTime start
   const auto* const note = std::get_if<NoteEntry>(&entry.content);
   if (note == nullptr) return play_pattern(entry, context, start);
   add_notes(entry, context, start, next_note_);
-  return clock_.after(note->has_end ? context.origin : start, note->length);
+  return clock_.after(note->end_offset ? context.origin : start, note->length);
 }
 
 ScoreTime NotePlacer::play_pattern(const Entry& entry, Context context, ScoreTime start) {
@@ -72,10 +72,12 @@ ScoreTime NotePlacer::play_pattern(const Entry& entry, Context context, ScoreTim
 Gate NotePlacer::gate_of(const Entry& entry, const Context& context, ScoreTime start) const {
   const auto& written = std::get<NoteEntry>(entry.content);
   Gate gate{clock_.seconds_at(start)};
-  if (written.has_end) {
+  if (written.end_offset) {
     const Seconds end = clock_.seconds_at(clock_.after(context.origin, written.length));
     if (end + kCoincident < gate.start) {
-      fail(entry, context,
+      json::Value place = entry.place;
+      place.offset = *written.end_offset;
+      fail(place, context,
            fmt::format("the end at {} s is before the start at {} s", end.count(),
                        gate.start.count()));
     }
@@ -85,7 +87,7 @@ Gate NotePlacer::gate_of(const Entry& entry, const Context& context, ScoreTime s
   }
   const Seconds longest = std::max(gate.start, gate.duration);
   if (longest.count() > quantity::kNoteTime.high)
-    fail(entry, context, fmt::format("{} s passes the limit of 24 hours", longest.count()));
+    fail(entry.place, context, fmt::format("{} s passes the limit of 24 hours", longest.count()));
   return gate;
 }
 
@@ -121,7 +123,7 @@ void NotePlacer::add_notes(Entry& entry, const Context& context, ScoreTime start
   common.duration = gate.duration;
   common.velocity = std::min(written.note.velocity * context.velocity, 1.0);
   if (written.note.velocity * context.velocity > 1 + kRounding) {
-    fail(entry, context,
+    fail(entry.place, context,
          fmt::format("its velocity of {:g} times the pattern's factor of {:g} passes 1",
                      written.note.velocity, context.velocity));
   }
@@ -133,7 +135,7 @@ void NotePlacer::add_notes(Entry& entry, const Context& context, ScoreTime start
     Note& note = score_.notes.at(index) = common;
     note.pitch = pitch.transposed(context.transpose);
     if (context.transpose != 0 && !note.pitch.is_on_keyboard()) {
-      fail(entry, context,
+      fail(entry.place, context,
            fmt::format("transposed by {:g}, its pitch is {:g}, which is outside {} to {}",
                        context.transpose, note.pitch.key, Pitch::kLowestKey, Pitch::kHighestKey));
     }

@@ -41,7 +41,8 @@ class NotePlacer {
     const Entry* first_call = nullptr;  ///< In the score's own list.
   };
 
-  [[noreturn]] static void fail(const Entry& entry, const Context& context, std::string_view cause);
+  [[noreturn]] static void fail(const json::Value& place, const Context& context,
+                                std::string_view cause);
 
   // These return where the entry ends.
   ScoreTime play(Entry& entry, const Context& context, ScoreTime start);

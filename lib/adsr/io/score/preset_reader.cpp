@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "adsr/core/text.h"
@@ -40,6 +41,16 @@ fs::path locate(const json::Value& reference, std::string name, const fs::path& 
                                fs::is_directory(status) ? "a folder" : "a device or a pipe"));
   }
   return path;
+}
+
+// Null where the name is a path. The first release lacked some of the built-in presets, so a
+// score may mean a file of its own by one of their names.
+const BuiltinPreset* builtin_meant_by(const std::string& name, const fs::path& folder) {
+  constexpr std::array<std::string_view, 4> kAddedLater{"cymbal", "hi-hat", "snare", "tom"};
+  const BuiltinPreset* const builtin = find_builtin(name);
+  if (builtin == nullptr || std::ranges::count(kAddedLater, builtin->name) == 0) return builtin;
+  std::error_code error;
+  return fs::is_regular_file(folder / name, error) ? nullptr : builtin;
 }
 
 }  // namespace
@@ -83,7 +94,7 @@ Instrument PresetReader::inherit(const json::Value& reference, const fs::path& f
   Instrument base;
   if (is_written_out) {
     base = read(reference, folder);
-  } else if (const BuiltinPreset* const builtin = find_builtin(name)) {
+  } else if (const BuiltinPreset* const builtin = builtin_meant_by(name, folder)) {
     base = read_text(builtin->name, builtin->json);
     if (keeps_origins_) base.origins = builtin_origins(reference, base);
   } else {

@@ -82,6 +82,9 @@ class Bench:
     def render(self, instrument: Json, notes: list[Note], *options: str, runs: int = 3) -> Cost:
         score = {"instruments": {"voice": instrument}, "notes": [vars(note) for note in notes]}
         (self.folder / "in.json").write_text(json.dumps(score))
+        return self.render_file(*options, runs=runs)
+
+    def render_file(self, *options: str, runs: int = 3) -> Cost:
         return self.cost([str(self.build / "adsr"), "render", "in.json", "--encoding", "float32",
                           *(options or ("-o", "/dev/null"))], runs)
 
@@ -136,10 +139,27 @@ class Bench:
             (self.folder / "in.json").write_text(json.dumps({
                 "instruments": {"voice": INSTRUMENTS["filter"]}, "notes": notes,
                 "changes": {"channel": channel}}))
-            cost = self.cost([str(self.build / "adsr"), "render", "in.json", "--encoding",
-                              "float32", "-o", "/dev/null"], 3)
+            cost = self.render_file()
             self.report(f"20,000 filtered notes under a {key} every 10 ms: {cost.seconds:.2f} s, "
                         f"{cost.mebibytes:.0f} MiB", cost.mebibytes < 64)
+
+    def expression(self) -> None:
+        """The same 20,000 notes on 50 mono instruments, with one kind of movement at a time."""
+        kinds: list[tuple[str, Json, Json]] = [
+            ("plain", {}, {}),
+            ("a fade", {}, {"changes": [{"at": 0, "gain": 0.1, "over": 1}]}),
+            ("a glide of 100 ms", {"glide": 0.1}, {}),
+            ("a vibrato", {"vibrato": {"rate": 5, "cents": 20}}, {})]
+        costs = []
+        for name, instrument_keys, note_keys in kinds:
+            voice = {**INSTRUMENTS["filter"], "mono": True, **instrument_keys}
+            (self.folder / "in.json").write_text(json.dumps({
+                "instruments": {str(index): voice for index in range(50)},
+                "notes": [{**vars(note), "instrument": str(index % 50), **note_keys}
+                          for index, note in enumerate(crowd(20000))]}))
+            costs.append(self.render_file().cpu_seconds)
+            self.report(f"20,000 filtered mono notes, {name}: {costs[-1]:.2f} s of CPU time "
+                        f"({costs[-1] / costs[0]:.1f} times)")
 
     def verify(self) -> None:
         notes = [Note(index / 6, 0.3 + index % 8 / 5, 48 + index * 7 % 30, 0.5)
@@ -195,8 +215,9 @@ def main() -> int:
         bench = Bench(Path(sys.argv[1]).resolve(), Path(path))
         parts: dict[str, Callable[[], None]] = {
             "csound": bench.csound, "csv": bench.csv, "shapes": bench.shapes,
-            "changes": bench.changes, "verify": bench.verify, "folders": bench.folders,
-            "scaling": bench.scaling, "kernels": bench.kernels, "generator": bench.generator}
+            "changes": bench.changes, "expression": bench.expression, "verify": bench.verify,
+            "folders": bench.folders, "scaling": bench.scaling, "kernels": bench.kernels,
+            "generator": bench.generator}
         if not set(sys.argv[2:]) <= set(parts):
             sys.exit(f"the parts are: {', '.join(parts)}")
         for name in sys.argv[2:] or parts:

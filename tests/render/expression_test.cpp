@@ -81,6 +81,17 @@ TEST(Ramps, AGainThatOvershootsZeroGetsAWarning) {
   EXPECT_EQ(cut_at(1), "");
 }
 
+TEST(Ramps, TooManyAtOnceAreRefused) {
+  const auto error_with = [](int over) {
+    std::string changes;
+    for (int at = 0; at < 3000; ++at)
+      changes += fmt::format(R"({{"at": {}, "bend": {}, "over": {}}},)", at, at % 2, over);
+    return load_error(score(kFlat, R"({"duration": 1, "changes": [)" + changes + "]}"));
+  };
+  EXPECT_EQ(error_with(1024), "no error");
+  EXPECT_TRUE(holds(error_with(1025), "notes[0]: at 1024 s, the ramps that are under way pass"));
+}
+
 TEST(Glide, SlidesInSemitonesFromWhereTheVoiceIs) {
   on_every_target([] {
     // The third note comes halfway through the second's glide, and the fourth after a bend.

@@ -11,6 +11,7 @@ inline constexpr int kRate = 768000;
 inline constexpr std::size_t kFileBytes = std::size_t{512} << 20;
 inline constexpr std::size_t kNotes = 5'000'000;
 inline constexpr std::size_t kEvents = 4 * kNotes;  // Of a MIDI file, or in a list of changes.
+inline constexpr std::size_t kRampsAtOnce = 1024;   // Of those with an "over", in one list.
 inline constexpr std::size_t kNesting = 32;
 inline constexpr std::size_t kStages = 4096;
 inline constexpr std::size_t kOscillators = 256;

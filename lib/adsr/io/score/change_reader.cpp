@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
+#include <queue>
 #include <utility>
 
 #include "adsr/io/json/fields.h"
@@ -23,6 +25,19 @@ json::Fields change_fields(const json::Value& object) {
       }
     }
     throw;
+  }
+}
+
+// Each corner of a list costs as much as the ramps that are under way there.
+void check_overlap(std::span<const Change> in_order) {
+  std::priority_queue<Seconds, std::vector<Seconds>, std::greater<>> ends;
+  for (const Change& change : in_order) {
+    if (change.over == kUsualRamp) continue;
+    while (!ends.empty() && ends.top() <= change.at) ends.pop();
+    ends.push(change.at + change.over);
+    if (ends.size() <= limits::kRampsAtOnce) continue;
+    throw InputError(fmt::format("at {} s, the ramps that are under way pass the limit of {}",
+                                 change.at.count(), limits::kRampsAtOnce));
   }
 }
 
@@ -60,6 +75,7 @@ ChangeList list_changes(std::span<const WrittenChange> written, const ScoreClock
   }
   if (!std::ranges::is_sorted(changes, {}, &Change::at))
     std::ranges::stable_sort(changes, {}, &Change::at);
+  check_overlap(changes);
   ChangeList result(is_shared);
   for (const Change& change : changes) result.add(change);
   return result;

@@ -20,7 +20,7 @@ struct WrittenChange {
 std::vector<WrittenChange> read_changes(const json::Value& list, const ScoreClock& clock);
 
 /// A list in seconds from `start`. The changes may come in any order; of those with one instant
-/// and one ramp, the last counts.
+/// and one ramp, the last counts. Throws InputError without a place if too many ramps overlap.
 ChangeList list_changes(std::span<const WrittenChange> written, const ScoreClock& clock,
                         ScoreTime start, bool is_shared);
 

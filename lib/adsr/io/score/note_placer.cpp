@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "adsr/io/score/envelope_reader.h"
+#include "adsr/io/score/json_numbers.h"
 #include "adsr/io/score/origin_reader.h"
 
 namespace adsr {
@@ -105,9 +106,11 @@ std::shared_ptr<const NoteEnvelope> NotePlacer::envelope_of(Entry& entry,
 }
 
 // Where the tempo changes, the same beats are other seconds each time that they are played.
-std::uint32_t NotePlacer::own_changes_of(NoteEntry& written, ScoreTime start) {
+std::uint32_t NotePlacer::own_changes_of(Entry& entry, ScoreTime start) {
+  auto& written = std::get<NoteEntry>(entry.content);
   if (written.change_list && !clock_.changes_tempo()) return *written.change_list;
-  ChangeList list = list_changes(written.changes, clock_, start, false);
+  ChangeList list =
+      at_place(entry.place, [&] { return list_changes(written.changes, clock_, start, false); });
   const std::scoped_lock lock(own_lists_mutex_);
   own_lists_.push_back(std::move(list));
   return written.change_list.emplace(score_.changes.size() + own_lists_.size() - 1);
@@ -129,7 +132,7 @@ void NotePlacer::add_notes(Entry& entry, const Context& context, ScoreTime start
   }
   common.instrument = entry.instrument.value_or(context.instrument);
   if (written.envelope != nullptr) common.envelope = envelope_of(entry, common.instrument);
-  if (!written.changes.empty()) common.changes = own_changes_of(written, start);
+  if (!written.changes.empty()) common.changes = own_changes_of(entry, start);
   for (const Pitch& pitch :
        written.chord.empty() ? std::span(&written.note.pitch, 1) : std::span(written.chord)) {
     Note& note = score_.notes.at(index) = common;

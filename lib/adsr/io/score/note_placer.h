@@ -51,7 +51,7 @@ class NotePlacer {
   void add_notes(Entry& entry, const Context& context, ScoreTime start, std::size_t& index);
   [[nodiscard]] Gate gate_of(const Entry& entry, const Context& context, ScoreTime start) const;
   std::shared_ptr<const NoteEnvelope> envelope_of(Entry& entry, std::uint32_t instrument) const;
-  std::uint32_t own_changes_of(NoteEntry& written, ScoreTime start);
+  std::uint32_t own_changes_of(Entry& entry, ScoreTime start);
 
   Score& score_;
   const ScoreClock& clock_;

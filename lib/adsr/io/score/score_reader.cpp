@@ -34,8 +34,11 @@ class ScoreReader {
     }
     add_builtins();
     if (const Value* const changes = fields["changes"]) {
-      for (const Value* const member : names_.shared_changes.add_keys(*changes))
-        score_.changes.push_back(list_changes(read_changes(*member, clock_), clock_, {}, true));
+      for (const Value* const member : names_.shared_changes.add_keys(*changes)) {
+        const std::vector<WrittenChange> written = read_changes(*member, clock_);
+        score_.changes.push_back(
+            at_place(*member, [&] { return list_changes(written, clock_, {}, true); }));
+      }
     }
     if (const Value* const patterns = fields["patterns"])
       patterns_.read(names_.patterns.add_keys(*patterns), entries_);

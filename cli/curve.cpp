@@ -50,6 +50,7 @@ int run(Request& request) {
   if (request.is_wide && !request.note_columns.empty())
     throw InputError(
         "adsr curve: a row of --wide has many notes, so give --with or --wide, not both");
+  request.variants.check_roles({&request.table.role, 1});
   request.inputs = inputs_or_default(request.inputs, request.load);
   const std::vector<Input> inputs = load_all(request);
   const CurveTable& table = request.table;

@@ -249,15 +249,16 @@ std::vector<Option> window_options(TimeWindow& window) {
           {"--to", "TIME", "Leave out what comes from this time on", store_time(window.end)}};
 }
 
-void check_window(TimeWindow window, const Input& input) {
+void check_window(TimeWindow window, const Input& input, std::optional<Seconds> length) {
   if (window.end <= window.begin + kCoincident) {
     throw InputError(fmt::format("adsr: --to ({}) must come after --from ({})",
                                  readable(window.end), readable(window.begin)));
   }
   if (window.begin == Seconds(0)) return;
-  const Seconds end = Plan(input.score, Seconds(0)).end();
-  if (window.begin >= end)
-    print_note(fmt::format("warning: {}: it ends at {}, before --from", input.name, readable(end)));
+  const Seconds end = length ? *length : Plan(input.score, Seconds(0)).end();
+  if (window.begin < end) return;
+  print_note(fmt::format("warning: {}: {} at {}, before --from", input.name,
+                         length ? "--length ends it" : "it ends", readable(end)));
 }
 
 void add_track_options(Command& command, TrackSelection& selection) {

@@ -59,8 +59,9 @@ void add_input_options(Command& command, LoadOptions& load, Variants* several = 
 /// Those of them that do not need a score.
 void add_preset_options(Command& command, LoadOptions& load, Variants* several = nullptr);
 
-/// Throws InputError if the window is empty, and warns if it begins after the input's end.
-void check_window(TimeWindow window, const Input& input);
+/// Throws InputError if the window is empty, and warns if it begins after the input's end, which
+/// a `length` replaces.
+void check_window(TimeWindow window, const Input& input, std::optional<Seconds> length = {});
 
 /// What --threads gave, or 0.
 int thread_limit();

@@ -101,11 +101,7 @@ std::string draw_inputs(std::span<const std::string> names, const Request& reque
 
 std::string draw_variants(std::span<const std::string> names, const Request& request,
                           const std::string& output) {
-  if (std::ranges::count(request.view.roles, Role::amplitude) == 0) {
-    throw InputError(
-        "adsr plot: --like and --curve change the amplitude envelope, so only that has an overlay "
-        "of them");
-  }
+  request.variants.check_roles(request.view.roles);
   std::vector<Chart> charts;
   for (const std::string& name : names) {
     const std::vector<Input> inputs = load_variants(name, request.load, request.variants, output);

@@ -74,7 +74,7 @@ std::optional<AudioSource> whole_for(const Rendering& rendering, const Request& 
 
 int render_one(const Request& request, const std::string& name, const std::string& output) {
   Input input = load_for_output(name, request.load, output);
-  check_window(request.window, input);
+  check_window(request.window, input, request.settings.length);
   AudioOptions audio = request.audio;
   audio.seed = input.score.seed;
   Warnings warnings;
@@ -82,7 +82,10 @@ int render_one(const Request& request, const std::string& name, const std::strin
       input.name, [&] { return Rendering(std::move(input.score), request.settings, warnings); });
   for (std::string& warning : warnings) warning.insert(0, input.name + ": ");
   FrameRange frames = request.window.frames(rendering.score().rate);
-  if (request.trims) frames.end = end_of_audio(rendering.chosen(frames));
+  if (request.trims) {
+    frames.end = end_of_audio(rendering.chosen(frames));
+    if (frames.empty()) warnings.push_back(input.name + ": it is silent, so --trim leaves nothing");
+  }
   std::vector<AudioOutput> parts;
   if (!output.empty()) parts.push_back({rendering.chosen(frames), output});
   std::optional<OutputFolder> folder;
@@ -143,7 +146,7 @@ Command render_command() {
        [&settings](const std::string& text) {
          settings.channels = static_cast<int>(parse_whole(text, 1, 2));
        }},
-      {"--length", "TIME", "Cut or pad the output to this length",
+      {"--length", "TIME", "Cut or pad the whole to this length, before --from and --to",
        [&settings](const std::string& text) {
          settings.length = Seconds(parse_quantity(text, quantity::kTime));
        }}};

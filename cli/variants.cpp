@@ -7,6 +7,13 @@
 
 namespace adsr::cli {
 
+void Variants::check_roles(std::span<const Role> roles) const {
+  if (!has_several() || std::ranges::count(roles, Role::amplitude) > 0) return;
+  throw InputError(
+      "adsr: --like and --curve change the amplitude envelope, so only that has an overlay of "
+      "them");
+}
+
 std::vector<Input> load_variants(const std::string& input, const LoadOptions& load,
                                  const Variants& variants, const std::string& output) {
   std::vector<LoadOptions> options;

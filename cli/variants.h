@@ -1,6 +1,7 @@
 // One input under several dialects or curves, side by side.
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,9 @@ struct Variants {
   std::vector<Curve> curves;
 
   [[nodiscard]] bool has_several() const { return dialects.size() > 1 || curves.size() > 1; }
+
+  /// Throws InputError if there are several, and they would all look the same in these roles.
+  void check_roles(std::span<const Role> roles) const;
 };
 
 /// Loads an input once for each variant, or just once. It prints the warnings, and checks that

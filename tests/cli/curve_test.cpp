@@ -70,6 +70,7 @@ TEST_F(Curve, SeveralInputsOrVariantsGetALastColumn) {
             succeed("adsr curve --like vcv -r 99 | tail -n +2"));
   EXPECT_EQ(succeed("adsr curve piano pad --curve linear,-4 --wide -r 10 | sed -n 1p"),
             "time,piano (linear),piano (curve -4),pad (linear),pad (curve -4)\n");
+  expect_refusal("adsr curve brass --curve linear,-4 --envelope filter", "the amplitude envelope");
 }
 
 TEST_F(Curve, WithNamesTheNoteThatAVoiceIsPlaying) {

@@ -83,6 +83,9 @@ TEST_F(Parts, AnExcerptIsExactlyThoseFramesOfTheWhole) {
   EXPECT_TRUE(holds(succeed("adsr render band.json --format csv --from 1 --to 1.001 -o -"),
                     "ch2\n32000,1,"));
   expect_refusal("adsr render band.json --from 2 --to 1 -o a.wav", "--to");
+  expect_refusal("adsr render band.json --from 3 --length 2 -o a.wav", "--length ends it at 2 s",
+                 0);
+  EXPECT_EQ(run("adsr render pad --from 8 --length 9 -o a.wav").err, "");
 }
 
 TEST_F(Parts, TrimLeavesOutOnlyTheSilenceAtTheEnd) {
@@ -90,7 +93,7 @@ TEST_F(Parts, TrimLeavesOutOnlyTheSilenceAtTheEnd) {
   succeed(click + "-o whole.wav && " + click + "--trim -o trimmed.wav");
   const Samples whole = read_sound("whole.wav").samples;
   EXPECT_EQ(read_sound("trimmed.wav").samples, Samples(whole.begin(), whole.begin() + 127 * 48));
-  succeed("adsr render pad --velocity 0 --trim -o silent.wav");
+  expect_refusal("adsr render pad --velocity 0 --trim -o silent.wav", "leaves nothing", 0);
   EXPECT_TRUE(read_sound("silent.wav").samples.empty());
 }
 

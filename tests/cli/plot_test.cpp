@@ -31,6 +31,8 @@ TEST_F(Plot, TheSustainIsLabelledWithItsLevelAndTheTitleGivesTheSettings) {
   }
   EXPECT_TRUE(holds(succeed("adsr plot --sustain 0.6 -o -"), ">0.6<"));
   EXPECT_TRUE(holds(succeed("adsr plot --sustain 0.5 --db -o -"), ">-6.02 dB<"));
+  write("soft.json", R"([{"duration": 1, "velocity": 0.5}])");
+  EXPECT_TRUE(holds(succeed("adsr plot soft.json -o -"), ">sustain 0.25<"));
 }
 
 TEST_F(Plot, TitleAndSizeHoldForEveryKindOfPlot) {

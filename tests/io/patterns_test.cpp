@@ -40,6 +40,20 @@ TEST(Entries, AChordSoundsAsItsNotesWrittenOut) {
                fmt::format(R"([{{"pitch": 60, {0}}}, {{"start": 0, "pitch": 64, {0}}}]}})", keys)));
 }
 
+TEST(Entries, OneThatForgetsItsInstrumentGetsAWarning) {
+  const auto warnings = [](const std::string& last) {
+    return load(R"({"instruments": {"a": "pad", "b": "kick"}, "patterns": {"p": [{"duration": 1}]},
+"notes": [{"pattern": "p", "instrument": "a"}, )" +
+                last + "]}")
+        .warnings;
+  };
+  EXPECT_EQ(
+      warnings(R"({"duration": 1})"),
+      Warnings{
+          R"(in.json:2:48: notes[1]: it names no "instrument", so it plays the sine "default")"});
+  EXPECT_EQ(warnings(R"({"duration": 1, "instrument": "default"}, {"rest": 1})"), Warnings());
+}
+
 TEST(Patterns, RepeatAfterTheirLatestEndOrAsTheyAreTold) {
   const std::string riff =
       R"("riff": [{"start": 1, "end": 3}, {"start": 0, "duration": 1, "pitch": 60}])";
@@ -133,6 +147,12 @@ TEST(Patterns, ErrorsGiveTheirPlaceInTheFile) {
            {R"("a": [])", R"({"pattern": "a", "repeat": 1.5})", "notes[0].repeat"},
            {"", R"({"duration": 1, "repeat": 2})", R"(plays a "pattern")"},
            {"", R"({"rest": 1, "duration": 2})", R"(cannot stand beside "rest")"},
+           {"", R"({"duration": 1, "rest": true})", R"(as in {"rest": 1})"},
+           {"", R"({"duration": 1/3})", R"(needs quotes, as in "1/3")"},
+           {"", R"({"duration": "1/4."})", "ends in a dot"},
+           {"", R"({"duration": 1, "pitch": "C4 E4"})", "write a chord as"},
+           {"", R"({"duration": 1, "bend": 2})", R"(inside the note's "changes")"},
+           {"", R"({"duration": 1, "glide": 2})", "belongs to an instrument"},
            {"", R"({"rest": 2}, {"end": 1})",
             "notes[1].end: the end at 1 s is before the start at 2 s"}})
     EXPECT_TRUE(holds(load_error(with_patterns(patterns, notes)), part));

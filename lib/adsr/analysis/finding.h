@@ -62,12 +62,13 @@ struct UntriedNotes {
 
 struct Click {
   static constexpr Rule kRule = Rule::click;
-  enum class Moment : std::uint8_t { note_off, between_stages, end, retrigger };
+  enum class Moment : std::uint8_t { note_off, between_stages, end, retrigger, change };
   enum class Cause : std::uint8_t {
     short_stage,
     retrigger_from_zero,
     dialect_restart,
-    other_scale
+    other_scale,
+    short_ramp
   };
 
   Moment moment = Moment::between_stages;

@@ -38,13 +38,15 @@ class NoteGain {
 
   [[nodiscard]] GainLines lines_from(Frame first, SampleRate rate) const;
 
+  /// One channel's factor from an age of the note on.
+  [[nodiscard]] RampSum ramps_of(std::size_t channel, Seconds age) const;
+
   /// Whether ramps that overlap take a channel's factor below 0, which turns the sound over.
   [[nodiscard]] bool turns_negative() const;
 
  private:
   [[nodiscard]] bool takes_over() const { return take_over_steps_ != std::array{0.0, 0.0}; }
   [[nodiscard]] double share_of(std::size_t channel, const LevelChange& level) const;
-  [[nodiscard]] RampSum ramps_of(std::size_t channel, Seconds age) const;
 
   Seconds start_{0};
   NoteChanges changes_{};

@@ -130,6 +130,24 @@ TEST(Rules, ClickFindsStepsAndShortStages) {
   });
 }
 
+TEST(Rules, AChangeThatIsAsQuickAsAShortStageClicks) {
+  const auto with = [](const std::string& change, double gain = 0.5) {
+    return causes_in(
+        fmt::format("[\n"
+                    R"({{"duration": 1, "gain": {}, "changes": [{{{}}}]}}])",
+                    gain, change));
+  };
+  for (const char* const clicks :
+       {R"("at": 0.5, "gain": 0, "over": 0)", R"("at": 0.5, "pan": 1, "over": "0.4ms")"})
+    EXPECT_EQ(with(clicks), "click :2") << clicks;
+  for (const char* const harmless :
+       {R"("at": 0.5, "gain": 0, "over": "1ms")", R"("at": 0.5, "gain": 0.48, "over": 0)",
+        R"("at": 0, "gain": 0.1, "over": 0)", R"("at": 1.29, "gain": 0, "over": 0)",
+        R"("at": 0.5, "bend": 12, "over": 0)"})
+    EXPECT_EQ(with(harmless), "") << harmless;
+  EXPECT_EQ(with(R"("at": 0.5, "gain": 1, "over": 0)", 0), "");  // It rises out of silence.
+}
+
 TEST(Rules, TheRiseOutOfSilenceIsNoClick) {
   expect_causes({
       {R"("clamp": false, "attack": 0)", ""},

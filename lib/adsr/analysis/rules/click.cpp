@@ -1,3 +1,5 @@
+#include "adsr/analysis/rules/click.h"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -12,14 +14,10 @@
 namespace adsr {
 namespace {
 
+using namespace click;
 using evidence::Click;
 using reference::Arc;
 using Notes = std::span<const reference::Note>;
-
-constexpr double kShortStage = 0.5e-3;  // Seconds.
-// Both are shares of the peak. An exponential stage ends near 0 and not on it, so silence has room.
-constexpr double kAudibleMove = 0.05;
-constexpr double kSilence = 0.01;
 
 // The highest output that a stage of these notes heads for.
 double peak_of(Notes notes) {
@@ -188,6 +186,7 @@ std::string setting_of(const FoundClick& found, const EnvelopeSpec& spec, Notes 
     case Click::Cause::dialect_restart: return "like";
     case Click::Cause::other_scale:
       return notes[found.stage.note - 1].envelope->power != envelope.power ? "power" : "peak";
+    case Click::Cause::short_ramp:
     case Click::Cause::short_stage: break;
   }
   return stage_setting(spec, envelope, found.stage);
@@ -204,6 +203,7 @@ void judge(const Score& score, Collector& collector) {
       const std::string setting = setting_of(found, note_spec(score, note, Role::amplitude), notes);
       collector.add(found.click, {instrument, setting, note}, std::abs(found.click.share));
     });
+    judge_ramps(plan, voice, peak_of(notes), collector);
   }
 }
 

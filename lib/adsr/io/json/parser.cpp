@@ -43,6 +43,7 @@ std::string syntax_cause(std::string_view message, std::string_view rest) {
   if (rest.starts_with('\'')) return R"(single quotes; JSON needs double ones ("))";
   if (rest.starts_with("<<<<<<<") || rest.starts_with("=======") || rest.starts_with(">>>>>>>"))
     return "not valid JSON: a merge conflict has left its marker here";
+  if (rest.starts_with('/')) return R"(not valid JSON: a fraction needs quotes, as in "1/3")";
   if (message.find("number overflow") != std::string_view::npos) return "the number is too large";
   if (message.find("invalid literal") != std::string_view::npos) {
     return "not valid JSON: unexpected " +

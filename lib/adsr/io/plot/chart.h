@@ -25,8 +25,6 @@ struct Chart {
 
     /// What a stage is set to: "100 ms", or for a sustain, "0.5" or "-6 dB".
     [[nodiscard]] std::string setting(bool in_decibels) const;
-
-    bool operator==(const Interval&) const = default;
   };
 
   struct Span {

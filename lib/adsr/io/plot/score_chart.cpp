@@ -135,6 +135,10 @@ bool add_stages(Lane& lane, std::span<const Chart::Interval> stages) {
   return true;
 }
 
+bool is_same_time(const Chart::Interval& one, const Chart::Interval& other) {
+  return one.begin == other.begin && one.end == other.end && one.label == other.label;
+}
+
 Lane lane_of(const Group& group, const PlotView& view, bool shows_stages) {
   Lane lane{group.name,
             group.players.empty() ? "silent here" : counted(group.players.size(), "voice")};
@@ -152,7 +156,8 @@ Lane lane_of(const Group& group, const PlotView& view, bool shows_stages) {
     if (player.track.begin >= view.window.begin)
       trace.line.insert(trace.line.begin(), {player.track.begin.count(), 0});
     lane.lines.push_back(std::move(trace.line));
-    if (shows_stages && trace.stages != before && !add_stages(lane, trace.stages)) ++without_stages;
+    const bool is_new = !std::ranges::equal(trace.stages, before, is_same_time);
+    if (shows_stages && is_new && !add_stages(lane, trace.stages)) ++without_stages;
     before = std::move(trace.stages);
   }
   if (without_stages > 0)

@@ -23,7 +23,7 @@ void for_each_point(const Stretch& stretch, FrameRange frames, SampleRate rate,
   }
 }
 
-void add_intervals(TrackTrace& trace, const Stretch& stretch) {
+void add_intervals(TrackTrace& trace, const Stretch& stretch, double scale) {
   const Segment& stage = stretch.stage();
   if (stage.end == kNever && !stretch.gate) return;  // Idle.
   const double begin = stage.begin.count();
@@ -40,7 +40,7 @@ void add_intervals(TrackTrace& trace, const Stretch& stretch) {
     trace.stages.push_back({begin, end, std::string(stage.name)});
     if (stage.end != kNever) return;
     const double sustain = stage.is_flat() ? stage.from : stage.target;
-    trace.stages.back().level = stretch.peak * std::pow(sustain, stretch.power);
+    trace.stages.back().level = scale * stretch.peak * std::pow(sustain, stretch.power);
   }
 }
 
@@ -60,11 +60,11 @@ TrackTrace trace_track(const Plan& plan, const Plan::Track& track, const TraceVi
     const bool goes_on = !trace.stages.empty() && stretch.end != kNever &&
                          stretch.stage().begin.count() == trace.stages.back().begin;
     if (frames.empty() && !goes_on) break;
-    add_intervals(trace, stretch);
-    first = stretch.end_frame(first, rate);
-    if (frames.empty()) continue;
     const double scale =
         view.shows_velocity ? plan.note_at(track.voices.front(), time).velocity : 1;
+    add_intervals(trace, stretch, scale);
+    first = stretch.end_frame(first, rate);
+    if (frames.empty()) continue;
     for_each_point(stretch, frames, rate, view.column_seconds, [&](Chart::Point point) {
       thinner.add({point.time, scale * point.level});
     });

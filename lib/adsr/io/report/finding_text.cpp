@@ -98,8 +98,9 @@ std::string text_of(const UntriedNotes& found, const Finding& /*finding*/) {
 }
 
 std::string text_of(const Click& found, const Finding& finding) {
-  constexpr std::array<std::string_view, 4> kMoments{"at a note-off", "between two stages",
-                                                     "at the end of a note", "on a retrigger"};
+  constexpr std::array<std::string_view, 5> kMoments{"at a note-off", "between two stages",
+                                                     "at the end of a note", "on a retrigger",
+                                                     "at a change of gain or pan"};
   const std::string setting = in_quotes(finding.setting);
   const std::string measured =
       fmt::format("the amplitude {} by {:.3g}% of its peak {} {}{}",
@@ -114,6 +115,7 @@ std::string text_of(const Click& found, const Finding& finding) {
              R"(, since this dialect restarts each note from silence; remove "like" or "mono")";
     case Click::Cause::other_scale:
       return measured + ", since " + setting + R"( differs between the notes; vary "gain" instead)";
+    case Click::Cause::short_ramp: return measured + R"(; set its "over" to 1 ms or more)";
     case Click::Cause::short_stage: break;
   }
   return measured + "; set " + setting + " so that the stage takes 1 ms or more";

@@ -27,15 +27,26 @@ constexpr std::array<std::string_view, 2> kRestKeys{"rest", "start"};
 constexpr std::array<std::string_view, 7> kCallKeys{"pattern",   "start",    "repeat",    "every",
                                                     "transpose", "velocity", "instrument"};
 constexpr double kMidiVelocity = 127;
+constexpr std::string_view kChordAdvice = R"(write a chord as "pitch": ["C4", "E4", "G4"])";
+
+void refuse_strays(const Value& object, json::Names keys, std::string_view advice) {
+  for (const std::string_view key : keys) {
+    if (const Value* const stray = object.find(key))
+      stray->fail_at_key(fmt::format("unknown key; {}", advice));
+  }
+}
 
 Fields entry_fields(const Value& object) {
+  using namespace std::string_view_literals;
   try {
     return {object, kEntryKeys};
   } catch (const InputError&) {
-    for (const std::string_view key : kEnvelopeKeys) {
-      if (const Value* const stray = object.find(key))
-        stray->fail_at_key(R"(unknown key; it belongs inside the note's "envelope")");
-    }
+    refuse_strays(object, kEnvelopeKeys, R"(it belongs inside the note's "envelope")");
+    refuse_strays(object, std::array{"bend"sv, "over"sv},
+                  R"(it belongs inside the note's "changes")");
+    refuse_strays(object, std::array{"glide"sv, "vibrato"sv, "mono"sv},
+                  "it belongs to an instrument");
+    refuse_strays(object, std::array{"chord"sv, "pitches"sv}, kChordAdvice);
     throw;
   }
 }
@@ -51,6 +62,16 @@ void refuse_other_keys(const Fields& fields, json::Names allowed) {
 
 Pitch read_frequency(const Value& value) {
   return Pitch::from_hertz(read_quantity(value, quantity::kFrequency));
+}
+
+Pitch read_one_pitch(const Value& value) {
+  try {
+    return read_pitch(value);
+  } catch (const InputError&) {
+    const auto is_letter = [](char each) { return each >= 'A' && each <= 'G'; };
+    if (std::ranges::count_if(value.text, is_letter) < 2) throw;
+    value.fail(fmt::format("{} is not one pitch; {}", in_quotes(value.text), kChordAdvice));
+  }
 }
 
 void read_pitches(const Value& value, Pitch (*read_one)(const Value&), NoteEntry& entry) {
@@ -107,7 +128,7 @@ NoteEntry EntryReader::read_note(const Fields& fields) {
     fields.refuse_together("pitch", "frequency");
     read_pitches(*value, read_frequency, entry);
   }
-  if (const Value* const value = fields["pitch"]) read_pitches(*value, read_pitch, entry);
+  if (const Value* const value = fields["pitch"]) read_pitches(*value, read_one_pitch, entry);
   if (const Value* const value = fields["velocity"]) note.velocity = read_velocity(*value);
   if (const Value* const value = fields["gain"]) note.gain = read_quantity(*value, quantity::kGain);
   if (const Value* const value = fields["pan"]) note.pan = read_quantity(*value, quantity::kPan);
@@ -150,6 +171,7 @@ Entry EntryReader::read(const Value& object, std::string_view list, std::size_t 
   } else if (fields["pattern"] != nullptr) {
     entry.content = read_call(fields);
   } else if (const Value* const rest = fields["rest"]) {
+    if (rest->type == json::Type::boolean) rest->fail_expecting(R"(a time, as in {"rest": 1})");
     refuse_other_keys(fields, kRestKeys);
     entry.content = RestEntry{clock_.read_time(*rest)};
   } else {

@@ -18,7 +18,7 @@ NotePlacer::NotePlacer(Score& score, std::size_t count, std::uint32_t default_in
       clock_(clock),
       patterns_(patterns),
       first_tempo_(presets.tempo()),
-      whole_score_{default_instrument} {
+      default_instrument_(default_instrument) {
   score.notes.resize(count);
   if (presets.keeps_origins()) score.note_origins.resize(count);
 }
@@ -30,7 +30,7 @@ bool NotePlacer::stands_alone(const Entry& entry) {
 
 void NotePlacer::place_alone(Entry& entry) {
   std::size_t index = entry.index;
-  add_notes(entry, whole_score_, entry.start.value_or(ScoreTime()), index);
+  add_notes(entry, {}, entry.start.value_or(ScoreTime()), index);
 }
 
 void NotePlacer::finish() {
@@ -49,13 +49,14 @@ ScoreTime NotePlacer::play(Entry& entry, const Context& context, ScoreTime start
     return clock_.after(start, rest->length);
   const auto* const note = std::get_if<NoteEntry>(&entry.content);
   if (note == nullptr) return play_pattern(entry, context, start);
+  if (!entry.instrument && !context.instrument && !first_unnamed_) first_unnamed_ = entry.place;
   add_notes(entry, context, start, next_note_);
   return clock_.after(note->end_offset ? context.origin : start, note->length);
 }
 
 ScoreTime NotePlacer::play_pattern(const Entry& entry, Context context, ScoreTime start) {
   const auto& call = std::get<CallEntry>(entry.content);
-  context = {entry.instrument.value_or(context.instrument), start,
+  context = {entry.instrument ? entry.instrument : context.instrument, start,
              context.transpose + call.transpose, context.velocity * call.velocity,
              context.first_call != nullptr ? context.first_call : &entry};
   for (std::int64_t pass = 0; pass < call.repeat; ++pass) {
@@ -130,7 +131,7 @@ void NotePlacer::add_notes(Entry& entry, const Context& context, ScoreTime start
          fmt::format("its velocity of {:g} times the pattern's factor of {:g} passes 1",
                      written.note.velocity, context.velocity));
   }
-  common.instrument = entry.instrument.value_or(context.instrument);
+  common.instrument = entry.instrument.value_or(context.instrument.value_or(default_instrument_));
   if (written.envelope != nullptr) common.envelope = envelope_of(entry, common.instrument);
   if (!written.changes.empty()) common.changes = own_changes_of(entry, start);
   for (const Pitch& pitch :

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 #include "adsr/io/score/patterns.h"
@@ -26,7 +27,10 @@ class NotePlacer {
   void place_alone(Entry& entry);
 
   /// Plays the next entry of the score's own list.
-  void place_next(Entry& entry) { next_start_ = play(entry, whole_score_, next_start_); }
+  void place_next(Entry& entry) { next_start_ = play(entry, {}, next_start_); }
+
+  /// The first note that place_next() gave the default instrument because it had no other.
+  [[nodiscard]] const std::optional<json::Value>& first_unnamed() const { return first_unnamed_; }
 
   /// Adds the notes' own changes to the score.
   void finish();
@@ -34,7 +38,7 @@ class NotePlacer {
  private:
   /// What the calls that led to a list have set for it.
   struct Context {
-    std::uint32_t instrument;
+    std::optional<std::uint32_t> instrument{};
     ScoreTime origin{};
     double transpose = 0;
     double velocity = 1;
@@ -57,7 +61,8 @@ class NotePlacer {
   const ScoreClock& clock_;
   Patterns& patterns_;
   const Tempo& first_tempo_;
-  Context whole_score_;
+  std::uint32_t default_instrument_;
+  std::optional<json::Value> first_unnamed_;
   ScoreTime next_start_{};
   std::size_t next_note_ = 0;
   std::vector<ChangeList> own_lists_;

@@ -93,7 +93,7 @@ std::optional<int> take_pitch_class(std::string_view& name) {
 double Tempo::seconds_in(double beats) const {
   if (!beats_per_minute)
     throw InputError(
-        R"(beats count only inside a JSON score that has a "tempo"; elsewhere, give seconds)");
+        R"(beats can be written only inside a JSON score that has a "tempo"; in a preset, a table or an option, give seconds)");
   if (!is_used) is_used = true;
   return beats * 60 / *beats_per_minute;
 }
@@ -112,6 +112,9 @@ double check_bounds(double value, const Quantity& quantity) {
 
 WrittenTime parse_time(std::string_view text) {
   const auto [digits, suffix] = split_unit(text);
+  if (digits.ends_with('.') && digits.find('/') != std::string::npos)
+    throw InputError(in_quotes(text) +
+                     R"( ends in a dot; write a dotted value out, as "3/4" for a dotted "1/2")");
   const std::optional<Precise> number = parse_fraction(digits);
   const std::optional<WrittenTime> time = number ? time_in(*number, suffix) : std::nullopt;
   if (!time) refuse(text, Unit::time);

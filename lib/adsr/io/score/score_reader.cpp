@@ -64,6 +64,7 @@ class ScoreReader {
         placer.place_next(entry);
       });
       placer.finish();
+      first_unnamed_ = placer.first_unnamed();
     }
     drop_unused_builtins();
     return std::move(score_);
@@ -75,6 +76,9 @@ class ScoreReader {
         list.size(), [&list](const NoteVisitor& visit) { list.for_each_in_parallel(visit); },
         &list);
   }
+
+  /// In a score whose entries follow each other, where an instrument is easily forgotten.
+  [[nodiscard]] const std::optional<Value>& first_unnamed() const { return first_unnamed_; }
 
  private:
   void read_settings(const Fields& fields) {
@@ -161,6 +165,7 @@ class ScoreReader {
   ScoreNames names_;
   EntryReader entries_{clock_, names_};
   Patterns patterns_{clock_};
+  std::optional<Value> first_unnamed_;
   std::size_t own_count_ = 0;  // Of the instruments; the built-in presets follow them.
 };
 
@@ -201,10 +206,14 @@ Score read_score(const Value& root, const std::filesystem::path& folder, PresetR
   };
   if (const Value* const instruments = fields["instruments"];
       instruments != nullptr && instruments->children.size() > 1 &&
-      instruments->find("default") == nullptr && !score.notes.empty() &&
-      std::ranges::all_of(score.notes, plays_default)) {
-    warnings.push_back(root.source->place(instruments->key_offset) +
-                       R"(: no note names one as its "instrument", so all play "default")");
+      instruments->find("default") == nullptr && std::ranges::any_of(score.notes, plays_default)) {
+    if (std::ranges::all_of(score.notes, plays_default)) {
+      warnings.push_back(root.source->place(instruments->key_offset) +
+                         R"(: no note names one as its "instrument", so all play "default")");
+    } else if (const std::optional<Value>& unnamed = reader.first_unnamed()) {
+      warnings.push_back(root.source->place(unnamed->offset) +
+                         R"(: it names no "instrument", so it plays the sine "default")");
+    }
   }
   if (const Value* const tempo = fields["tempo"]; tempo != nullptr && !presets.tempo().is_used) {
     warnings.push_back(

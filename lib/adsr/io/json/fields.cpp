@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "adsr/core/number.h"
@@ -12,10 +13,12 @@ namespace adsr::json {
 namespace {
 
 // Names are so short that a call to compare them would be most of the time of reading a note.
+bool is_same(std::string_view name, std::string_view text) {
+  return name.size() == text.size() && std::ranges::mismatch(name, text).in1 == name.end();
+}
+
 std::size_t exact_index_of(std::string_view text, Names names) {
-  const auto is_text = [text](std::string_view name) {
-    return name.size() == text.size() && std::ranges::mismatch(name, text).in1 == name.end();
-  };
+  const auto is_text = [text](std::string_view name) { return is_same(name, text); };
   return static_cast<std::size_t>(std::ranges::find_if(names, is_text) - names.begin());
 }
 
@@ -43,12 +46,16 @@ Fields::Fields(const Value& object, Names keys) : object_(object), keys_(keys) {
                                      object.source->position(members_[index]->key_offset)));
     }
     members_[index] = &member;
+    given_ |= std::uint64_t{1} << index;
   }
 }
 
 const Value* Fields::operator[](std::string_view key) const {
-  const std::size_t index = exact_index_of(key, keys_);
-  return index == keys_.size() ? nullptr : members_[index];
+  for (std::uint64_t left = given_; left != 0; left &= left - 1) {
+    const auto index = static_cast<std::size_t>(std::countr_zero(left));
+    if (is_same(keys_[index], key)) return members_[index];
+  }
+  return nullptr;
 }
 
 const Value& Fields::required(std::string_view key) const {
@@ -65,8 +72,8 @@ const Value* Fields::any_of(Names keys) const {
 }
 
 const Value* Fields::any_from(std::size_t index) const {
-  while (index < keys_.size() && members_[index] == nullptr) ++index;
-  return index < keys_.size() ? members_[index] : nullptr;
+  const std::uint64_t later = given_ >> index;
+  return later == 0 ? nullptr : members_[index + static_cast<std::size_t>(std::countr_zero(later))];
 }
 
 void Fields::refuse_together(std::string_view one, std::string_view other) const {

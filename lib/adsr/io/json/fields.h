@@ -43,6 +43,7 @@ class Fields {
   const Value& object_;
   Names keys_;
   std::array<const Value*, kMostKeys> members_{};
+  std::uint64_t given_ = 0;  // A bit for each member that is there; most objects have few.
 };
 
 /// A number, or one in quotes.

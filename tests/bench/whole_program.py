@@ -152,7 +152,7 @@ class Bench:
             ("a vibrato", {"vibrato": {"rate": 5, "cents": 20}}, {})]
         costs = []
         for name, instrument_keys, note_keys in kinds:
-            voice = {**INSTRUMENTS["filter"], "mono": True, **instrument_keys}
+            voice: Json = {**INSTRUMENTS["filter"], "mono": True, **instrument_keys}
             (self.folder / "in.json").write_text(json.dumps({
                 "instruments": {str(index): voice for index in range(50)},
                 "notes": [{**vars(note), "instrument": str(index % 50), **note_keys}

@@ -82,12 +82,40 @@ double period_of(const Recording& recording) {
   return recording.carrier == Carrier::none ? 0 : 1 / recording.hertz;
 }
 
+// The shortest time that a recording can show, which is also its least time tolerance.
+double resolution_of(const Recording& recording) {
+  return std::max(period_of(recording), std::max(recording.block, 2) / recording.rate);
+}
+
+Recording coarse_recording(Dice& dice) {
+  Recording recording = random_recording(dice);
+  const double kind = dice.between(0, 1);
+  if (recording.carrier != Carrier::none) {
+    if (kind < 0.6) recording.hertz = dice.spread(40, 220);
+    if (kind > 0.5) {
+      recording.second_gain = dice.between(0.3, 1);
+      recording.noise = dice.spread(1e-4, 0.02);
+    }
+  } else if (kind < 0.5) {
+    recording.rate = dice.one_of({50, 60, 100, 100, 200, 500, 1000});
+    recording.block = 1;
+  } else if (kind < 0.8) {
+    recording.rate = 48000;
+    recording.block = dice.one_of({32, 64, 128, 256, 512});
+    recording.joins_blocks = dice.chance(0.5);
+  }
+  // Joined blocks begin to rise up to a block before the note does.
+  recording.lead = std::max(recording.lead, 0.0) + recording.block / recording.rate;
+  recording.tail += 3 * resolution_of(recording);
+  return recording;
+}
+
 // Held, cut in any stage, and begun in silence or in the release before.
-std::vector<Gate> random_gates(Dice& dice, const Case& drawn) {
+std::vector<Gate> random_gates(Dice& dice, const Case& drawn, int count) {
   const Patch& patch = drawn.patch;
   const double stages = patch.delay + patch.attack.time + patch.hold + patch.decay.time;
   const double period = period_of(drawn.recording);
-  const int count = dice.one_of({1, 1, 2, 3});
+  
   const int long_one = drawn.hides_gates ? int(dice.between(0, count)) : -1;
   std::vector<Gate> gates;
   double start = dice.chance(0.5) ? 0 : dice.between(0, 0.1);
@@ -152,9 +180,9 @@ std::string Case::describe() const {
   return text +
          fmt::format(
              "\nrate {} lead {:.6g} tail {:.3g} gain {:.4g} rest {:.4g} noise {:.3g} bits {} "
-             "block {}{} carrier {} at {:.1f} Hz",
+             "block {}{} carrier {} at {:.1f} Hz second channel {:.2g}",
              made.rate, made.lead, made.tail, made.gain, made.rest, made.noise, made.bits,
-             made.block, made.joins_blocks ? " joined" : "", int(made.carrier), made.hertz);
+             made.block, made.joins_blocks ? " joined" : "", int(made.carrier), made.hertz, made.second_gain);
 }
 
 Case random_case(std::uint64_t seed) {
@@ -170,9 +198,76 @@ Case random_case(std::uint64_t seed) {
   drawn.patch.decay.time +=
       std::max(period - drawn.patch.attack.time - drawn.patch.decay.time, 0.0);
   drawn.hides_gates = dice.chance(0.4);
-  drawn.gates = random_gates(dice, drawn);
+  drawn.gates = random_gates(dice, drawn, dice.one_of({1, 1, 2, 3}));
   drawn.hides_gates = drawn.hides_gates && shows_each_note(drawn);
   return drawn;
+}
+
+Case coarse_case(std::uint64_t seed) {
+  Dice dice(seed);
+  Case drawn{random_patch(dice), {}, coarse_recording(dice)};
+  drawn.recording.seed = seed;
+  Patch& patch = drawn.patch;
+  // Half of the patches are slowed until their recording can show them. The others may hide a
+  // stage, but a note that dies away still lasts long enough to be seen at all.
+  const double resolution = resolution_of(drawn.recording);
+  const double shortest = dice.chance(0.5) ? 20 * resolution : 0;
+  for (Ramp* const ramp : {&patch.attack, &patch.decay, &patch.release})
+    ramp->time += shortest * dice.spread(1, 3);
+  if (patch.sustain < 0.2) patch.decay.time = std::max(patch.decay.time, 14 * resolution);
+
+  drawn.hides_gates = dice.chance(0.4);
+  drawn.gates = random_gates(dice, drawn, dice.one_of({1, 1, 2, 3, 5}));
+  // Each gate, and each gap between two, lasts long enough to be seen as well.
+  double later = 0;
+  for (Gate& gate : drawn.gates) {
+    gate = {gate.start + later, gate.duration + 2 * resolution};
+    later += 4 * resolution;
+  }
+  drawn.hides_gates = drawn.hides_gates && shows_each_note(drawn);
+  if (!patch.restarts_from_zero && dice.chance(0.2)) {
+    patch.is_legato = true;
+    const Gate whole = drawn.gates.back();
+    const double second = dice.between(0.1, 0.7) * whole.duration;
+    drawn.gates.back().duration *= 0.8;
+    drawn.gates.push_back({whole.start + second, whole.duration - second});
+  }
+  return drawn;
+}
+
+Patch far_off_patch(const Case& right, std::string& setting) {
+  Dice dice(~right.recording.seed);
+  Patch patch = right.patch;
+  std::vector<std::pair<std::string, double*>> settings{{"attack", &patch.attack.time},
+                                                        {"decay", &patch.decay.time},
+                                                        {"sustain", &patch.sustain},
+                                                        {"release", &patch.release.time}};
+  if (patch.delay > 0) settings.emplace_back("delay", &patch.delay);
+  if (patch.hold > 0) settings.emplace_back("hold", &patch.hold);
+  const auto& [name, value] = settings[std::size_t(dice.between(0, double(settings.size())))];
+  const bool is_level = value == &patch.sustain;
+  const double least =
+      1.001 * (is_level ? 0.1 : std::max(*value / 4, resolution_of(right.recording)));
+  const double error = least * (dice.chance(0.2) ? 1 : dice.spread(1, 4));
+  const bool can_rise = !is_level || *value + least <= 1;
+  *value = *value >= least && (!can_rise || dice.chance(0.5)) ? std::max(*value - error, 0.0)
+                                                              : *value + error;
+  patch.sustain = std::min(patch.sustain, 1.0);
+  setting = name;
+  return patch;
+}
+
+bool shows_every_setting(const Case& drawn) {
+  const Patch& patch = drawn.patch;
+  const Recording& recording = drawn.recording;
+  const double shortest = std::max(20 * period_of(recording), 100 * recording.block / recording.rate);
+  const double sustain = std::pow(patch.sustain, patch.power);
+  if (recording.noise > 0 || patch.delay > 0 || patch.hold > 0 || std::abs(sustain - 0.5) > 0.3 ||
+      std::min({patch.attack.time, patch.decay.time, patch.release.time}) < shortest)
+    return false;
+  const Synth synth(patch, drawn.gates);
+  constexpr std::array kWhole{"idle", "attack", "decay", "sustain", "release", "idle"};
+  return !std::ranges::search(synth.stretches(), kWhole, {}, &Stretch::name).empty();
 }
 
 std::vector<double> faulty_levels(const Case& right, std::string& what) {

@@ -19,6 +19,18 @@ std::string curve_json(const Ramp& ramp) {
   return ramp.is_exponential ? R"("exponential")" : fmt::format("{}", ramp.bend);
 }
 
+std::vector<Gate> joined(const std::vector<Gate>& keys) {
+  std::vector<Gate> gates;
+  for (const Gate& key : keys) {
+    if (gates.empty() || key.start >= gates.back().start + gates.back().duration) {
+      gates.push_back(key);
+    } else {
+      gates.back().duration = key.start + key.duration - gates.back().start;
+    }
+  }
+  return gates;
+}
+
 // One period, band-limited, with a peak of about 1.
 std::vector<double> wave_table(const Recording& recording) {
   using std::numbers::pi;
@@ -44,7 +56,7 @@ std::string Patch::json() const {
       R"("curve": {{"attack": {}, "decay": {}, "release": {}}}, "power": {}, "retrigger": "{}", )"
       R"("clamp": false)",
       delay, attack.time, hold, decay.time, sustain, release.time, curve_json(attack),
-      curve_json(decay), curve_json(release), power, restarts_from_zero ? "zero" : "level");
+      curve_json(decay), curve_json(release), power, is_legato ? "legato" : restarts_from_zero ? "zero" : "level");
 }
 
 double Stretch::at(double time) const {
@@ -56,7 +68,8 @@ double Stretch::at(double time) const {
   return from + (to - from) * std::min(share, 1.0);
 }
 
-Synth::Synth(const Patch& patch, const std::vector<Gate>& gates, Bug bug) : power_(patch.power) {
+Synth::Synth(const Patch& patch, const std::vector<Gate>& keys, Bug bug) : power_(patch.power) {
+  const std::vector<Gate> gates = patch.is_legato ? joined(keys) : keys;
   stretches_.push_back({"idle", -kForever, gates.front().start, 0, 0, 0, {}, false});
   for (std::size_t i = 0; i < gates.size(); ++i) {
     const double next = i + 1 < gates.size() ? gates[i + 1].start : kForever;
@@ -153,6 +166,14 @@ std::vector<float> record(const std::vector<double>& levels, const Recording& re
     samples.push_back(static_cast<float>(value));
   }
   return samples;
+}
+
+std::vector<std::vector<float>> record_others(const std::vector<double>& levels, Recording recording) {
+  if (recording.second_gain == 0) return {};
+  recording.gain *= recording.second_gain;
+  recording.noise /= recording.second_gain;
+  recording.seed = ~recording.seed;
+  return {record(levels, recording)};
 }
 
 }  // namespace oracle

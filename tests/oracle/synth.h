@@ -23,12 +23,13 @@ struct Patch {
   Ramp release{0.2};
   double power = 1;
   bool restarts_from_zero = false;
+  bool is_legato = false;  ///< A note-on while the gate is high only keeps it high.
 
   /// The keys of a preset.
   [[nodiscard]] std::string json() const;
 };
 
-/// Gates do not overlap.
+/// Gates overlap only under legato.
 struct Gate {
   double start;
   double duration;
@@ -57,7 +58,7 @@ struct Stretch {
 
 class Synth {
  public:
-  Synth(const Patch& patch, const std::vector<Gate>& gates, Bug bug = Bug::none);
+  Synth(const Patch& patch, const std::vector<Gate>& keys, Bug bug = Bug::none);
 
   /// From the silence before the first note to that after the last.
   [[nodiscard]] const std::vector<Stretch>& stretches() const { return stretches_; }
@@ -94,11 +95,15 @@ struct Recording {
   double hertz = 440;
   double phase = 0;
   std::uint64_t seed = 1;
+  double second_gain = 0;  ///< Of a second channel with a noise of its own, as a share; 0 for mono.
 };
 
 /// The level at each frame, until the tail is over.
 std::vector<double> levels_of(const Synth& synth, const Recording& recording);
 
 std::vector<float> record(const std::vector<double>& levels, const Recording& recording);
+
+/// The channels after the first.
+std::vector<std::vector<float>> record_others(const std::vector<double>& levels, Recording recording);
 
 }  // namespace oracle

@@ -40,7 +40,8 @@ void expect_pass(std::uint64_t seed) {
   const Verdict verdict = verdict_on(drawn, levels_of({drawn.patch, drawn.gates}, drawn.recording));
   EXPECT_EQ(verdict.ok() ? verdict.warnings : Warnings(), Warnings()) << "seed " << seed;
   if (verdict.ok()) return;
-  const Fault fault = verdict.error.empty() ? fault_of(verdict) : Fault{{}, "", verdict.error};
+  const WordedFault fault =
+      verdict.error.empty() ? fault_of(verdict) : WordedFault{{}, "", verdict.error};
   ADD_FAILURE() << "seed " << seed << ": " << fault.cause << " at " << fault.at.count() << " in "
                 << fault.stage << "\n"
                 << drawn.describe();

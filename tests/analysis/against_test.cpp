@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "adsr/io/load.h"
+#include "adsr/io/report/cause_text.h"
 #include "tests/support/against.h"
 #include "tests/support/foreign_signals.h"
 #include "tests/support/workspace.h"
@@ -29,7 +30,8 @@ Verdict check(const Signal& signal, const std::vector<Gate>& gates = kGate,
 std::string problems(const Verdict& verdict) {
   std::string found;
   for (const StageFinding& stage : verdict.trials.at(0).stages) {
-    if (!stage.ok()) found.append(found.empty() ? "" : "; ").append(stage.problem);
+    if (!stage.ok())
+      found.append(found.empty() ? "" : "; ").append(brief_cause_text(*stage.problem, verdict));
   }
   return found;
 }
@@ -109,7 +111,7 @@ TEST(Against, AClickInSilenceIsNoSliverOfANote) {
       R"("attack": 0.1, "decay": 0.15, "sustain": 0.5, "release": 0, "clamp": false)";
   EXPECT_TRUE(passes(check(signal, {}, keys)));
   for (std::size_t i = 0; i < 8; ++i) signal.samples[400 + i] = 0.05F * static_cast<float>(i);
-  const Fault fault = fault_of(check(signal, {}, keys));
+  const WordedFault fault = fault_of(check(signal, {}, keys));
   EXPECT_TRUE(holds(fault.cause, "a click"));
   EXPECT_NEAR(fault.at.count(), 0.05, 0.005);
 
@@ -247,7 +249,7 @@ TEST(Against, PlacesTheFaultOfASignalThatIsWrongInManyWays) {
     settings.attack_curve = {bend};
     const Signal signal = control_signal(make_envelope(settings), gates, 48000);
     for (const std::vector<Gate>& given : {gates, {}}) {
-      const Fault fault = fault_of(check(signal, given));
+      const WordedFault fault = fault_of(check(signal, given));
       SCOPED_TRACE(std::to_string(bend) + ": " + fault.cause);
       EXPECT_EQ(fault.stage, bend == 0 ? "decay" : "attack");
       EXPECT_GE(fault.at.count(), bend == 0 ? 0.119 : 0.019);

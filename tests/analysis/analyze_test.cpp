@@ -8,6 +8,7 @@
 #include "adsr/analysis/level/trace.h"
 #include "adsr/core/error.h"
 #include "adsr/core/random.h"
+#include "adsr/io/report/analysis_report.h"
 #include "tests/support/patches.h"
 #include "tests/support/workspace.h"
 
@@ -166,7 +167,7 @@ TEST(Analyze, InventsNothingThatTheSignalDoesNotShow) {
   cut.samples.resize(kSignalRate / 2);
   const NoteFinding held = only_note(cut);
   EXPECT_EQ(unobserved(held), (Keys{"release", "gate"}));
-  EXPECT_EQ(held.remarks.at(0),
+  EXPECT_EQ(remark_texts(held).at(0),
             "it is cut off at 50% of its peak, by the next note or the end of the signal");
 }
 

@@ -79,7 +79,7 @@ class Faults : public testing::TestWithParam<Setup> {
   static void expect_fault(const Levels& levels, const Gates& gates, std::string_view stage,
                            std::string_view cause, std::optional<double> time = {}) {
     const Verdict verdict = verdict_on(levels, gates);
-    const Fault fault = fault_of(verdict);
+    const WordedFault fault = fault_of(verdict);
     EXPECT_FALSE(verdict.ok());
     EXPECT_TRUE(holds(fault.cause, cause));
     EXPECT_EQ(fault.stage, stage) << fault.cause;
@@ -257,7 +257,7 @@ TEST(FaultsOnATone, HaveTheirCauseAndStageAndAJumpIsPlacedWithin5Ms) {
            {levels({.release{0.4}}, kHeld), kHeld, "release", "too long", 0.5, 0.025}}) {
     for (const std::vector<Gate>& gates : {gates_from(row.gates), {}}) {
       if (gates.empty() && row.needs_gates) continue;
-      const Fault fault =
+      const WordedFault fault =
           fault_of(check_signal({record(row.levels, tone), tone.rate}, Patch().json(), gates));
       SCOPED_TRACE(fault.cause + (gates.empty() ? ", found gates" : ""));
       EXPECT_TRUE(holds(fault.cause, row.cause));

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "adsr/core/random.h"
+#include "adsr/io/report/analysis_report.h"
 #include "tests/support/patches.h"
 #include "tests/support/workspace.h"
 
@@ -22,7 +23,7 @@ level::Modulation modulation_of(const NoteFinding& note, Kind kind) {
 
 testing::AssertionResult is_flagged_for(const NoteFinding& note, std::string_view reason) {
   if (!note.is_poor_fit) return testing::AssertionFailure() << "it is not flagged";
-  return holds(testing::PrintToString(note.remarks), reason);
+  return holds(testing::PrintToString(remark_texts(note)), reason);
 }
 
 TEST(Modulation, DetunedSawsAreOneNoteAtAnyPhase) {

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "adsr/analysis/notes/shared_envelope.h"
+#include "adsr/io/report/analysis_report.h"
 #include "tests/support/patches.h"
 #include "tests/support/workspace.h"
 
@@ -74,7 +75,7 @@ TEST(Notes, AStraySampleIsNoNoteAndNoPeak) {
     signal.samples.at(static_cast<std::size_t>(time * kSignalRate)) = 3;
     const NoteFinding note = only_note(signal);
     expect_recovered(note, usual_settings(), 0.001);
-    EXPECT_TRUE(holds(note.remarks.at(0), "1 stray sample was left out"));
+    EXPECT_TRUE(holds(remark_texts(note).at(0), "1 stray sample was left out"));
   }
 }
 
@@ -116,7 +117,7 @@ TEST(Notes, AQuietNoteBesideALoudOneIsNeitherItsTailNorTheNoiseFloor) {
     expect_recovered(analysis.notes[0], settings, 0.05);
     expect_recovered(analysis.notes[1], settings, 0.05);
     EXPECT_NEAR(analysis.notes[2].peak / analysis.notes[1].peak, gain, 0.001);
-    EXPECT_TRUE(holds(analysis.notes[2].remarks.at(0), "may be its echo"));
+    EXPECT_TRUE(holds(remark_texts(analysis.notes[2]).at(0), "may be its echo"));
   }
 }
 
@@ -125,7 +126,7 @@ TEST(Notes, ASwellIsNotTrustedAsANote) {
     return 0.6 + 0.4 * std::clamp((time - 0.4) / 0.7, 0.0, 1.0);
   };
   const Signal signal = on_saws(one_note(usual_settings()), 220, {{}}, swell);
-  EXPECT_TRUE(holds(analyze(signal).notes.back().remarks.at(0), "may be its swell"));
+  EXPECT_TRUE(holds(remark_texts(analyze(signal).notes.back()).at(0), "may be its swell"));
 }
 
 TEST(Notes, AToneThatStandsOnItsRestIsAudio) {
@@ -160,7 +161,7 @@ TEST(Notes, GivenGatesMoveTogetherToALateSignal) {
   ASSERT_EQ(analysis.notes.size(), 2U);
   EXPECT_NEAR(analysis.notes[1].start.count(), 0.8, 1e-4);
   expect_recovered(analysis.notes[1], usual_settings(), 0.005);
-  EXPECT_TRUE(holds(analysis.notes[0].remarks.back(), "300 ms later than the gates"));
+  EXPECT_TRUE(holds(remark_texts(analysis.notes[0]).back(), "300 ms later than the gates"));
   EXPECT_TRUE(holds(refusal_of([&] {
                       analyze(signal, {.gates = gates_of({{0, 0.4}, {9, 1}})});
                     }),

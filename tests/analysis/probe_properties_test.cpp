@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "adsr/io/load.h"
+#include "adsr/io/report/cause_text.h"
 #include "adsr/io/report/verify_report.h"
 #include "tests/oracle/brute_force.h"
 #include "tests/oracle/random_cases.h"
@@ -106,9 +107,10 @@ TEST(ProbeProperties, AnotherHabitFailsOrIsSaidToLookTheSame) {
     const Verdict verdict =
         take.check(levels_of({patch, take.rounded_gates(), bug}, take.drawn.recording), false);
     const Habits habits = verdict.habits.value_or(Habits{});
-    const bool is_named = is_of_retrigger
-                              ? holds(habits.retrigger, patch.restarts_from_zero ? "zero" : "level")
-                              : holds(habits.early_release, "starts from the sustain level");
+    const bool is_named =
+        is_of_retrigger
+            ? holds(habit_text(habits.retrigger), patch.restarts_from_zero ? "zero" : "level")
+            : holds(habit_text(habits.early_release), "starts from the sustain level");
     failed += verdict.ok() ? 0 : 1;
     named += !verdict.ok() && is_named ? 1 : 0;
     EXPECT_TRUE(is_named || !verdict.ok()) << "seed " << kFirstSeed + i << "\n"

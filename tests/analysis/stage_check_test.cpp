@@ -6,6 +6,7 @@
 
 #include "adsr/analysis/verify/gated_envelope.h"
 #include "adsr/analysis/verify/paged_signal.h"
+#include "tests/support/against.h"
 #include "tests/support/signals.h"
 #include "tests/support/workspace.h"
 
@@ -63,7 +64,7 @@ TEST(StageCheck, CatchesAndMeasuresAStageOfTheWrongLength) {
         const StageFinding& found = stage(trial, name);
         EXPECT_NEAR(kRate.frames_in(found.measured.value() - found.expected), frames, 1)
             << name << bend;
-        EXPECT_TRUE(holds(found.problem, frames > 0 ? "late" : "early"));
+        EXPECT_TRUE(holds(problem_of(found, 48000), frames > 0 ? "late" : "early"));
       }
     }
   }
@@ -122,7 +123,7 @@ TEST(StageCheck, BlamesANan) {
   const Levels right = played(kSettings);
   const Trial trial = check([&](double time) { return time == 0.2 ? NAN : right(time); });
   EXPECT_EQ(trial.blamed, "decay");
-  EXPECT_EQ(stage(trial, "decay").problem, "decay has a NaN at frame 9600");
+  EXPECT_EQ(problem_of(stage(trial, "decay"), 48000), "decay has a NaN at frame 9600");
 }
 
 TEST(StageCheck, BlamesATailThatNeverEnds) {
@@ -130,7 +131,7 @@ TEST(StageCheck, BlamesATailThatNeverEnds) {
   const Trial trial =
       check([&](double time) { return std::max(right(time), time > 0.6 ? 1e-7 : 0); });
   EXPECT_EQ(trial.blamed, "release");
-  EXPECT_TRUE(holds(stage(trial, "release").problem, "does not end"));
+  EXPECT_TRUE(holds(problem_of(stage(trial, "release"), 48000), "does not end"));
 }
 
 TEST(StageCheck, FindsNoFalseCornerInARightRender) {

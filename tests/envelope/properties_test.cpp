@@ -10,6 +10,7 @@
 #include "adsr/envelope/generator.h"
 #include "adsr/envelope/lengths.h"
 #include "adsr/envelope/validate.h"
+#include "tests/support/against.h"
 #include "tests/support/signals.h"
 
 namespace adsr::test {
@@ -149,7 +150,7 @@ TEST(Properties, VerifyingPassesWhatIsRendered) {
     RC_LOG() << describe(table->envelope(), gates, rate);
     for (const StageFinding& stage :
          GatedEnvelope(table, gates, Role::amplitude).check(rate).stages)
-      RC_ASSERT(stage.problem == std::string());
+      RC_ASSERT(problem_of(stage, 1) == std::string());
   }));
 }
 

@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "adsr/io/load.h"
+#include "adsr/io/report/cause_text.h"
 
 namespace adsr::test {
 
@@ -28,8 +29,15 @@ std::uint64_t setting(const char* name, std::uint64_t otherwise) {
   return text == nullptr ? otherwise : std::stoull(text);
 }
 
-Fault fault_of(const Verdict& verdict) {
-  return verdict.trials.at(0).fault.value_or(Fault{});
+WordedFault fault_of(const Verdict& verdict) {
+  const std::optional<Fault>& fault = verdict.trials.at(0).fault;
+  if (!fault) return {};
+  return {fault->at, fault->stage, cause_text(fault->cause, verdict),
+          std::string(kind_of(fault->cause))};
+}
+
+std::string problem_of(const StageFinding& stage, double rate) {
+  return stage.problem ? brief_cause_text(*stage.problem, {.input = "", .rate = rate}) : "";
 }
 
 }  // namespace adsr::test

@@ -18,7 +18,17 @@ std::vector<Gate> gates_from(const std::vector<oracle::Gate>& gates);
 /// The number in an environment variable, if that is set.
 std::uint64_t setting(const char* name, std::uint64_t otherwise);
 
-/// Its cause is empty if the verdict has none.
-Fault fault_of(const Verdict& verdict);
+struct WordedFault {
+  Seconds at{};
+  std::string stage{};
+  std::string cause{};
+  std::string kind{};
+};
+
+/// Its texts are empty if the verdict has none.
+WordedFault fault_of(const Verdict& verdict);
+
+/// As the table of our own renderer's stages words it; empty if the stage is fine.
+std::string problem_of(const StageFinding& stage, double rate);
 
 }  // namespace adsr::test

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "adsr/io/report/analysis_report.h"
+
 namespace adsr::test {
 namespace {
 
@@ -55,7 +57,7 @@ NoteFinding only_note(const Signal& signal, const AnalyzeOptions& options) {
 }
 
 void expect_recovered(const NoteFinding& note, const Adsr& wanted, double share) {
-  EXPECT_FALSE(note.is_poor_fit) << testing::PrintToString(note.remarks);
+  EXPECT_FALSE(note.is_poor_fit) << testing::PrintToString(remark_texts(note));
   EXPECT_EQ(note.unobserved, std::vector<std::string_view>{});
   for (const auto time : {&Adsr::attack, &Adsr::decay, &Adsr::release}) {
     EXPECT_NEAR((note.settings.*time).count(), (wanted.*time).count(),

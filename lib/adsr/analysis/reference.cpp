@@ -102,6 +102,7 @@ class Walk {
                                       : stage->time.count();
     arc_.name = stage == nullptr ? std::string_view("sustain") : stage->name;
     arc_.stage = stage;
+    arc_.stage_index = index_;
     arc_.begin = pass_begin_ + offset_;
     arc_.end = pass_begin_ + (offset_ + time_);
     if (kind == StageKind::ramp) {

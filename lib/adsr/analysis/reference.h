@@ -55,6 +55,7 @@ struct Arc {
   bool continues = false;  ///< It is of the same stage as the arc before.
   bool is_release = false;
   const Stage* stage = nullptr;  ///< None for a sustain, or if it is idle.
+  std::size_t stage_index = 0;   ///< In its list; for a sustain, one past the last.
 
   [[nodiscard]] bool is_flat() const { return !factor && law.shape == Law::Shape::flat; }
 

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "adsr/analysis/cause.h"
 #include "adsr/core/error.h"
 #include "adsr/score/score.h"
 
@@ -19,17 +20,17 @@ struct StageFinding {
   Seconds expected{};                 ///< Its length, by the equations.
   std::optional<Seconds> measured{};  ///< None if the samples cannot show one of its boundaries.
   double max_level_error = 0;         ///< NaN if a sample is.
-  std::string problem{};            ///< In words, as "attack ends 600 frames early"; empty if fine.
+  std::optional<Cause> problem{};
   bool is_measured_by_tau = false;  ///< It has no last corner, so `measured` goes by its decay.
 
-  [[nodiscard]] bool ok() const { return problem.empty(); }
+  [[nodiscard]] bool ok() const { return !problem; }
 };
 
 /// Where a signal first leaves what is allowed, and why.
 struct Fault {
   Seconds at{};       ///< From its first sample.
   std::string stage;  ///< That the equations have there.
-  std::string cause;
+  Cause cause{};
 };
 
 /// One envelope under one set of gates.
@@ -69,10 +70,24 @@ struct Alignment {
       under{};  ///< What was taken out of a tone's level: "voice", or modulations.
 };
 
-/// What a probe shows that a synth does, in words.
+/// What a probe shows that a synth does on one kind of gate event.
+struct ProbedHabit {
+  enum class Unknown : std::uint8_t { unusual, not_probed, not_judged, held_note_fails };
+  std::vector<Habit>
+      alike{};  ///< Each accounts for all cases. The one that was asked for is first.
+  Unknown why_unknown = Unknown::unusual;  ///< If there is none.
+};
+
 struct Habits {
-  std::string early_release;
-  std::string retrigger;
+  ProbedHabit early_release;
+  ProbedHabit retrigger;
+};
+
+/// Where the samples that were checked came from.
+enum class Source : std::uint8_t {
+  renderer,
+  recording,  ///< Another program's file.
+  code,       ///< A caller of the library.
 };
 
 /// What verifying one input at one rate found.
@@ -89,6 +104,7 @@ struct Verdict {
   Warnings warnings{};
   bool fails_on_warnings = false;
   Place error_place{};  ///< Where it is known.
+  Source source = Source::renderer;
 
   [[nodiscard]] bool ok() const {
     return error.empty() && std::ranges::all_of(trials, &Trial::ok) &&

@@ -72,18 +72,6 @@ std::optional<std::string> describe_unusable(const Signal& signal, compare::Curv
   return fmt::format("the level stays at {:.6g} throughout", samples.front());
 }
 
-// Causes name the program's options.
-std::string in_terms_of_options(std::string report) {
-  for (const auto& [flag, member] :
-       {std::pair<std::string_view, std::string_view>{"--block", ".block ="},
-        {"--level-tolerance", ".level_tolerance ="},
-        {"--absolute does not allow", "needs .allows_gain_and_offset"}}) {
-    for (std::size_t at = 0; (at = report.find(flag, at)) != std::string::npos;)
-      report.replace(at, flag.size(), member);
-  }
-  return report;
-}
-
 template <class Check>
 Conformance conformance_of(const Signal& signal, const compare::Notes& notes,
                            const compare::Rules& rules, const Check& check) {
@@ -91,7 +79,7 @@ Conformance conformance_of(const Signal& signal, const compare::Notes& notes,
   compare::require_sound(curve);
   if (const std::optional<std::string> cause = describe_unusable(signal, curve))
     return {false, "FAIL: " + printable(*cause) + '\n'};
-  Verdict verdict{.input = "", .rate = rules.rate};
+  Verdict verdict{.input = "", .rate = rules.rate, .source = Source::code};
   try {
     const compare::Case given{level::measure_control(signal), notes, rules};
     check(given, compare::compare(given), verdict);
@@ -99,7 +87,7 @@ Conformance conformance_of(const Signal& signal, const compare::Notes& notes,
     return {false,
             fmt::format("FAIL: {}\n", error.what())};  // It is the samples that are at fault.
   }
-  return {verdict.ok(), in_terms_of_options(code_report(verdict))};
+  return {verdict.ok(), code_report(verdict)};
 }
 
 Signal played(const EnvelopeCalls& calls, const probe::Probe& probe, SampleRate rate) {

@@ -88,7 +88,7 @@ class Comparer {
       const std::optional<Departure>& first = errors[i].first;
       if (level_fault || !first) continue;
       level_fault = {Seconds(first->reading.time - given_.measured.begin),
-                     std::string(curve_[i].arc.name), ""};
+                     std::string(curve_[i].arc.name)};
     }
     Trial trial = std::move(judge).finish();
     return {given_.notes, curve_, walk.placement, std::move(trial), level_fault};

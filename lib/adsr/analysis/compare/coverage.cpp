@@ -1,8 +1,5 @@
 #include "adsr/analysis/compare/coverage.h"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include <algorithm>
 #include <string>
 #include <utility>
@@ -12,6 +9,8 @@
 
 namespace adsr::compare {
 namespace {
+
+using Unseen = std::vector<cause::UnseenStages::Part>;
 
 // Whether the stages from `first` on would all keep the level of a flat section.
 bool stays_level(std::span<const Stage> stages, const Section& section) {
@@ -31,13 +30,13 @@ bool has_lasted(const Section& section, const Trial& trial, const Rules& rules) 
 }
 
 // `note` has the sections of one note, with the idle one after it if there is one.
-std::vector<std::string> unseen_in(Curve note, const Comparison& comparison, const Rules& rules) {
+Unseen unseen_in(Curve note, const Comparison& comparison, const Rules& rules) {
   const Envelope& envelope = *comparison.notes[note.front().note].note.envelope;
   const auto release = std::ranges::find_if(
       note, [](const Section& each) { return each.arc.is_release || each.arc.is_idle; });
   const auto held = static_cast<std::size_t>(release - note.begin());
   const std::span<const Stage> stages = envelope.stages;
-  std::vector<std::string> unseen;
+  Unseen unseen;
   const bool has_settled =
       held > 0 && has_lasted(note[held - 1], comparison.trial, rules) &&
       (held > stages.size() || stays_level(stages.subspan(held - 1), note[held - 1]));
@@ -46,22 +45,21 @@ std::vector<std::string> unseen_in(Curve note, const Comparison& comparison, con
     for (std::size_t i = std::max<std::size_t>(held, 1) - 1; i < stages.size(); ++i) {
       const bool is_named = !unseen.empty() && stages[i].name == stages[i - 1].name;
       if (lengths[i] == Seconds(0) || is_named) continue;
-      unseen.push_back((i < held ? "the end of " : "") + stages[i].name);
+      unseen.push_back({stages[i].name, i < held});
     }
-    if (!envelope.loop) unseen.emplace_back("sustain");
+    if (!envelope.loop) unseen.push_back({"sustain"});
   }
   // The last note shows a release to its end, so one that a retrigger cuts need only begin.
   const bool ends_silent = note.back().last_level <= note.back().level_tolerance;
   const bool is_released =
       release != note.end() && note.back().arc.end - release->arc.begin > release->time_tolerance;
-  if (!ends_silent && !is_released) unseen.push_back(envelope.release_stages.front().name);
+  if (!ends_silent && !is_released) unseen.push_back({envelope.release_stages.front().name});
   return unseen;
 }
 
 std::optional<Fault> unseen_stages(const Comparison& comparison, const level::Measured& measured,
                                    const Rules& rules) {
-  constexpr std::size_t kMostNamed = 6;
-  std::vector<std::string> fewest;
+  Unseen fewest;
   Curve fullest;
   for (Curve left = Curve(comparison.curve).subspan(1); !left.empty();) {
     const auto next = std::ranges::find_if(
@@ -74,22 +72,11 @@ std::optional<Fault> unseen_stages(const Comparison& comparison, const level::Me
     fewest = std::move(unseen);
     fullest = note;
   }
-  if (fewest.size() > kMostNamed) {
-    fewest[kMostNamed - 1] = fmt::format("{} more", fewest.size() - kMostNamed + 1);
-    fewest.resize(kMostNamed);
-  }
-  const std::string last = fewest.back();
-  fewest.pop_back();
   const auto release =
       std::ranges::find_if(fullest, [](const Section& each) { return each.arc.is_release; });
   const Section& cut = release == fullest.end() ? fullest.back() : *release;
-  return Fault{
-      Seconds(std::max(cut.arc.begin + comparison.placement.offset - measured.begin, 0.0)),
-      std::string(cut.arc.name),
-      fmt::format("no note shows every stage: {}{}{} {} never seen; give --gate, or record "
-                  "a longer note",
-                  fmt::join(fewest, ", "), fewest.empty() ? "" : " and ", last,
-                  fewest.empty() ? "was" : "were")};
+  return Fault{Seconds(std::max(cut.arc.begin + comparison.placement.offset - measured.begin, 0.0)),
+               std::string(cut.arc.name), cause::UnseenStages{std::move(fewest)}};
 }
 
 // With a gain of its own, a sliver of an attack fits any click.
@@ -107,8 +94,7 @@ std::optional<Fault> note_like_click(const Comparison& comparison,
     if (band_at(curve, section.arc.begin, {window, window}, kLongestClick).high <=
         section.level_tolerance)
       continue;
-    return Fault{Seconds(std::max(time - measured.begin, 0.0)), "idle",
-                 "a click, or a note too short to check without --gate"};
+    return Fault{Seconds(std::max(time - measured.begin, 0.0)), "idle", cause::NoteLikeClick{}};
   }
   return {};
 }

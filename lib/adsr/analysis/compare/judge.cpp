@@ -1,22 +1,14 @@
 #include "adsr/analysis/compare/judge.h"
 
-#include <fmt/format.h>
-
 #include <array>
 #include <cmath>
 #include <utility>
 
 #include "adsr/analysis/compare/time_constant.h"
 #include "adsr/core/limits.h"
-#include "adsr/core/text.h"
 
 namespace adsr::compare {
 namespace {
-
-std::string frames_text(double seconds, double rate) {
-  const double frames = std::abs(seconds) * rate;
-  return fmt::format("{:.{}f} frames", frames, frames < 20 ? 1 : 0);
-}
 
 void add_errors(LevelErrors& sum, const LevelErrors& later) {
   if (!sum.first) sum.first = later.first;
@@ -42,10 +34,6 @@ std::array<Section, 3> split(const Section& whole, std::array<double, 2> cuts, d
 
 }  // namespace
 
-std::string lateness_text(double seconds, double rate) {
-  return frames_text(seconds, rate) + (seconds > 0 ? " late" : " early");
-}
-
 void Judge::take(const Section& section, const LevelErrors& errors) {
   const reference::Arc& arc = section.arc;
   follows_gate_ |= section.begins_on_gate;
@@ -62,7 +50,7 @@ void Judge::take(const Section& section, const LevelErrors& errors) {
   } else {
     begin_stage(section, errors);
   }
-  if (errors.first && (!arc.is_idle || !idle_problem(section, errors).empty())) {
+  if (errors.first && (!arc.is_idle || idle_problem(section, errors))) {
     note_fault(errors.first->reading.time, arc.name);
   }
   tolerance_ += section.own_tolerance;
@@ -78,15 +66,15 @@ void Judge::begin_stage(const Section& section, const LevelErrors& errors) {
         !follows_gate_ && std::abs(last_corner_.lateness) > last_corner_.uncertainty;
     corner = corners_.find(*previous_, section, is_late ? last_corner_.lateness : 0);
   }
-  const std::string lateness = check_time(section, corner);
-  const std::string noise = arc.is_idle ? idle_problem(section, errors) : "";
+  const std::optional<Seconds> lateness = check_time(section, corner);
+  const auto sound = arc.is_idle ? idle_problem(section, errors) : std::nullopt;
   const bool follows_idle = !open_;
   if (open_) {
-    std::string problem = corner ? "" : check_hidden(section);
-    if (!lateness.empty()) problem = " ends " + lateness;
-    close_stage(*std::exchange(open_, {}), corner, std::move(problem), noise);
-  } else if (!noise.empty()) {
-    record({"idle", section.note, Seconds(0), Seconds(0), {}, errors.largest, "idle" + noise});
+    std::optional<Cause> problem = corner ? std::nullopt : check_hidden(section);
+    if (lateness) problem = cause::MissedCorner{open_->finding.name, false, *lateness};
+    close_stage(*std::exchange(open_, {}), corner, std::move(problem), sound);
+  } else if (sound) {
+    record({"idle", section.note, Seconds(0), Seconds(0), {}, errors.largest, *sound});
   }
   for (StageFinding& instant : std::exchange(instants_, {})) record(std::move(instant));
   if (arc.is_idle) return;
@@ -94,13 +82,14 @@ void Judge::begin_stage(const Section& section, const LevelErrors& errors) {
            section,
            corner,
            errors,
-           is_cut_off_ ? section.highest() : 0,
-           follows_idle && !lateness.empty() ? " starts " + lateness : ""};
+           is_cut_off_ ? section.highest() : 0};
+  if (follows_idle && lateness)
+    open_->problem = cause::MissedCorner{open_->finding.name, true, *lateness};
 }
 
 // A boundary is held to its gate event, or else to the corner before it, so that one wrong time
 // fails one stage. Returns how late it is, if that is too much.
-std::string Judge::check_time(const Section& next, const std::optional<Corner>& corner) {
+std::optional<Seconds> Judge::check_time(const Section& next, const std::optional<Corner>& corner) {
   const bool is_gate = std::exchange(follows_gate_, false);
   if (is_gate) last_corner_ = {-gate_slip_, 0};
   const double own =
@@ -122,12 +111,12 @@ std::string Judge::check_time(const Section& next, const std::optional<Corner>& 
   const bool is_of_next = is_gate && error > 0;
   note_fault(due + std::min(error, 0.0),
              is_of_next || !previous_ ? next.arc.name : previous_->arc.name);
-  return lateness_text(error, rules_.rate);
+  return Seconds(error);
 }
 
 // After a long stage, or many passes of a loop, the time tolerance spans whole stages, and their
 // levels could be anything. Their corners must then show.
-std::string Judge::check_hidden(const Section& next) {
+std::optional<Cause> Judge::check_hidden(const Section& next) {
   if (!previous_ || rules_.is_exact || trial_.fault || next.begins_on_gate) return {};
   const auto is_hidden = [](const Section& section) {
     return !section.arc.is_flat() && section.length() < 2 * section.time_tolerance;
@@ -135,7 +124,7 @@ std::string Judge::check_hidden(const Section& next) {
   if (!(is_hidden(*previous_) || is_hidden(next)) || !corners_.is_plain(*previous_, next))
     return {};
   note_fault(next.arc.begin + placement_.offset + last_corner_.lateness, next.arc.name);
-  return fmt::format(" does not turn into {} as it should", next.arc.name);
+  return cause::MissingCorner{open_->finding.name, std::string(next.arc.name)};
 }
 
 // A stage that ends without a corner has only its levels to show its length, and the tolerance of a
@@ -164,24 +153,18 @@ void Judge::check_from_corner(OpenStage& stage) {
   }
 }
 
-std::string Judge::check_end(const OpenStage& stage) {
+std::optional<Cause> Judge::check_end(const OpenStage& stage) {
   const StageFinding& finding = stage.finding;
   const double missing =
       (finding.begin + finding.expected).count() + placement_.offset - measured_.end;
   if (!is_cut_off_ || missing <= 0 || stage.highest <= stage.first.level_tolerance) return {};
-  const bool is_missing = missing >= finding.expected.count();
+
   note_fault(measured_.end, last_seen_);
-  if (is_missing) return " is missing: the signal ends before it";
-  return fmt::format(" is cut off: the signal ends {} before it does",
-                     frames_text(missing, rules_.rate));
+  return cause::EarlyEnd{finding.name, Seconds(missing), missing >= finding.expected.count()};
 }
 
-std::string Judge::place_of(double time) const {
-  return rules_.is_exact ? fmt::format("frame {:.0f}", time * rules_.rate)
-                         : readable(Seconds(time - measured_.begin));
-}
-
-std::string Judge::idle_problem(const Section& idle, const LevelErrors& errors) const {
+std::optional<cause::SoundInSilence> Judge::idle_problem(const Section& idle,
+                                                         const LevelErrors& errors) const {
   if (!errors.worst) return {};
   const Departure& worst = *errors.worst;
   // Where idle must be exactly 0, a last frame at the floor may fall on either side of its start.
@@ -190,6 +173,7 @@ std::string Judge::idle_problem(const Section& idle, const LevelErrors& errors) 
       passed * rules_.rate < 1) {
     return {};
   }
+  const std::string before = open_ ? open_->finding.name : "";
   const level::Series& series = measured_.series_at(worst.reading.time);
   const FrameRange points = series.between(worst.reading.time, idle.arc.end + placement_.offset);
   if (std::isfinite(idle.arc.begin) && points.size() > 1) {
@@ -197,26 +181,15 @@ std::string Judge::idle_problem(const Section& idle, const LevelErrors& errors) 
     const double level = placement_.level_of(last.value);
     if (std::abs(level) > idle.level_tolerance + placement_.level_margin(last.value, last.margin) &&
         2 * errors.departures > points.size()) {
-      return fmt::format(" does not end: the level is still {:.3g} at {}", level,
-                         place_of(last.time));
+      return {{before, level, Seconds(last.time - measured_.begin), true}};
     }
   }
-  return fmt::format(" {} a level of {:.3g} at {}, where there should be silence",
-                     std::isfinite(idle.arc.begin) ? "is followed by" : "has", worst.found,
-                     place_of(worst.reading.time));
+  return {{before, worst.found, Seconds(worst.reading.time - measured_.begin)}};
 }
 
-std::string Judge::level_problem(const LevelErrors& errors) const {
-  if (!errors.worst) return {};
-  const Departure& worst = *errors.worst;
-  if (std::isnan(errors.largest)) return " has a NaN at " + place_of(worst.reading.time);
-  const int digits = rules_.is_exact ? 7 : 4;
-  return fmt::format(" is at {:.{}g} in place of {:.{}g} at {}", worst.found + 0.0, digits,
-                     worst.wanted, digits, place_of(worst.reading.time));
-}
-
-void Judge::close_stage(OpenStage stage, const std::optional<Corner>& end, std::string problem,
-                        const std::string& problem_after) {
+void Judge::close_stage(OpenStage stage, const std::optional<Corner>& end,
+                        std::optional<Cause> problem,
+                        const std::optional<cause::SoundInSilence>& sound_after) {
   StageFinding& finding = stage.finding;
   const reference::Arc& arc = stage.first.arc;
   if (!end) check_from_corner(stage);
@@ -235,14 +208,18 @@ void Judge::close_stage(OpenStage stage, const std::optional<Corner>& end, std::
     if (ratio) finding.measured = finding.expected * *ratio;
     finding.is_measured_by_tau = true;
   }
-  if (!stage.problem.empty()) problem = stage.problem;
-  if (problem_after.starts_with(" does not end")) problem = problem_after;
-  if (std::isnan(stage.errors.largest)) problem.clear();
-  const bool only_levels_differ = problem.empty() && stage.errors.worst;
-  if (problem.empty()) problem = level_problem(stage.errors);
-  if (const std::string cut = check_end(stage); problem.empty()) problem = cut;
-  if (problem.empty()) problem = problem_after;
-  if (!problem.empty()) finding.problem = finding.name + problem;
+  if (stage.problem) problem = stage.problem;
+  if (sound_after && sound_after->lasts) problem = *sound_after;
+  if (std::isnan(stage.errors.largest)) problem.reset();
+  const std::optional<Departure>& worst = stage.errors.worst;
+  const bool only_levels_differ = !problem && worst;
+  if (only_levels_differ) {
+    problem = cause::LevelError{finding.name, worst->found, worst->wanted,
+                                Seconds(worst->reading.time - measured_.begin)};
+  }
+  if (std::optional<Cause> cut = check_end(stage); !problem) problem = std::move(cut);
+  if (!problem && sound_after) problem = *sound_after;
+  finding.problem = std::move(problem);
 
   // A ramp that heads for a wrong level is the fault of the flat stage which then holds it.
   const bool holds_wrong_level =
@@ -260,7 +237,7 @@ void Judge::record(StageFinding finding) {
   ++trial_.stages_checked;
   if (!finding.ok() && trial_.blamed.empty()) {
     trial_.blamed = finding.name;
-    cause_ = finding.problem;
+    cause_ = *finding.problem;
   }
   const std::size_t room = kMostListed + (finding.ok() ? 0 : kMostFailuresAfter);
   if (trial_.stages.size() < room) trial_.stages.push_back(std::move(finding));
@@ -268,7 +245,7 @@ void Judge::record(StageFinding finding) {
 
 void Judge::note_fault(double time, std::string_view stage) {
   const Seconds at(std::max(time - measured_.begin, 0.0));
-  if (!trial_.fault || at < trial_.fault->at) trial_.fault = {at, std::string(stage), ""};
+  if (!trial_.fault || at < trial_.fault->at) trial_.fault = {at, std::string(stage)};
 }
 
 Trial Judge::finish() && {

@@ -10,9 +10,6 @@
 
 namespace adsr::compare {
 
-/// "600 frames early".
-std::string lateness_text(double seconds, double rate);
-
 /// Takes the sections of a curve in order, measures their corners, and makes the table of stages
 /// with the first fault. It keeps no more than two sections. All that it refers to must outlive it.
 class Judge {
@@ -37,19 +34,20 @@ class Judge {
     std::optional<Corner> start;
     LevelErrors errors;
     double highest;
-    std::string problem{};  // Of its start.
+    std::optional<Cause> problem{};  // Of its start.
   };
 
   void begin_stage(const Section& section, const LevelErrors& errors);
-  [[nodiscard]] std::string check_time(const Section& next, const std::optional<Corner>& corner);
-  [[nodiscard]] std::string check_hidden(const Section& next);
+  [[nodiscard]] std::optional<Seconds> check_time(const Section& next,
+                                                  const std::optional<Corner>& corner);
+  [[nodiscard]] std::optional<Cause> check_hidden(const Section& next);
   void check_from_corner(OpenStage& stage);
-  [[nodiscard]] std::string check_end(const OpenStage& stage);
-  [[nodiscard]] std::string idle_problem(const Section& idle, const LevelErrors& errors) const;
-  [[nodiscard]] std::string level_problem(const LevelErrors& errors) const;
-  [[nodiscard]] std::string place_of(double time) const;
-  void close_stage(OpenStage stage, const std::optional<Corner>& end, std::string problem,
-                   const std::string& problem_after);
+  [[nodiscard]] std::optional<Cause> check_end(const OpenStage& stage);
+  [[nodiscard]] std::optional<cause::SoundInSilence> idle_problem(const Section& idle,
+                                                                  const LevelErrors& errors) const;
+
+  void close_stage(OpenStage stage, const std::optional<Corner>& end, std::optional<Cause> problem,
+                   const std::optional<cause::SoundInSilence>& sound_after);
   void record(StageFinding finding);
   void note_fault(double time, std::string_view stage);
 
@@ -69,7 +67,7 @@ class Judge {
   double tolerance_ = 0;                // Of time, for the stages since then.
   std::string_view last_seen_;          // The last stage to begin within the signal.
   bool may_pass_blame_ = false;
-  std::string cause_;
+  Cause cause_;
 };
 
 }  // namespace adsr::compare

@@ -11,7 +11,6 @@
 #include "adsr/analysis/convert/distance.h"
 #include "adsr/analysis/fit/minimise.h"
 #include "adsr/core/number.h"
-#include "adsr/core/text.h"
 #include "adsr/envelope/dialect_rules.h"
 #include "adsr/envelope/lengths.h"
 

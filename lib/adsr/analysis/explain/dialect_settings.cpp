@@ -1,13 +1,10 @@
 #include "adsr/analysis/explain/dialect_settings.h"
 
-#include <fmt/format.h>
-
 #include <cmath>
 #include <memory>
 #include <utility>
 
 #include "adsr/analysis/explain/known_bugs.h"
-#include "adsr/core/text.h"
 #include "adsr/envelope/dialect_rules.h"
 
 namespace adsr::explain {
@@ -29,19 +26,8 @@ void turn(compare::PlayedNote& played, const Knob& knob, double change) {
 
 Finding finding_for(const Knob& knob, double own, double found, double tolerance) {
   const std::string name(knob.name);
-  const bool is_large = std::abs(found - own) > tolerance;
-  if (!knob.is_time()) {
-    return {.stage = name,
-            .problem = fmt::format("sustain is set to {:.4g} in place of {:.4g}",
-                                   std::round(found * 1e6) / 1e6, own),
-            .is_large = is_large};
-  }
-  return {.stage = name,
-          .problem = fmt::format("{} is too {}", name, found > own ? "long" : "short"),
-          .detail =
-              fmt::format(": it is set to {} in place of {}",
-                          readable(Seconds(std::round(found * 1e7) / 1e7)), readable(Seconds(own))),
-          .is_large = is_large};
+  return {name, cause::WrongKnob{name, found, own, knob.is_time()},
+          std::abs(found - own) > tolerance};
 }
 
 }  // namespace

@@ -1,8 +1,5 @@
 #include "adsr/analysis/explain/explain.h"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -12,7 +9,6 @@
 #include "adsr/analysis/explain/stalls.h"
 #include "adsr/analysis/explain/symptoms.h"
 #include "adsr/analysis/explain/wrong_settings.h"
-#include "adsr/core/text.h"
 
 namespace adsr::explain {
 namespace {
@@ -27,7 +23,7 @@ struct Account {
   Comparison passed;
 };
 
-Comparison with_cause(Comparison comparison, std::string cause) {
+Comparison with_cause(Comparison comparison, Cause cause) {
   if (comparison.trial.fault) comparison.trial.fault->cause = std::move(cause);
   return comparison;
 }
@@ -43,7 +39,7 @@ gating::Budget budget_for(const Case& given) {
 class Explainer {
  public:
   Explainer(const Case& given, Comparison failed, const CaseMaker& make_case,
-            std::span<const std::string> ruled_out)
+            std::span<const Habit> ruled_out)
       : given_(given),
         failed_(std::move(failed)),
         make_case_(make_case),
@@ -94,9 +90,7 @@ class Explainer {
     if (fault_time(failed) < given_.measured.end - kCoincident.count()) return {};
     const compare::Section& last = failed.curve[faulty_section(given_.measured, failed)];
     if (!given_.rules.has_found_gates || last.arc.is_release) return failed;
-    return with_cause(
-        failed,
-        fmt::format("the note never releases, or the signal is cut off in its {}", last.arc.name));
+    return with_cause(failed, cause::NeverReleases{std::string(last.arc.name)});
   }
 
   std::optional<Comparison> by_early_end() const { return as_early_end(failed_); }
@@ -110,18 +104,13 @@ class Explainer {
     const compare::Placement& placement = found->passed.placement;
     const double gain =
         placement.is_power ? std::sqrt(placement.gain) * given_.measured.crest : placement.gain;
-    std::vector<std::string> parts;
-    if (!rules.has_found_gates && std::abs(placement.offset) * rules.rate > 1 + kOnFrame) {
-      parts.push_back("an offset of " + readable(Seconds(placement.offset)));
-    }
-    if (std::abs(gain - 1) > rules.level / 2)
-      parts.push_back(fmt::format("a gain of {:.4g}", gain));
-    if (!placement.is_power && std::abs(placement.rest) > rules.level / 2) {
-      parts.push_back(fmt::format("a rest level of {:.4g}", placement.rest));
-    }
-    if (parts.empty()) parts.emplace_back("notes of other gains");
-    return with_cause(failed_, fmt::format("it has {}, which --absolute does not allow",
-                                           fmt::join(parts, " and ")));
+    cause::NotAbsolute cause;
+    if (!rules.has_found_gates && std::abs(placement.offset) * rules.rate > 1 + kOnFrame)
+      cause.offset = Seconds(placement.offset);
+    if (std::abs(gain - 1) > rules.level / 2) cause.gain = gain;
+    if (!placement.is_power && std::abs(placement.rest) > rules.level / 2)
+      cause.rest = placement.rest;
+    return with_cause(failed_, cause);
   }
 
   std::optional<Comparison> by_late_beginning() const {
@@ -142,10 +131,8 @@ class Explainer {
     if (curve[index_at(curve, begin)].arc.is_idle || curve[index_at(curve, begin)].note > 0)
       return {};
     const bool is_all = missing >= first.length() - first.time_tolerance;
-    return with_cause(
-        failed_,
-        fmt::format("{} is {}: the note would have begun {} before the first sample",
-                    first.arc.name, is_all ? "missing" : "cut off", readable(Seconds(missing))));
+    return with_cause(failed_,
+                      cause::LateBeginning{std::string(first.arc.name), Seconds(missing), is_all});
   }
 
   std::optional<Comparison> by_known_bug() const {
@@ -153,11 +140,15 @@ class Explainer {
     Rules usual = lenient_;
     usual.settled.reset();
     if (given_.rules.settled && account(given_.measured, usual)) return {};
+    if (!given_.rules.has_found_gates) {
+      if (const auto found = account(given_.measured, lenient_, never_releasing(given_)))
+        return with_cause(judged_by(*found), cause::NeverReleases{});
+    }
     for (const KnownBug& bug : known_bugs(given_, failed_)) {
-      if (std::ranges::count(ruled_out_, bug.cause) > 0) continue;
+      if (std::ranges::count(ruled_out_, bug.habit) > 0) continue;
       const std::optional<Account> found = account(given_.measured, lenient_, bug.change);
       if (!found || (bug.needs_early_release && !has_early_release(found->passed.curve))) continue;
-      return with_cause(judged_by(*found), bug.cause);
+      return with_cause(judged_by(*found), cause::OtherHabit{{bug.habit}});
     }
     return {};
   }
@@ -167,8 +158,8 @@ class Explainer {
     try_wrong_settings(given_, failed_, budget_, [&](const WrongSettings& wrong) {
       const auto found = account(given_.measured, lenient_, wrong.change, wrong.placement);
       if (!found) return false;
-      const Finding& first = wrong.findings.front();
-      explained = with_cause(judged_by(*found), first.problem + first.detail);
+
+      explained = with_cause(judged_by(*found), wrong.findings.front().cause);
       if (!explained->ok()) blame(*explained, wrong.findings, found->passed, given_.measured);
       return true;
     });
@@ -181,8 +172,7 @@ class Explainer {
     Rules rules = lenient_;
     rules.block = blocks->frames;
     rules.time.frames = std::max(rules.time.frames, static_cast<double>(blocks->frames));
-    const std::string cause =
-        fmt::format("the level moves every {0} frames; try --block {0}", blocks->frames);
+    const cause::Blocks cause{blocks->frames};
     std::optional<Account> found = account(given_.measured, rules);
     if (!found)
       return blocks->is_certain ? std::optional(with_cause(failed_, cause)) : std::nullopt;
@@ -229,19 +219,18 @@ class Explainer {
                index_at(without.curve, gap.end - without.placement.offset);
       };
       if (!may_hide_boundaries && std::ranges::any_of(rest.gaps, has_boundary)) break;
-      return with_cause(judged_by({std::move(given), std::move(without)}),
-                        clicks == 1 ? "a click" : fmt::format("a click, the first of {}", clicks));
+      return with_cause(judged_by({std::move(given), std::move(without)}), cause::Clicks{clicks});
     }
     return {};
   }
 
   std::optional<Comparison> by_stall() const {
-    const std::optional<std::string> cause = describe_stall(given_.measured, failed_);
+    const std::optional<Cause> cause = describe_stall(given_.measured, failed_);
     return cause ? std::optional(with_cause(failed_, *cause)) : std::nullopt;
   }
 
   std::optional<Comparison> by_residue() const {
-    const std::optional<std::string> cause =
+    const std::optional<Cause> cause =
         describe_residue(given_.measured, failed_, given_.rules.has_found_gates);
     if (!cause) return {};
     // The step up to a residue may have been taken for a note.
@@ -253,14 +242,13 @@ class Explainer {
   }
 
   std::optional<Comparison> by_coarseness() const {
-    const std::optional<Coarseness> coarseness = find_coarseness(given_.measured);
+    const std::optional<cause::Coarseness> coarseness = find_coarseness(given_.measured);
     if (!coarseness || coarseness->tolerance <= given_.rules.level) return {};
     Rules rules = lenient_;
     rules.level = coarseness->tolerance;
     const std::optional<Account> found = account(given_.measured, rules);
     if (!found) return {};
-    return with_cause(judged_by(*found),
-                      fmt::format("{}; try --level-tolerance {}", coarseness->cause, rules.level));
+    return with_cause(judged_by(*found), *coarseness);
   }
 
   // A shape that no setting gives pulls the offset and found gates aside, so they are taken from
@@ -269,14 +257,14 @@ class Explainer {
     const std::optional<Account> found = account(without_faulty_ramp(given_, failed_), lenient_);
     Comparison again = found ? judged_by(*found) : failed_;
     if (again.ok()) return again;
-    const std::optional<std::string> cause = describe_shape(given_.measured, again);
+    const std::optional<Cause> cause = describe_shape(given_.measured, again);
     return cause ? std::optional(with_cause(again, *cause)) : std::nullopt;
   }
 
   const Case& given_;
   Comparison failed_;
   const CaseMaker& make_case_;
-  std::span<const std::string> ruled_out_;
+  std::span<const Habit> ruled_out_;
   Rules lenient_;
   mutable gating::Budget budget_;
 };
@@ -284,7 +272,7 @@ class Explainer {
 }  // namespace
 
 Comparison explain(const Case& given, Comparison failed, const CaseMaker& make_case,
-                   std::span<const std::string> ruled_out) {
+                   std::span<const Habit> ruled_out) {
   return Explainer(given, std::move(failed), make_case, ruled_out).run();
 }
 

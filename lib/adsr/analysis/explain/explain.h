@@ -26,9 +26,9 @@ inline CaseMaker with_notes(compare::Notes notes) {
 }
 
 /// The comparison again, with the cause of its fault where one is found. It may pass after all, if
-/// the search came upon better gates or a better placement. `ruled_out` are causes of known bugs.
+/// the search came upon better gates or a better placement. Habits that are `ruled_out` are not
+/// tried.
 compare::Comparison explain(const compare::Case& given, compare::Comparison failed,
-                            const CaseMaker& make_case,
-                            std::span<const std::string> ruled_out = {});
+                            const CaseMaker& make_case, std::span<const Habit> ruled_out = {});
 
 }  // namespace adsr::explain

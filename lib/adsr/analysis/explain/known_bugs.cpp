@@ -22,16 +22,6 @@ gating::Change in_each_envelope(std::function<void(Envelope&)> edit) {
   };
 }
 
-gating::Change never_releasing(double until) {
-  return [until](Notes& notes) {
-    for (std::size_t i = 0; i < notes.size(); ++i) {
-      reference::Note& note = notes[i].note;
-      const double end = i + 1 < notes.size() ? notes[i + 1].note.start : until;
-      note.duration = std::max(note.duration, end - note.start);
-    }
-  };
-}
-
 void release_from_sustain(Envelope& envelope) {
   envelope.release_stages.insert(envelope.release_stages.begin(),
                                  {.name = "jump", .target = sustain_of(envelope)});
@@ -69,37 +59,31 @@ void add_other_modes(std::vector<KnownBug>& bugs, const compare::Case& given, Mo
                      std::initializer_list<Mode> modes) {
   for (const Mode mode : modes) {
     if (mode == (*given.notes.front().note.envelope).*key) continue;
-    bugs.push_back({std::string(words_for(mode)),
+    bugs.push_back({habit_of(mode),
                     in_each_envelope([key, mode](Envelope& envelope) { envelope.*key = mode; })});
   }
 }
 
 }  // namespace
 
-std::string_view words_for(EarlyRelease mode) {
-  constexpr std::array<std::string_view, 3> kWords{
-      R"(a note-off cuts the stages short ("interrupt"))",
-      R"(the release waits for the stages to end ("finish"))",
-      R"(the stages run on under the release ("multiply"))"};
-  return kWords[static_cast<std::size_t>(mode)];
-}
-
-std::string_view words_for(Retrigger mode) {
-  constexpr std::array<std::string_view, 4> kWords{
-      R"(a retrigger starts from the present level, and takes its full time ("level"))",
-      R"(a retrigger keeps the slope of the attack ("slope"))",
-      R"(a retrigger starts from 0 ("zero"))",
-      R"(a note-on is ignored while the gate is high ("legato"))"};
-  return kWords[static_cast<std::size_t>(mode)];
+gating::Change never_releasing(const compare::Case& given) {
+  // The offset of a failed signal may be far out, but the signal has ended a second before this.
+  const double until =
+      given.measured.end - given.measured.begin + given.notes.front().note.start + 1;
+  return [until](Notes& notes) {
+    for (std::size_t i = 0; i < notes.size(); ++i) {
+      reference::Note& note = notes[i].note;
+      const double end = i + 1 < notes.size() ? notes[i + 1].note.start : until;
+      note.duration = std::max(note.duration, end - note.start);
+    }
+  };
 }
 
 std::vector<KnownBug> early_release_bugs(const compare::Case& given) {
   std::vector<KnownBug> bugs{
-      {"the release starts from the sustain level", in_each_envelope(release_from_sustain)},
-      {"the release keeps its slope, as from the sustain level, and not its time",
-       keeping_slope(given.rules, true)},
-      {"the release keeps its slope, as from the full level, and not its time",
-       keeping_slope(given.rules, false), true}};
+      {Habit::release_from_sustain, in_each_envelope(release_from_sustain)},
+      {Habit::release_slope_from_sustain, keeping_slope(given.rules, true)},
+      {Habit::release_slope_from_full, keeping_slope(given.rules, false), true}};
   add_other_modes(bugs, given, &Envelope::early_release,
                   {EarlyRelease::interrupt, EarlyRelease::finish, EarlyRelease::multiply});
   return bugs;
@@ -126,11 +110,6 @@ void edit_envelope(PlayedNote& played, const std::function<void(Envelope&)>& edi
 
 std::vector<KnownBug> known_bugs(const compare::Case& given, const compare::Comparison& failed) {
   std::vector<KnownBug> bugs;
-  if (!given.rules.has_found_gates) {
-    // The offset of a failed signal may be far out, but it is no earlier than this.
-    const double until = given.measured.end - given.measured.begin + given.notes.front().note.start;
-    bugs.push_back({"the note never releases", never_releasing(until + 1)});
-  }
   // Gates that were found without knowing of the bug may have missed where it shows.
   const bool is_open = given.rules.has_found_gates;
   if (is_open || has_early_release(failed.curve))

@@ -11,13 +11,13 @@
 namespace adsr::explain {
 
 struct KnownBug {
-  std::string cause;
+  Habit habit;
   gating::Change change;
   bool needs_early_release = false;  ///< In a note that is held, it is just a wrong time.
 };
 
-std::string_view words_for(EarlyRelease mode);
-std::string_view words_for(Retrigger mode);
+/// Holds each note until the next, and the last until the signal has ended.
+gating::Change never_releasing(const compare::Case& given);
 
 /// What a program may do in place of the modes of the case's envelope.
 std::vector<KnownBug> early_release_bugs(const compare::Case& given);

@@ -1,7 +1,5 @@
 #include "adsr/analysis/explain/settings.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -9,7 +7,6 @@
 #include "adsr/analysis/explain/dialect_settings.h"
 #include "adsr/analysis/explain/known_bugs.h"
 #include "adsr/analysis/gating/gate_unknowns.h"
-#include "adsr/core/text.h"
 #include "adsr/envelope/constants.h"
 #include "adsr/envelope/lengths.h"
 
@@ -21,13 +18,6 @@ using compare::PlayedNote;
 using compare::Section;
 
 constexpr double kFineStep = 1e-5;  // Of a level or a bend, or as a share of a time.
-
-std::string curve_text(const Curve& curve) {
-  constexpr double kNearlyStraight = 0.005;
-  if (curve.exponential) return "exponential";
-  return std::abs(curve.bend) < kNearlyStraight ? "linear"
-                                                : fmt::format("a curve of {:.3g}", curve.bend);
-}
 
 // Of the whole stage, if no gate event cuts it.
 Seconds length_in(const Section& section) {
@@ -56,7 +46,7 @@ class StageSettings {
         length_(length_in(section)),
         curve_(curve_in(section)),
         is_release_(section.arc.is_release),
-        index_(static_cast<std::size_t>(section.arc.stage - list_of(*played.note.envelope).data())),
+        index_(section.arc.stage_index),
         is_last_(index_ + 1 == list_of(*played.note.envelope).size()),
         is_sustained_(!is_release_ && is_last_ && !played.note.envelope->loop),
         is_whole_(section.length() > 0.999 * length_.count()),
@@ -83,9 +73,10 @@ class StageSettings {
     return {time_unknown(
                 [](Stage& stage, Seconds time) { reshape(stage, {.exponential = true}, time); }),
             [*this](double time) {
-              Finding finding = shape_finding({.exponential = true});
-              finding.detail += ", with a time of " + readable(Seconds(std::max(time, 0.0)));
-              return finding;
+              return Finding{
+                  stage_.name,
+                  cause::WrongCurve{
+                      stage_.name, {.exponential = true}, curve_, Seconds(std::max(time, 0.0))}};
             }};
   }
 
@@ -96,10 +87,10 @@ class StageSettings {
     };
     return {{{own, 0, -2, 2, -5, 5, -12}, kFineStep, in_each_note(edit)},
             [*this, own](double bend) {
-              Finding finding = shape_finding({std::clamp(bend, -kMostBend, kMostBend)});
+              const Curve found{std::clamp(bend, -kMostBend, kMostBend)};
               // A small change of bend moves the middle of a stage by an eighth of it.
-              finding.is_large = std::abs(bend - own) / 8 * height_ > rules_.level;
-              return finding;
+              return Finding{stage_.name, cause::WrongCurve{stage_.name, found, curve_},
+                             std::abs(bend - own) / 8 * height_ > rules_.level};
             }};
   }
 
@@ -115,11 +106,8 @@ class StageSettings {
     return {unknown_level(own, in_each_note(edit)), [*this, own](double target) {
               const std::string name = is_sustained_ ? std::string(kSustainName) : stage_.name;
               return Finding{
-                  .stage = name,
-                  .problem = fmt::format("{} {} {:.4g} in place of {:.4g}", name,
-                                         is_sustained_ ? "is at" : "heads for",
-                                         std::round(std::clamp(target, 0.0, 1.0) * 1e6) / 1e6, own),
-                  .is_large = std::abs(target - own) > rules_.level};
+                  name, cause::WrongTarget{name, std::clamp(target, 0.0, 1.0), own, is_sustained_},
+                  std::abs(target - own) > rules_.level};
             }};
   }
 
@@ -163,22 +151,9 @@ class StageSettings {
   }
 
   [[nodiscard]] Finding time_finding(double time) const {
-    time = std::max(time, 0.0);
-    const double error = time - length_.count();
-    const std::string how =
-        fmt::format("too {}: {} in place of {}", error > 0 ? "long" : "short",
-                    readable(Seconds(std::round(time * 1e7) / 1e7)), readable(length_));
-    const bool is_large = std::abs(error) > time_tolerance_;
-    if (!is_whole_) return {stage_.name, stage_.name + " is " + how, "", {}, false, is_large};
-    return {
-        stage_.name,         stage_.name + " ends " + compare::lateness_text(error, rules_.rate),
-        ", so it is " + how, {},
-        !is_exponential(),   is_large};
-  }
-
-  [[nodiscard]] Finding shape_finding(const Curve& found) const {
-    return {stage_.name, stage_.name + " has the wrong shape",
-            fmt::format(": {} in place of {}", curve_text(found), curve_text(curve_))};
+    const Seconds found(std::max(time, 0.0));
+    return {stage_.name, cause::WrongTime{stage_.name, found, length_, is_whole_},
+            std::abs((found - length_).count()) > time_tolerance_, is_whole_ && !is_exponential()};
   }
 
   Stage stage_;
@@ -203,33 +178,28 @@ void add_note_suspects(std::vector<std::vector<Suspects>>& groups, const PlayedN
   const auto release = std::find_if(
       first, curve.end(), [&](const Section& each) { return is_own(each) && each.arc.is_release; });
   if (release == curve.end()) return;
-  const auto lateness = [&, id = played.id](const Section& section, const std::string& verb,
-                                            const std::string& detail, double due) {
-    return [=, name = std::string(section.arc.name), rate = rules.rate,
-            tolerance = release->own_tolerance](double time) {
-      return Finding{name,   name + verb + compare::lateness_text(time - due, rate),
-                     detail, id,
-                     false,  std::abs(time - due) > tolerance};
-    };
+  const auto lateness = [&, id = played.id](const Section& section, bool is_note_on, double due) {
+    return
+        [=, name = std::string(section.arc.name), tolerance = release->own_tolerance](double time) {
+          return Finding{name, cause::MissedGate{name, is_note_on, Seconds(time - due)},
+                         std::abs(time - due) > tolerance, false, id};
+        };
   };
   const double start = played.note.start;
   const double end = start + played.note.duration;
   const Setting off{gating::note_off(played, {end}, outline, offset, rules.rate),
-                    lateness(release[-1], " ends ", ", so the release misses its note-off", end)};
+                    lateness(release[-1], false, end)};
   groups[0].push_back({off});
   if (played.id == 0) return;
   std::vector<double> starts{start};
   for (const double turn : outline.turns) starts.push_back(turn - offset);
-  const Setting on{gating::note_on(played.id, starts, rules.rate),
-                   lateness(*first, " starts ", ", so it misses its note-on", start)};
+  const Setting on{gating::note_on(played.id, starts, rules.rate), lateness(*first, true, start)};
   groups[0].push_back({on});
   groups[1].push_back({on, off});
   const auto describe = [played, name = std::string(first->arc.name), rules](double scale) {
-    const std::string problem = scale < rules.level
-                                    ? fmt::format("note {} is missing", played.id + 1)
-                                    : fmt::format("note {} has {:.3g} times its loudness",
-                                                  played.id + 1, scale / played.scale);
-    return Finding{name, problem, "", played.id};
+    const Cause cause = scale < rules.level ? Cause(cause::MissingNote{played.id})
+                                            : cause::WrongLoudness{played.id, scale / played.scale};
+    return Finding{.stage = name, .cause = cause, .note = played.id};
   };
   if (played.scale > 0)
     groups[0].push_back({{gating::note_scale(played.id, played.id, played.scale), describe}});

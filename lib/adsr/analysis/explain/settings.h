@@ -1,4 +1,4 @@
-// The numbers that a program may have wrong: each as an unknown of a fit, with its words.
+// The numbers that a program may have wrong: each as an unknown of a fit, with its cause.
 #pragma once
 
 #include <functional>
@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "adsr/analysis/cause.h"
 #include "adsr/analysis/compare/expected.h"
 #include "adsr/analysis/gating/note_fit.h"
 #include "adsr/analysis/level/outline.h"
@@ -15,11 +16,10 @@ namespace adsr::explain {
 /// What is wrong with one row of the table of stages.
 struct Finding {
   std::string stage;
-  std::string problem;                ///< As "decay ends 4.0 frames late".
-  std::string detail{};               ///< What the headline adds to that.
-  std::optional<std::size_t> note{};  ///< None if it holds for every note.
-  bool moves_corner = false;          ///< The stage ends at another time, and on a corner.
+  Cause cause;
   bool is_large = true;               ///< Past its tolerance by itself.
+  bool moves_corner = false;          ///< The stage ends at another time, and on a corner.
+  std::optional<std::size_t> note{};  ///< None if it holds for every note.
 };
 
 struct Setting {

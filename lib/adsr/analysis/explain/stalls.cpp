@@ -1,7 +1,5 @@
 #include "adsr/analysis/explain/stalls.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <ranges>
@@ -52,8 +50,8 @@ double speed_at(const reference::Law& law, double level) {
 
 }  // namespace
 
-std::optional<std::string> describe_stall(const level::Measured& measured,
-                                          const compare::Comparison& failed) {
+std::optional<Cause> describe_stall(const level::Measured& measured,
+                                    const compare::Comparison& failed) {
   if (measured.is_tone()) return {};
   const compare::Curve curve = failed.curve;
   std::size_t first = faulty_section(measured, failed);
@@ -75,15 +73,13 @@ std::optional<std::string> describe_stall(const level::Measured& measured,
     if (short_by <= 0) continue;
     if (std::abs(short_by - still->last_step) < still->last_step / 2 &&
         std::abs(still->since - arc.end) <= section.time_tolerance) {
-      return fmt::format("{} stops one step short of {:.6g}, and stays at {:.6g}", arc.name, target,
-                         still->level);
+      return cause::Stall{std::string(arc.name), still->level, target};
     }
     const double own_step = height * speed_at(arc.law, still->level / height) / measured.rate;
     const double least_step = 2 * still->float_step;
     const bool never_left = std::abs(still->level - height * arc.law.from) <= least_step;
     if (own_step <= least_step && (still->last_step <= least_step || never_left)) {
-      return fmt::format("{} stalls at {:.6g}, short of {:.6g}: its step is lost to float rounding",
-                         arc.name, still->level, target);
+      return cause::Stall{std::string(arc.name), still->level, target, true};
     }
   }
   return {};

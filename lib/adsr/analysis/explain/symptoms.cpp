@@ -1,7 +1,5 @@
 #include "adsr/analysis/explain/symptoms.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -9,7 +7,6 @@
 
 #include "adsr/analysis/compare/levels.h"
 #include "adsr/analysis/level/trace.h"
-#include "adsr/core/text.h"
 
 namespace adsr::explain {
 namespace {
@@ -93,8 +90,8 @@ level::Measured without_faulty_ramp(const compare::Case& given, const compare::C
   return rest;
 }
 
-std::optional<std::string> describe_shape(const level::Measured& measured,
-                                          const compare::Comparison& failed) {
+std::optional<Cause> describe_shape(const level::Measured& measured,
+                                    const compare::Comparison& failed) {
   const std::size_t index = faulty_section(measured, failed);
   const reference::Arc& arc = failed.curve[index].arc;
   if (arc.stage == nullptr || arc.is_flat()) return {};
@@ -104,9 +101,8 @@ std::optional<std::string> describe_shape(const level::Measured& measured,
   const bool ends_right = arc.end + failed.placement.offset < measured.end &&
                           !check_levels(measured, failed.curve, next, failed.placement).first;
   if (!worst || !ends_right) return {};
-  return fmt::format("{} has the wrong shape: it is at {:.4g} in place of {:.4g} at {}", arc.name,
-                     worst->found + 0.0, worst->wanted,
-                     readable(Seconds(worst->reading.time - measured.begin)));
+  return cause::LevelError{std::string(arc.name), worst->found, worst->wanted,
+                           Seconds(worst->reading.time - measured.begin), true};
 }
 
 std::optional<Blocks> find_blocks(const level::Measured& measured,
@@ -158,9 +154,8 @@ std::optional<Blocks> find_blocks(const level::Measured& measured,
   return exact > 1 && !is_stage ? std::optional(Blocks{frames, false}) : std::nullopt;
 }
 
-std::optional<std::string> describe_residue(const level::Measured& measured,
-                                            const compare::Comparison& failed,
-                                            bool has_found_gates) {
+std::optional<Cause> describe_residue(const level::Measured& measured,
+                                      const compare::Comparison& failed, bool has_found_gates) {
   const compare::Curve curve = failed.curve;
   const compare::Placement& placement = failed.placement;
   const double fault = measured.begin + failed.trial.fault.value_or(Fault{}).at.count();
@@ -181,13 +176,13 @@ std::optional<std::string> describe_residue(const level::Measured& measured,
         steady_level(measured, placement, begin, std::min(next, measured.end), tolerance);
     if (!level) continue;
     if (std::abs(*level - curve[release].first_level) <= 2 * tolerance)
-      return "the note never releases";
-    return fmt::format("a residue of {:.2g} stays after the end of the note", *level);
+      return cause::NeverReleases{};
+    return cause::Residue{*level};
   }
   return {};
 }
 
-std::optional<Coarseness> find_coarseness(const level::Measured& measured) {
+std::optional<cause::Coarseness> find_coarseness(const level::Measured& measured) {
   constexpr double kCoarsest = 0.05;  // Of the height. More is no longer a matter of recording.
   if (measured.is_tone()) return {};
   const double height = measured.highest - measured.lowest;
@@ -208,11 +203,7 @@ std::optional<Coarseness> find_coarseness(const level::Measured& measured) {
   if (size <= 0 || size > kCoarsest) return {};
   const double digit = std::pow(10, std::floor(std::log10(size)));
   const double tolerance = std::ceil(1.2 * size / digit) / std::round(1 / digit);
-  return Coarseness{
-      step >= wander
-          ? fmt::format("its samples are rounded to steps of {:.2g}", step)
-          : fmt::format("it wanders by {:.2g} even before the note, as with hum", wander),
-      tolerance};
+  return cause::Coarseness{step < wander, size, tolerance};
 }
 
 }  // namespace adsr::explain

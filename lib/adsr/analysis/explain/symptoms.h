@@ -21,25 +21,19 @@ std::optional<Blocks> find_blocks(const level::Measured& measured,
                                   const compare::Comparison& failed);
 
 /// For a fault in or after a release, where the level then stays off 0 until the next note.
-std::optional<std::string> describe_residue(const level::Measured& measured,
-                                            const compare::Comparison& failed,
-                                            bool has_found_gates);
+std::optional<Cause> describe_residue(const level::Measured& measured,
+                                      const compare::Comparison& failed, bool has_found_gates);
 
 /// The signal without the first ramp at or after the fault, and without the same one in later
 /// notes.
 level::Measured without_faulty_ramp(const compare::Case& given, const compare::Comparison& failed);
 
 /// For a fault in a ramp that leaves the signal right again where it ends.
-std::optional<std::string> describe_shape(const level::Measured& measured,
-                                          const compare::Comparison& failed);
+std::optional<Cause> describe_shape(const level::Measured& measured,
+                                    const compare::Comparison& failed);
 
 /// What keeps a control signal from showing small errors, other than white noise.
-struct Coarseness {
-  std::string cause;
-  double tolerance;  ///< Of level, that would allow for it; one significant digit.
-};
-
-std::optional<Coarseness> find_coarseness(const level::Measured& measured);
+std::optional<cause::Coarseness> find_coarseness(const level::Measured& measured);
 
 /// The index of the section in which a failed comparison has its fault.
 std::size_t faulty_section(const level::Measured& measured, const compare::Comparison& failed);

@@ -130,7 +130,7 @@ void blame(compare::Comparison& failed, std::span<const Finding> findings,
     const bool is_wrong =
         finding != findings.end() &&
         (row.expected > Seconds(0) || std::ranges::none_of(trial.stages, shares_name));
-    row.problem = is_wrong ? finding->problem : "";
+    row.problem = is_wrong ? std::optional(finding->cause) : std::nullopt;
     const auto found = twins.lower_bound({row.note, row.name});
     if (found == twins.end() || found->first != std::pair(row.note, row.name)) continue;
     const StageFinding& twin = *twins.extract(found).mapped();

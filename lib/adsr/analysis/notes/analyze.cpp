@@ -1,7 +1,5 @@
 #include "adsr/analysis/notes/analyze.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <mutex>
 #include <utility>
@@ -9,7 +7,6 @@
 #include "adsr/analysis/level/strays.h"
 #include "adsr/analysis/notes/known_notes.h"
 #include "adsr/core/parallel.h"
-#include "adsr/core/text.h"
 
 namespace adsr {
 namespace {
@@ -129,8 +126,7 @@ std::optional<level::Echo> see_through_echo(Notes& notes, const Signal& signal,
     std::optional<Notes> better = read_without(echo, notes, signal, options);
     if (!better) continue;
     if (ReadNote* const repeat = lone_repeat(notes, *better)) {
-      repeat->finding.distrust(
-          "it is a fainter copy of the note before, and may be its echo; give --notes");
+      repeat->finding.distrust(remark::Doubt::may_be_echo);
       return {};
     }
     notes = std::move(*better);
@@ -158,10 +154,8 @@ void remark_on_strays(std::vector<NoteFinding>& notes, std::span<const double> t
     const auto last = next == notes.end()
                           ? times.end()
                           : std::lower_bound(first, times.end(), next->start.count());
-    note.remarks.push_back(
-        fmt::format("{} {} left out, {} {}", counted(std::size_t(last - first), "stray sample"),
-                    last - first == 1 ? "was" : "were", last - first == 1 ? "at" : "from",
-                    readable(Seconds(*first))));
+    note.remarks.emplace_back(
+        remark::Spikes{static_cast<std::size_t>(last - first), Seconds(*first)});
     first = last;
   }
 }

@@ -10,6 +10,7 @@
 #include "adsr/analysis/fit/course.h"
 #include "adsr/analysis/level/amplitude.h"
 #include "adsr/analysis/level/modulation.h"
+#include "adsr/analysis/notes/remark.h"
 #include "adsr/envelope/envelope.h"
 
 namespace adsr {
@@ -36,7 +37,7 @@ struct NoteFinding {
   double rms_error = 0;                        ///< These two are shares of the peak.
   double worst_error = 0;
   bool is_poor_fit = false;  ///< The numbers are not to be trusted, and a remark says why.
-  std::vector<std::string> remarks{};
+  std::vector<Remark> remarks{};
   std::vector<DialectMatch> matches{};  ///< Best first.
   std::vector<level::Modulation> modulations{};
   level::Carrier carrier{};
@@ -59,9 +60,9 @@ struct NoteFinding {
     return std::ranges::find(modulations, kind, &level::Modulation::kind) != modulations.end();
   }
 
-  void distrust(std::string_view reason) {
+  void distrust(const Remark& reason) {
     is_poor_fit = true;
-    remarks.emplace_back(reason);
+    remarks.push_back(reason);
   }
 };
 

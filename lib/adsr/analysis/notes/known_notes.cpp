@@ -91,10 +91,7 @@ std::vector<ReadNote> read_gated(const level::Follower& follower, std::vector<Ga
     notes[i].finding.start = gates[i].start + Seconds(is_on_time ? 0 : offset);
     notes[i].finding.gate = gates[i].duration;
   }
-  if (is_on_time) return notes;
-  notes.front().finding.remarks.push_back(
-      fmt::format("the signal is {} {} than the gates, which were all moved by that",
-                  readable(Seconds(std::abs(offset))), offset > 0 ? "later" : "earlier"));
+  if (!is_on_time) notes.front().finding.remarks.emplace_back(remark::MovedGates{Seconds(offset)});
   return notes;
 }
 

@@ -1,11 +1,7 @@
 #include "adsr/analysis/notes/observed.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
-
-#include "adsr/core/text.h"
 
 namespace adsr::notes {
 namespace {
@@ -50,11 +46,7 @@ class Reader {
     hide_unseen_peak(origin);
     read_release();
     stop_at_full_scale();
-    if (left_ > kNearlySilent) {
-      note_.remarks.push_back(fmt::format(
-          "it is cut off at {:.0f}% of its peak, by the next note or the end of the signal",
-          100 * left_));
-    }
+    if (left_ > kNearlySilent) note_.remarks.emplace_back(remark::CutOff{left_});
     return std::move(note_);
   }
 
@@ -86,8 +78,7 @@ class Reader {
       return true;
     }
     hide({key});
-    note_.remarks.push_back(fmt::format("its {} is too short to measure, under {}", key,
-                                        readable(Seconds(trace_.window))));
+    note_.remarks.emplace_back(remark::TooShort{key, Seconds(trace_.window)});
     return false;
   }
 
@@ -106,9 +97,8 @@ class Reader {
     Adsr& adsr = settings();
     if (!model_.has_attack) {
       hide({"attack"});
-      note_.remarks.emplace_back(subject_.earlier != nullptr
-                                     ? "it has a new pitch but no attack, as in legato"
-                                     : "it is under way at the first sample");
+      note_.remarks.emplace_back(subject_.earlier != nullptr ? remark::Unseen::legato
+                                                             : remark::Unseen::under_way);
       return start_at(model_.start < origin + kOnFrame * trace_.step ? origin : model_.start);
     }
     if (read_ramp("attack", &NoteModel::attack, adsr.attack, adsr.attack_curve)) {
@@ -119,7 +109,7 @@ class Reader {
     const double allowed = 1.5 * trace_.resolution() + kRoundedFoot * adsr.attack.count();
     if (missing > allowed || (adsr.attack == Seconds(0) && missing > -trace_.step / 2)) {
       hide({"attack"});
-      note_.remarks.emplace_back("it is under way at the first sample");
+      note_.remarks.emplace_back(remark::Unseen::under_way);
       adsr.attack = std::max(adsr.attack - Seconds(std::max(missing, 0.0)), Seconds(0));
     }
     if (missing > -kOnFrame * trace_.step) start_at(origin);
@@ -166,7 +156,7 @@ class Reader {
     }
     if (!is_decay_cut()) return;
     hide({"decay", "sustain"});
-    if (model_.has_release) note_.remarks.emplace_back("it is released before its decay ends");
+    if (model_.has_release) note_.remarks.emplace_back(remark::Unseen::released_in_decay);
   }
 
   // The first level of a note that is under way need not be its peak, unless it is full scale. A

@@ -1,16 +1,13 @@
 #include "adsr/analysis/notes/trust.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-
-#include "adsr/core/text.h"
 
 namespace adsr::notes {
 namespace {
 
 using Basis = level::Separation::Basis;
 using Kind = level::Modulation::Kind;
+using remark::Doubt;
 
 // Shares of the peak. The misfit and the level's own uncertainty may add up, and both are
 // estimates, so together they stay well under the 5% that is promised.
@@ -41,33 +38,19 @@ bool is_tremolo_unsure(const DryLevel& dry, const fit::Misfit& misfit) {
   return misfit.rms_beyond_noise > kMostRmsIfInferred / (is_free ? 2 : 1);
 }
 
-// Empty if there is none.
-std::string_view fault_of_level(const DryLevel& dry, const fit::Misfit& misfit) {
+std::optional<Doubt> doubt_of_level(const DryLevel& dry, const fit::Misfit& misfit) {
   const level::Separation& separation = dry.separation;
-  if (separation.has(Kind::reverb)) {
-    return "a reverb blurs its attack and lengthens its release; record it dry";
-  }
-  if (separation.basis == Basis::wavering && misfit.rms_beyond_noise > kMostRmsIfInferred) {
-    return "its pitch wavers, so its level may hold slow beats; record one oscillator alone";
-  }
+  if (separation.has(Kind::reverb)) return Doubt::reverb;
+  if (separation.basis == Basis::wavering && misfit.rms_beyond_noise > kMostRmsIfInferred)
+    return Doubt::wavering_pitch;
   const bool adds_up = separation.uncertainty > misfit.worst_beyond_noise / 2 &&
                        separation.uncertainty + misfit.worst_beyond_noise > kMostError;
   const bool is_unsure = separation.uncertainty > kMostUncertainty || adds_up;
   const bool is_unconfirmed = misfit.rms_beyond_noise > kMostRmsIfInferred;
-  if (separation.has(Kind::timbre) && (is_unsure || is_unconfirmed)) {
-    return "its timbre changes, so its level is not the envelope alone; record one oscillator, "
-           "with the filter open and still";
-  }
-  if (is_tremolo_unsure(dry, misfit)) {
-    return "it swells and fades, but not as a steady tremolo would make it; record it without, or "
-           "give --notes if these are notes";
-  }
+  if (separation.has(Kind::timbre) && (is_unsure || is_unconfirmed)) return Doubt::changing_timbre;
+  if (is_tremolo_unsure(dry, misfit)) return Doubt::unsteady_tremolo;
   if (!is_unsure && !(separation.has(Kind::chorus) && is_unconfirmed)) return {};
-  return separation.basis == Basis::voices
-             ? "its oscillators beat in a way that cannot be told from the envelope; record one "
-               "alone, or a longer note"
-             : "its harmonics swell and fade each in its own way, and hide the envelope; record "
-               "one oscillator, without chorus or pulse-width modulation";
+  return separation.basis == Basis::voices ? Doubt::beating : Doubt::chorus;
 }
 
 }  // namespace
@@ -86,33 +69,22 @@ void judge(NoteFinding& note, const DryLevel& dry, fit::Misfit misfit, const fit
         std::max(misfit.rms_beyond_noise, misfit.rms - model.rest / model.gain - kRipple);
   note.rms_error = misfit.rms;
   note.worst_error = misfit.worst;
-  if (const std::string_view fault = fault_of_level(dry, misfit); !fault.empty()) {
-    note.distrust(fault);
+  if (const std::optional<Doubt> doubt = doubt_of_level(dry, misfit)) {
+    note.distrust(*doubt);
   } else if (misfit.rms_beyond_noise > kMostRms ||
              misfit.worst_beyond_noise + dry.separation.uncertainty > kMostError) {
-    note.distrust(fmt::format(
-        "{} describes this sound badly: the fit is off by up to {:.0f}% of the peak; {}",
-        model.like ? model.like->name() : "ADSR", 100 * misfit.worst,
-        model.is_gate_known ? "check --gate"
-        : model.like
-            ? "try it without --like"
-            : "if it is an ADSR's, record one note with nothing else that moves its level"));
+    note.distrust(remark::PoorModel{misfit.worst, model.like, model.is_gate_known});
   } else if (!dry.is_under_way && errors.start > kMostStartError) {
-    note.distrust(fmt::format(
-        "its attack leaves the noise so slowly that its start may be {} off; give --gate",
-        readable(Seconds(2 * errors.start))));
+    note.distrust(remark::SlowOnset{Seconds(2 * errors.start)});
   } else if (note.shows("peak") && errors.gain > most_gain_error * model.gain &&
              model.attack.shape != fit::Shape::one_pole) {
-    note.distrust(
-        "its peak is too short or too noisy to be measured; record a higher, cleaner tone");
+    note.distrust(Doubt::short_peak);
   } else if (dry.has_tail && model.entry != fit::Entry::overlap) {
-    note.distrust(
-        "the note before sounds on under it, and is not seen to fall; record the notes apart");
+    note.distrust(Doubt::unseen_tail);
   } else if (is_lost_in_tail) {
-    note.distrust(
-        "its attack is hardly longer than a beat with the note before; record the notes apart");
+    note.distrust(Doubt::attack_in_tail);
   } else if (!model.has_attack && model.entry != fit::Entry::silence && !model.is_start_known) {
-    note.distrust("its start is known only from its pitch; record the notes apart");
+    note.distrust(Doubt::start_by_pitch);
   }
 }
 
@@ -120,8 +92,7 @@ void judge_rise(NoteFinding& note, const NoteFinding& before) {
   constexpr double kFarSlower = 3;  // Velocity seldom changes an attack by as much.
   if (note.is_poor_fit || !before.shows("attack")) return;
   if (note.settings.attack > kFarSlower * before.settings.attack) {
-    note.distrust(
-        "it rises far more slowly than the note before, and may be its swell; give --gate");
+    note.distrust(Doubt::may_be_swell);
   }
 }
 

@@ -111,16 +111,17 @@ bool is_missing(const Case& excerpt) {
   return compare_changed(excerpt, silence).ok();
 }
 
-Comparison explain_excerpt(const Case& excerpt, const Comparison& failed, std::string_view habit) {
+Comparison explain_excerpt(const Case& excerpt, const Comparison& failed,
+                           const ProbedHabit& habit) {
   if (is_missing(excerpt)) {
     Comparison missing = failed;
-    missing.trial.fault.emplace(failed.trial.fault.value_or(Fault{})).cause = "the note is missing";
+    missing.trial.fault.emplace(failed.trial.fault.value_or(Fault{})).cause = cause::MissingNote{};
     return missing;
   }
   // A habit would show in every case of its kind, so it is not the cause in one alone.
-  std::vector<std::string> ruled_out;
+  std::vector<Habit> ruled_out;
   for (const explain::KnownBug& bug : explain::early_release_bugs(excerpt)) {
-    if (habit.find(bug.cause) == std::string_view::npos) ruled_out.push_back(bug.cause);
+    if (std::ranges::count(habit.alike, bug.habit) == 0) ruled_out.push_back(bug.habit);
   }
   const auto make_case = [&excerpt](const level::Measured& measured, const compare::Rules& rules,
                                     const gating::GateOptions& options) {
@@ -132,7 +133,7 @@ Comparison explain_excerpt(const Case& excerpt, const Comparison& failed, std::s
   return explained.ok() && !keeps_written_times(excerpt, explained) ? failed : explained;
 }
 
-bool has_own_voice(const Case& excerpt) {
+std::optional<Comparison> pass_as_two_voices(const Case& excerpt) {
   const double offset = excerpt.rules.placement->offset;
   const auto fading = sections_of({&excerpt.notes.front(), 1}, excerpt.rules);
   const auto second = sections_of({&excerpt.notes.back(), 1}, excerpt.rules);
@@ -144,17 +145,18 @@ bool has_own_voice(const Case& excerpt) {
 
   Case apart = excerpt;
   apart.measured = excerpt.measured.without(begin, end);
-  if (!check_excerpt(apart, last_retriggered_as(Retrigger::zero)).ok()) return false;
+  Comparison passed = check_excerpt(apart, last_retriggered_as(Retrigger::zero));
+  if (!passed.ok()) return {};
   for (const level::Series& series : excerpt.measured.between(begin, end).series) {
     constexpr Frame kGrowth = 4;
     const Frame most = series.noise.exists() ? series.points.end - series.points.begin : 1;
     for (Frame count = 1; count <= most; count *= kGrowth) {
       for (Frame first = series.points.begin; first + count <= series.points.end; first += count) {
-        if (!is_sum(excerpt, series.read({first, first + count}), fading, second)) return false;
+        if (!is_sum(excerpt, series.read({first, first + count}), fading, second)) return {};
       }
     }
   }
-  return true;
+  return passed;
 }
 
 }  // namespace adsr::probe

@@ -23,9 +23,10 @@ bool is_missing(const compare::Case& excerpt);
 /// A failed one again, with the cause of its fault. `habit` is what the synth does on early
 /// release.
 compare::Comparison explain_excerpt(const compare::Case& excerpt, const compare::Comparison& failed,
-                                    std::string_view habit);
+                                    const ProbedHabit& habit);
 
-/// Whether the second of two notes is a voice of its own, under which the first fades on.
-bool has_own_voice(const compare::Case& excerpt);
+/// Passes the second of two notes as a voice of its own, under which the first fades on. None if
+/// the signal is not the sum of the two.
+std::optional<compare::Comparison> pass_as_two_voices(const compare::Case& excerpt);
 
 }  // namespace adsr::probe

@@ -7,7 +7,6 @@
 #include "adsr/analysis/explain/explain.h"
 #include "adsr/analysis/probe/case_check.h"
 #include "adsr/analysis/probe/habits.h"
-#include "adsr/core/text.h"
 
 namespace adsr::probe {
 namespace {
@@ -15,6 +14,8 @@ namespace {
 using compare::Case;
 using compare::Comparison;
 using compare::Placement;
+
+using Reason = cause::SkippedCase::Reason;
 
 struct Outcome {
   Case excerpt;
@@ -40,10 +41,10 @@ struct Group {
   bool passes = true;
 };
 
-Outcome not_judged(const Case& excerpt, double time, std::string cause) {
+Outcome not_judged(const Case& excerpt, double time, cause::SkippedCase cause) {
   Comparison comparison{excerpt.notes, {}, *excerpt.rules.placement, {}, {}};
   comparison.trial.fault = {Seconds(std::max(time - excerpt.measured.begin, 0.0)),
-                            std::string(kIdleName), std::move(cause)};
+                            std::string(kIdleName), cause};
   return {excerpt, std::move(comparison), false};
 }
 
@@ -54,16 +55,15 @@ Outcome outcome_of(const Case& excerpt, bool follows_failure) {
   // A generator that steps before it answers is a frame ahead.
   if (start < measured.begin - (1 + kOnFrame) / measured.rate) {
     return not_judged(excerpt, measured.begin,
-                      "the recording begins " + readable(Seconds(measured.begin - start)) +
-                          " after this case does");
+                      {Reason::begins_late, Seconds(measured.begin - start)});
   }
   if (measured.series.empty() || start >= measured.end)
-    return not_judged(excerpt, measured.end, "the recording ends before this case");
+    return not_judged(excerpt, measured.end, {Reason::ends_early});
   Comparison comparison = check_excerpt(excerpt);
   const double fault = measured.begin + comparison.right_until().count();
   const level::Series& lead = measured.series.front();
   if (follows_failure && fault < std::midpoint(lead.time(lead.points.begin), start))
-    return not_judged(excerpt, fault, "not judged, since the case before still sounds");
+    return not_judged(excerpt, fault, {Reason::earlier_case_sounds});
   return {excerpt, std::move(comparison)};
 }
 
@@ -122,8 +122,8 @@ class Checker {
     const auto shows_fault = [&](Topic topic) {
       const Group group = group_of(plain, topic);
       if (group.passes) return false;
-      const Habit habit = habit_in(group.excerpts, topic, false);
-      return !habit.words.empty() && !habit.is_allowed;
+      const std::vector<Habit> alike = habits_in(group.excerpts, topic, false);
+      return !alike.empty() && !is_allowed(alike.front());
     };
     if (plain.passes() >= best_.passes() || shows_fault(Topic::early_release) ||
         shows_fault(Topic::retrigger))
@@ -143,7 +143,7 @@ class Checker {
   // Its cause may well mend the gain or the offset, which the other cases then go by.
   void explain_held_note() {
     if (is_missing(held().excerpt)) {
-      best_.of_cases.front().comparison = explain_excerpt(held().excerpt, held().comparison, "");
+      best_.of_cases.front().comparison = explain_excerpt(held().excerpt, held().comparison, {});
       return;
     }
     const Case excerpt = held_note_alone();
@@ -168,25 +168,32 @@ class Checker {
     return group;
   }
 
+  [[nodiscard]] bool is_allowed(Habit habit) const {
+    return habit == Habit::own_voice && gives_each_note_a_voice(whole_.notes.front());
+  }
+
   // The habit that accounts for all cases of a topic is the cause of each one's fault.
-  std::string sum_up(Topic topic) {
+  ProbedHabit sum_up(Topic topic) {
+    using Unknown = ProbedHabit::Unknown;
     if (std::ranges::count(probe_.cases, topic, &ProbeCase::topic) == 0)
-      return "not probed, since the stages are too short for it";
+      return {{}, Unknown::not_probed};
     const Group group = group_of(best_, topic);
-    if (group.excerpts.empty()) return "not known, since no such case was judged";
-    const Habit habit = habit_in(group.excerpts, topic, group.passes);
-    if (habit.words.empty()) {
-      return held().comparison.ok() ? "none of the usual ways; see the cases"
-                                    : "not known, since even a held note is wrong";
-    }
+    if (group.excerpts.empty()) return {{}, Unknown::not_judged};
+    const std::vector<Habit> alike = habits_in(group.excerpts, topic, group.passes);
+    if (alike.empty())
+      return {{}, held().comparison.ok() ? Unknown::unusual : Unknown::held_note_fails};
     for (const std::size_t i : group.indices) {
-      Trial& trial = best_.of_cases[i].comparison.trial;
-      if (trial.ok()) continue;
+      Outcome& outcome = best_.of_cases[i];
+      if (outcome.comparison.ok()) continue;
       is_named_[i] = true;
-      trial.fault.emplace(trial.fault.value_or(Fault{})).cause = habit.words;
-      if (habit.is_allowed) trial = {};
+      if (is_allowed(alike.front())) {
+        outcome.comparison = *pass_as_two_voices(outcome.excerpt);
+      } else {
+        std::optional<Fault>& fault = outcome.comparison.trial.fault;
+        fault.emplace(fault.value_or(Fault{})).cause = cause::OtherHabit{alike};
+      }
     }
-    return habit.words;
+    return {alike};
   }
 
   ProbeCheck result(Habits habits) {

@@ -9,13 +9,11 @@
 
 namespace adsr::probe {
 
-struct Habit {
-  std::string words;        ///< Empty if no known one accounts for every case.
-  bool is_allowed = false;  ///< By the envelope, or by its dialect.
-};
+/// The habits that account for all cases of one topic; none if no known one does. `all_pass` is
+/// whether the cases are as the equations have it.
+std::vector<Habit> habits_in(std::span<const compare::Case> excerpts, Topic topic, bool all_pass);
 
-/// `excerpts` are the cases of one topic, and `all_pass` is whether they are as the equations have
-/// it.
-Habit habit_in(std::span<const compare::Case> excerpts, Topic topic, bool all_pass);
+/// Whether the program of the note's dialect is known to play each note in a voice of its own.
+bool gives_each_note_a_voice(const compare::PlayedNote& played);
 
 }  // namespace adsr::probe

@@ -101,7 +101,7 @@ class ClickFinder {
     if (begins_note || lengths_[0].empty())
       lengths_ = {lengths_of(stages_of(false), 0), lengths_of(stages_of(true), 1)};
     stage_.is_release = arc.is_release;
-    stage_.index = static_cast<std::size_t>(arc.stage - stages_of(arc.is_release).data());
+    stage_.index = arc.stage_index;
     return begins_note;
   }
 

@@ -63,7 +63,7 @@ SignalCheck check_of(const Score& score, const Cases& cases, Attempt attempt,
                      const AgainstOptions& options) {
   const compare::Case given = attempt.given;
   const bool is_left = !options.explains && !attempt.comparison.ok();
-  Verdict verdict{.input = "", .rate = given.rules.rate};
+  Verdict verdict{.input = "", .rate = given.rules.rate, .source = Source::recording};
   Comparison comparison;
   if (options.probe) {
     probe::ProbeCheck check =

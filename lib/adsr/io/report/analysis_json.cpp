@@ -2,154 +2,123 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <vector>
+#include <nlohmann/json.hpp>
 
-#include "adsr/envelope/constants.h"
-#include "adsr/io/json/literal.h"
 #include "adsr/io/report/analysis_report.h"
 
 namespace adsr {
 namespace {
 
-using json::string_literal;
+using Json = nlohmann::ordered_json;
 
-std::string curve_of(std::string_view stage, const Curve& curve) {
-  if (curve.exponential) return fmt::format(R"("{}": "exponential")", stage);
-  if (curve.bend == 0) return fmt::format(R"("{}": "linear")", stage);
-  return fmt::format(R"("{}": {:.5g})", stage, curve.bend);
+// To so many significant digits, and without a fraction if it is whole. Null if it is not finite.
+Json rounded(double number, int digits) {
+  return std::isfinite(number) ? Json::parse(fmt::format("{:.{}g}", number, digits)) : Json();
 }
 
-// The members of an envelope in the ADSR form. A stage that is not in the signal has none.
-std::vector<std::string> envelope_of(const NoteFinding& note) {
+Json rounded(std::optional<double> number, int digits) {
+  return number ? rounded(*number, digits) : Json();
+}
+
+Json curve_json(const Curve& curve) {
+  return curve.exponential ? Json("exponential")
+         : curve.bend == 0 ? Json("linear")
+                           : rounded(curve.bend, 5);
+}
+
+// In the ADSR form. A stage that is not in the signal is left out.
+Json envelope_json(const NoteFinding& note) {
   const Adsr& adsr = note.settings;
-  std::vector<std::string> members;
-  std::vector<std::string> curves;
+  Json json;
+  Json curves;
+  bool is_linear = true;
   bool needs_no_clamp = false;
-  const auto add_stage = [&](std::string_view stage, Seconds time, const Curve& curve) {
-    members.push_back(
-        fmt::format(R"("{}": {:.6g})", stage, std::min(time, kLongestUnclamped).count()));
-    curves.push_back(curve_of(stage, curve));
+  const auto add_stage = [&](const char* stage, Seconds time, const Curve& curve) {
+    json[stage] = rounded(std::min(time, kLongestUnclamped).count(), 6);
+    curves[stage] = curve_json(curve);
+    is_linear &= curve == Curve{};
     needs_no_clamp |= time < kShortestClamped * (1 - 5e-7) || time > kLongestClamped * (1 + 4e-6);
   };
-  if (adsr.like) members.push_back(fmt::format(R"("like": "{}")", adsr.like->name()));
+  if (adsr.like) json["like"] = adsr.like->name();
   add_stage("attack", adsr.attack, adsr.attack_curve);
-  members.push_back(fmt::format(R"("hold": {:.7g})", adsr.hold.count()));
+  json["hold"] = rounded(adsr.hold.count(), 7);
   if (note.has_decay) add_stage("decay", adsr.decay, adsr.decay_curve);
-  members.push_back(fmt::format(R"("sustain": {:.6g})", adsr.sustain));
+  json["sustain"] = rounded(adsr.sustain, 6);
   if (note.has_release) add_stage("release", adsr.release, adsr.release_curve);
-  const auto is_linear = [](const std::string& curve) { return curve.ends_with(R"("linear")"); };
-  if (!adsr.like) {
-    members.push_back(std::ranges::all_of(curves, is_linear)
-                          ? R"("curve": "linear")"
-                          : fmt::format(R"("curve": {{{}}})", fmt::join(curves, ", ")));
-  }
-  if (note.power != 1) members.push_back(fmt::format(R"("power": {:.5g})", note.power));
-  members.push_back(fmt::format(R"("peak": {:.6g})", std::min(note.peak, 1.0)));
-  if (note.retrigger == Retrigger::zero) members.emplace_back(R"("retrigger": "zero")");
-  if (needs_no_clamp && !adsr.like) members.emplace_back(R"("clamp": false)");
-  return members;
+
+  if (!adsr.like) json["curve"] = is_linear ? Json("linear") : curves;
+  if (note.power != 1) json["power"] = rounded(note.power, 5);
+  json["peak"] = rounded(std::min(note.peak, 1.0), 6);
+  if (note.retrigger == Retrigger::zero) json["retrigger"] = "zero";
+  if (needs_no_clamp && !adsr.like) json["clamp"] = false;
+  return json;
 }
 
-template <class Texts>
-std::string list_of(const Texts& texts) {
-  std::vector<std::string> literals(texts.size());
-  std::ranges::transform(texts, literals.begin(), string_literal);
-  return fmt::format("[{}]", fmt::join(literals, ", "));
-}
-
-std::string match_as_json(const DialectMatch& match) {
+Json match_json(const DialectMatch& match) {
   const Adsr& adsr = match.settings;
-  return fmt::format(
-      R"({{"like": "{}", "attack": {:.6g}, {}"decay": {:.6g}, "sustain": {:.6g}, "release": {:.6g}, "rms_error": {:.3g}}})",
-      adsr.like ? adsr.like->name() : "", adsr.attack.count(),
-      adsr.hold > Seconds(0) ? fmt::format(R"("hold": {:.6g}, )", adsr.hold.count()) : "",
-      adsr.decay.count(), adsr.sustain, adsr.release.count(), match.rms_error);
+  Json json{{"like", adsr.like ? adsr.like->name() : ""},
+            {"attack", rounded(adsr.attack.count(), 6)}};
+  if (adsr.hold > Seconds(0)) json["hold"] = rounded(adsr.hold.count(), 6);
+  json["decay"] = rounded(adsr.decay.count(), 6);
+  json["sustain"] = rounded(adsr.sustain, 6);
+  json["release"] = rounded(adsr.release.count(), 6);
+  json["rms_error"] = rounded(match.rms_error, 3);
+  return json;
 }
 
-std::string number_or_null(std::optional<double> number) {
-  return number ? fmt::format("{:.5g}", *number) : "null";
+Json note_json(const NoteFinding& note) {
+  Json matches = Json::array();
+  for (const DialectMatch& match : note.matches) matches.push_back(match_json(match));
+  Json modulations = Json::array();
+  for (const level::Modulation& each : note.modulations) {
+    modulations.push_back({{"kind", name_of(each.kind)},
+                           {"rate", rounded(each.rate, 5)},
+                           {"depth", rounded(each.depth, 3)}});
+  }
+  return {{"start", rounded(note.start.count(), 10)},
+          {"gate", rounded(note.gate.count(), 10)},
+          {"peak", rounded(note.peak, 6)},
+          {"frequency", rounded(note.carrier.hertz, 5)},
+          {"retriggered", note.retrigger.has_value()},
+          {"envelope", envelope_json(note)},
+          {"rms_error", rounded(note.rms_error, 3)},
+          {"max_error", rounded(note.worst_error, 3)},
+          {"poor_fit", note.is_poor_fit},
+          {"matches", std::move(matches)},
+          {"modulation", std::move(modulations)},
+          {"unobserved", note.unobserved},
+          {"remarks", remark_texts(note)}};
 }
 
-std::string modulation_as_json(const level::Modulation& modulation) {
-  return fmt::format(R"({{"kind": "{}", "rate": {}, "depth": {:.3g}}})", name_of(modulation.kind),
-                     number_or_null(modulation.rate), modulation.depth);
-}
-
-// One on each line.
-template <class Item>
-std::string objects_of(const std::vector<Item>& items, std::string (*as_json)(const Item&)) {
-  if (items.empty()) return "[]";
-  std::vector<std::string> objects(items.size());
-  std::ranges::transform(items, objects.begin(), as_json);
-  return fmt::format("[\n        {}\n      ]", fmt::join(objects, ",\n        "));
-}
-
-std::string note_as_json(const NoteFinding& note) {
-  return fmt::format(R"(    {{
-      "start": {:.10g},
-      "gate": {:.10g},
-      "peak": {:.6g},
-      "frequency": {},
-      "retriggered": {},
-      "envelope": {{{}}},
-      "rms_error": {:.3g},
-      "max_error": {:.3g},
-      "poor_fit": {},
-      "matches": {},
-      "modulation": {},
-      "unobserved": {},
-      "remarks": {}
-    }})",
-                     note.start.count(), note.gate.count(), note.peak,
-                     number_or_null(note.carrier.hertz), note.retrigger.has_value(),
-                     fmt::join(envelope_of(note), ", "), note.rms_error, note.worst_error,
-                     note.is_poor_fit, objects_of(note.matches, match_as_json),
-                     objects_of(note.modulations, modulation_as_json), list_of(note.unobserved),
-                     list_of(note.remarks));
+std::string text_of(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
 }  // namespace
 
 std::string analysis_as_json(const Analysis& analysis, std::string_view name) {
-  std::vector<std::string> notes(analysis.notes.size());
-  std::ranges::transform(analysis.notes, notes.begin(), note_as_json);
-  return fmt::format(R"({{
-  "input": {},
-  "column": {},
-  "signal": "{}",
-  "rate": {:.10g},
-  "rest_level": {:.6g},
-  "inverted": {},
-  "notes": [
-{}
-  ]
-}}
-)",
-                     string_literal(name),
-                     analysis.column.empty() ? "null" : string_literal(analysis.column),
-                     name_of(analysis.kind), analysis.rate, analysis.rest_level,
-                     analysis.is_inverted, fmt::join(notes, ",\n"));
+  Json notes = Json::array();
+  for (const NoteFinding& note : analysis.notes) notes.push_back(note_json(note));
+  return text_of({{"input", name},
+                  {"column", analysis.column.empty() ? Json() : Json(analysis.column)},
+                  {"signal", name_of(analysis.kind)},
+                  {"rate", rounded(analysis.rate, 10)},
+                  {"rest_level", rounded(analysis.rest_level, 6)},
+                  {"inverted", analysis.is_inverted},
+                  {"notes", std::move(notes)}});
 }
 
 std::string note_as_preset(const NoteFinding& note, std::string_view name) {
   std::string description =
       fmt::format("Measured from {}; play it with --gate 0:{:.7g}", name, note.gate.count());
   if (note.carrier.hertz) description += fmt::format(" --pitch {:.5g}Hz", *note.carrier.hertz);
-  if (!note.unobserved.empty()) {
+  if (!note.unobserved.empty())
     description += fmt::format(". Unobserved: {}", fmt::join(note.unobserved, ", "));
-  }
   const Wave wave = note.carrier.wave.value_or(Wave::sine);
-  return fmt::format(R"({{
-  "version": 1,
-  "description": {},
-  "envelope": {{
-    {}
-  }},
-  "wave": "{}"
-}}
-)",
-                     string_literal(description), fmt::join(envelope_of(note), ",\n    "),
-                     kWaveNames[static_cast<std::size_t>(wave)]);
+  return text_of({{"version", 1},
+                  {"description", description},
+                  {"envelope", envelope_json(note)},
+                  {"wave", kWaveNames[static_cast<std::size_t>(wave)]}});
 }
 
 }  // namespace adsr

@@ -15,6 +15,8 @@ std::string analysis_as_json(const Analysis& analysis, std::string_view name);
 /// A preset that plays the note again, under the gate that its description gives.
 std::string note_as_preset(const NoteFinding& note, std::string_view name);
 
+std::vector<std::string> remark_texts(const NoteFinding& note);
+
 /// The measured and the fitted level.
 Chart analysis_as_chart(const Analysis& analysis, std::string_view name);
 

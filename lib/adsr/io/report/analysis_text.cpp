@@ -113,7 +113,7 @@ std::string table(const NoteFinding& note) {
   text += fmt::format("  {:<8} {:.3f}% of the peak (RMS), at most {:.3f}%\n", "error",
                       100 * note.rms_error, 100 * note.worst_error);
   text += matches_of(note);
-  for (const std::string& remark : note.remarks) text += fmt::format("  * {}\n", remark);
+  for (const std::string& remark : remark_texts(note)) text += fmt::format("  * {}\n", remark);
   return text;
 }
 

@@ -5,6 +5,7 @@
 
 #include "adsr/core/text.h"
 #include "adsr/io/plot/thinner.h"
+#include "adsr/io/report/cause_text.h"
 
 namespace adsr {
 namespace {
@@ -25,7 +26,8 @@ class Painter {
     const Verdict& verdict = check_.verdict;
     const Trial& trial = check_.comparison.trial;
     Chart chart = between(0, end, 1);
-    chart.title = verdict.input + ": " + (trial.fault ? trial.fault->cause : "ok");
+    chart.title =
+        verdict.input + ": " + (trial.fault ? cause_text(trial.fault->cause, verdict) : "ok");
     for (const compare::PlayedNote& played : check_.comparison.notes) {
       const double start = played.note.start + shift_;
       chart.series[1].gates.push_back({start, start + played.note.duration});

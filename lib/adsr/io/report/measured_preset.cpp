@@ -10,6 +10,7 @@
 #include "adsr/analysis/verify/against.h"
 #include "adsr/io/load.h"
 #include "adsr/io/report/analysis_report.h"
+#include "adsr/io/report/cause_text.h"
 
 namespace adsr {
 namespace {
@@ -52,7 +53,7 @@ class Checker {
       const Verdict verdict =
           verify_against(load_bytes(preset, "preset.json", load).score, signal_, options).verdict;
       if (verdict.ok()) return {};
-      return verdict.trials.front().fault.value_or(Fault{}).cause;
+      return cause_text(verdict.trials.front().fault.value_or(Fault{}).cause, verdict);
     } catch (const InputError& error) {
       return error.what();
     }

@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "adsr/io/report/cause_text.h"
 #include "adsr/io/report/finding_text.h"
 #include "adsr/io/report/verify_report.h"
 
@@ -8,7 +9,7 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-Json stage_json(const StageFinding& stage, const Trial& trial, double rate) {
+Json stage_json(const StageFinding& stage, const Trial& trial, const Verdict& verdict) {
   Json json{{"name", stage.name},
             {"envelope", name_of(trial.role)},
             {"case", trial.label},
@@ -20,9 +21,9 @@ Json stage_json(const StageFinding& stage, const Trial& trial, double rate) {
             {"ok", stage.ok()}};
   if (stage.measured) {
     json["measured"] = stage.measured->count();
-    json["error_frames"] = (*stage.measured - stage.expected).count() * rate;
+    json["error_frames"] = (*stage.measured - stage.expected).count() * verdict.rate;
   }
-  if (!stage.ok()) json["problem"] = stage.problem;
+  if (stage.problem) json["problem"] = brief_cause_text(*stage.problem, verdict);
   return json;
 }
 
@@ -43,8 +44,11 @@ Json finding_json(const Finding& finding, const std::string& input) {
   return with_place(std::move(json), finding.place);
 }
 
-Json fault_json(const Fault& fault) {
-  return {{"at", fault.at.count()}, {"stage", fault.stage}, {"cause", fault.cause}};
+Json fault_json(const Fault& fault, const Verdict& verdict) {
+  return {{"at", fault.at.count()},
+          {"stage", fault.stage},
+          {"kind", kind_of(fault.cause)},
+          {"cause", cause_text(fault.cause, verdict)}};
 }
 
 Json probe_json(const Verdict& verdict) {
@@ -53,12 +57,12 @@ Json probe_json(const Verdict& verdict) {
     Json json{{"name", trial.label}, {"ok", trial.ok()}, {"gates", Json::array()}};
     for (const Gate& gate : trial.gates)
       json["gates"].push_back({{"start", gate.start.count()}, {"duration", gate.duration.count()}});
-    if (trial.fault) json["fault"] = fault_json(*trial.fault);
+    if (trial.fault) json["fault"] = fault_json(*trial.fault, verdict);
     cases.push_back(std::move(json));
   }
   return {{"cases", std::move(cases)},
-          {"early_release", verdict.habits->early_release},
-          {"retrigger", verdict.habits->retrigger}};
+          {"early_release", habit_text(verdict.habits->early_release)},
+          {"retrigger", habit_text(verdict.habits->retrigger)}};
 }
 
 Json verdict_json(const Verdict& verdict) {
@@ -69,7 +73,8 @@ Json verdict_json(const Verdict& verdict) {
   if (!verdict.ok()) json[verdict.error.empty() ? "problem" : "error"] = first_problem(verdict);
   const auto failed =
       std::ranges::find_if(verdict.trials, [](const Trial& each) { return !each.ok(); });
-  if (failed != verdict.trials.end() && failed->fault) json["fault"] = fault_json(*failed->fault);
+  if (failed != verdict.trials.end() && failed->fault)
+    json["fault"] = fault_json(*failed->fault, verdict);
   if (verdict.habits) json["probe"] = probe_json(verdict);
   if (const std::optional<Alignment>& alignment = verdict.alignment) {
     json["against"] = alignment->file;
@@ -96,7 +101,7 @@ Json verdict_json(const Verdict& verdict) {
   Json& stages = json["stages"] = Json::array();
   for (const Trial& trial : verdict.trials) {
     for (const StageFinding& stage : trial.stages)
-      stages.push_back(stage_json(stage, trial, verdict.rate));
+      stages.push_back(stage_json(stage, trial, verdict));
   }
   return json;
 }

@@ -5,6 +5,7 @@
 
 #include "adsr/core/text.h"
 #include "adsr/io/file/escape.h"
+#include "adsr/io/report/cause_text.h"
 #include "adsr/io/report/verify_report.h"
 
 namespace adsr {
@@ -30,7 +31,7 @@ std::string heading_of(const Trial& trial) {
              : fmt::format("{} envelope, {}", name_of(trial.role), trial.label);
 }
 
-std::string table_row(const StageFinding& stage, double rate) {
+std::string table_row(const StageFinding& stage, const Verdict& verdict) {
   const std::string measured =
       stage.measured ? fmt::format("{:.6f} s", stage.measured->count()) : "unobservable";
   // Adding 0 turns the -0 of a tiny negative error into 0.
@@ -38,11 +39,12 @@ std::string table_row(const StageFinding& stage, double rate) {
       stage.measured
           ? fmt::format(
                 "{:+.2f}",
-                std::round((*stage.measured - stage.expected).count() * rate * 100) / 100 + 0.0)
+                std::round((*stage.measured - stage.expected).count() * verdict.rate * 100) / 100 +
+                    0.0)
           : "-";
   return fmt::format("    {:<12} {:>11.6f} s {:>13} {:>15} {:>12.1e}  {}", stage.name,
                      stage.expected.count(), measured, error, stage.max_level_error,
-                     stage.ok() ? "ok" : stage.problem);
+                     stage.problem ? brief_cause_text(*stage.problem, verdict) : "ok");
 }
 
 void add_table(const Verdict& verdict, const Trial& trial, const ReportOptions& options,
@@ -55,24 +57,25 @@ void add_table(const Verdict& verdict, const Trial& trial, const ReportOptions& 
   std::size_t passing = 0;
   for (const StageFinding& stage : trial.stages) {
     if (stage.ok() && ++passing > kMostPassingRows && !options.is_verbose) continue;
-    lines.push_back(table_row(stage, verdict.rate));
+    lines.push_back(table_row(stage, verdict));
   }
-  if (verdict.habits || verdict.input.empty()) return;
+  if (verdict.habits || verdict.source == Source::code) return;
   lines.push_back("    reproduce: " + reproducing_command(verdict, trial.gates, options));
 }
 
-std::string fault_text(const Fault& fault) {
-  return fmt::format("{} (at {}, in {})", fault.cause, readable(fault.at), fault.stage);
+std::string fault_text(const Fault& fault, const Verdict& verdict) {
+  return fmt::format("{} (at {}, in {})", cause_text(fault.cause, verdict), readable(fault.at),
+                     fault.stage);
 }
 
 void add_probe_lines(const Verdict& verdict, const ReportOptions& options, Lines& lines) {
   for (const Trial& trial : verdict.trials) {
     const std::string outcome =
-        trial.ok() ? "ok" : "FAIL: " + fault_text(trial.fault.value_or(Fault{}));
+        trial.ok() ? "ok" : "FAIL: " + fault_text(trial.fault.value_or(Fault{}), verdict);
     lines.push_back(fmt::format("  {}: {}", trial.label, outcome));
   }
-  lines.push_back("  on early release: " + verdict.habits->early_release);
-  lines.push_back("  on retrigger: " + verdict.habits->retrigger);
+  lines.push_back("  on early release: " + habit_text(verdict.habits->early_release));
+  lines.push_back("  on retrigger: " + habit_text(verdict.habits->retrigger));
   for (const Trial& trial : verdict.trials) {
     if (options.is_verbose && !trial.stages.empty()) add_table(verdict, trial, options, lines);
   }
@@ -136,9 +139,9 @@ std::string first_fault(std::span<const Verdict> verdicts) {
     for (const Trial& trial : verdict.trials) {
       if (trial.ok()) continue;
       const Fault fault = trial.fault.value_or(Fault{});
-      if (verdict.habits) return trial.label + ": " + fault_text(fault);
-      if (verdict.alignment || verdict.input.empty()) return fault_text(fault);
-      return fmt::format("{} ({})", fault.cause, heading_of(trial));
+      if (verdict.habits) return trial.label + ": " + fault_text(fault, verdict);
+      if (verdict.source != Source::renderer) return fault_text(fault, verdict);
+      return fmt::format("{} ({})", cause_text(fault.cause, verdict), heading_of(trial));
     }
   }
   return {};

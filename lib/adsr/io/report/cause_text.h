@@ -1,0 +1,22 @@
+// The wording of causes and habits.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "adsr/analysis/verdict.h"
+
+namespace adsr {
+
+/// For a cause in this verdict, whose rate and source decide the units and the names of options.
+std::string cause_text(const Cause& cause, const Verdict& verdict);
+
+/// The same without the values, for a row of the table of stages.
+std::string brief_cause_text(const Cause& cause, const Verdict& verdict);
+
+/// The `kind` of the JSON report, which later releases keep.
+std::string_view kind_of(const Cause& cause);
+
+std::string habit_text(const ProbedHabit& habit);
+
+}  // namespace adsr

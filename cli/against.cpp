@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "adsr/analysis/verify/played_notes.h"
+#include "adsr/analysis/check/played_notes.h"
 #include "adsr/core/text.h"
 #include "adsr/io/file/input_file.h"
 #include "adsr/io/file/output_file.h"

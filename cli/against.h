@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "adsr/analysis/verify/against.h"
+#include "adsr/analysis/check/against.h"
 #include "adsr/io/load.h"
 #include "cli/signal_options.h"
 

@@ -1,4 +1,4 @@
-#include "adsr/analysis/notes/analyze.h"
+#include "adsr/analysis/identify/analyze.h"
 #include "adsr/core/number.h"
 
 #include <fmt/format.h>
@@ -10,8 +10,8 @@
 #include "adsr/core/text.h"
 #include "adsr/io/file/input_file.h"
 #include "adsr/io/file/output_file.h"
+#include "adsr/io/measured_preset.h"
 #include "adsr/io/report/analysis_report.h"
-#include "adsr/io/report/measured_preset.h"
 #include "adsr/io/score/quantity.h"
 #include "cli/console.h"
 #include "cli/options.h"

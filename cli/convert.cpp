@@ -5,7 +5,7 @@
 #include <memory>
 #include <optional>
 
-#include "adsr/analysis/compare/rules.h"
+#include "adsr/analysis/model/criteria.h"
 #include "adsr/core/text.h"
 #include "adsr/io/file/output_file.h"
 #include "adsr/io/score/preset_writer.h"

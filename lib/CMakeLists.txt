@@ -33,6 +33,7 @@ file(CONFIGURE OUTPUT generated/builtin_presets.inc CONTENT "@preset_entries@" @
 
 file(GLOB_RECURSE file_sources CONFIGURE_DEPENDS adsr/core/*.cpp adsr/dsp/*.cpp adsr/timeline/*.cpp
   adsr/score/*.cpp adsr/render/*.cpp adsr/analysis/*.cpp adsr/io/*.cpp)
+list(APPEND file_sources adsr/conformance.cpp adsr/piece.cpp)
 list(REMOVE_ITEM file_sources ${envelope_sources})
 adsr_library(adsr_files adsr ${file_sources})
 # The kernels keep vectors in arrays, which targets with sizeless vectors do not allow.
@@ -46,8 +47,8 @@ target_precompile_headers(adsr_files PRIVATE ${common_headers})
 # Without optimisation, a pragma of fmt's leaks out of GCC's precompiled header and breaks the
 # intrinsics of Highway and Eigen.
 file(GLOB kernel_sources adsr/dsp/*.cpp)
-set_source_files_properties(${kernel_sources} adsr/analysis/level/voices.cpp
-  adsr/analysis/fit/minimise.cpp adsr/analysis/gating/note_fit.cpp
+set_source_files_properties(${kernel_sources} adsr/analysis/separate/voices.cpp
+  adsr/analysis/numeric/least_squares.cpp adsr/analysis/gating/note_fit.cpp
   PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 target_include_directories(adsr_files PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_include_directories(adsr_files SYSTEM PRIVATE ${ADSR_KISSFFT_DIR})

@@ -6,7 +6,7 @@ set(public_headers core/error.h core/units.h envelope/dialect.h envelope/envelop
   envelope/generator.h)
 set(libraries adsr_envelope)
 if(adsr_has_files)
-  list(APPEND public_headers core/gate.h io/conformance.h io/piece.h)
+  list(APPEND public_headers core/gate.h conformance.h piece.h io/conformance.h io/piece.h)
   list(APPEND libraries adsr_files)
 endif()
 

@@ -12,8 +12,8 @@ add_library(adsr_oracle STATIC ${oracle_sources})
 target_include_directories(adsr_oracle PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(adsr_oracle PRIVATE fmt::fmt)
 
-file(GLOB test_sources CONFIGURE_DEPENDS support/*.cpp core/*.cpp dsp/*.cpp envelope/*.cpp
-  score/*.cpp render/*.cpp analysis/*.cpp analysis/rules/*.cpp io/*.cpp cli/*.cpp)
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS support/*.cpp core/*.cpp dsp/*.cpp envelope/*.cpp
+  score/*.cpp render/*.cpp analysis/*.cpp io/*.cpp cli/*.cpp)
 add_executable(adsr_tests ${test_sources})
 target_precompile_headers(adsr_tests PRIVATE ${common_headers} <gtest/gtest.h>)
 target_include_directories(adsr_tests PRIVATE ${PROJECT_SOURCE_DIR})

@@ -15,11 +15,11 @@ std::ptrdiff_t layer_of(const std::string& path) {
   return std::ranges::find(kLayers, path.substr(0, path.find('/'))) - kLayers.begin();
 }
 
-// -1 for what lies in no room, such as the reference.
+// -1 for what lies in no room, such as the types of results.
 std::ptrdiff_t room_of(std::string_view path) {
-  constexpr std::array<std::string_view, 11> kRooms{"level",  "compare", "fit",    "gating",
-                                                    "notes",  "explain", "probe",  "sound",
-                                                    "verify", "rules",   "convert"};
+  constexpr std::array<std::string_view, 16> kRooms{
+      "numeric",  "model",   "measure", "separate", "fit",   "identify", "compare", "gating",
+      "settings", "explain", "probe",   "check",    "sound", "verify",   "rules",   "convert"};
   const auto room = std::ranges::find_if(kRooms, [path](std::string_view name) {
     return path.starts_with("analysis/" + std::string(name) + "/");
   });
@@ -31,7 +31,8 @@ std::ptrdiff_t format_of(std::string_view path) {
   constexpr std::array<std::string_view, 12> kFormats{"file/",   "json/",  "csv/",    "audio/",
                                                       "signal/", "score/", "midi/",   "baseline/",
                                                       "load.",   "plot/",  "report/", "probe/"};
-  if (!path.starts_with("io/")) return -1;
+  if (!path.starts_with("io/"))
+    return layer_of(std::string(path)) < layer_of("io") ? -1 : std::ssize(kFormats);
   const auto holds_path = [path](std::string_view name) {
     return path.substr(3).starts_with(name);
   };
@@ -53,12 +54,13 @@ TEST(Layers, IncludesRunOneWay) {
       if (!line.starts_with(kOwn)) continue;
       ++includes;
       const std::string included = line.substr(kOwn.size());
+      if (file == "io/" + included.substr(0, included.size() - 1)) continue;  // An older path.
       EXPECT_LE(layer_of(included), layer_of(file)) << file << ": " << line;
-      EXPECT_TRUE(file.starts_with("io/") || room_of(included) <= room_of(file))
+      EXPECT_TRUE(!file.starts_with("analysis/") || room_of(included) <= room_of(file))
           << file << ": " << line;
       EXPECT_LE(format_of(included), format_of(file)) << file << ": " << line;
-      if (!file.starts_with("analysis/reference.")) continue;
-      EXPECT_TRUE(included == "analysis/reference.h\"" || included == "envelope/envelope.h\"")
+      if (!file.starts_with("analysis/model/reference.")) continue;
+      EXPECT_TRUE(included == "analysis/model/reference.h\"" || included == "envelope/envelope.h\"")
           << line;
     }
   }

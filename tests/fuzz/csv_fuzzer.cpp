@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "adsr/analysis/notes/analyze.h"
-#include "adsr/analysis/verify/against.h"
+#include "adsr/analysis/check/against.h"
+#include "adsr/analysis/identify/analyze.h"
 #include "adsr/io/load.h"
 #include "adsr/io/signal/signal_reader.h"
 

@@ -1,4 +1,4 @@
-#include "adsr/io/conformance.h"
+#include "adsr/io/conformance.h"  // The older path, so that it is tested too.
 
 #include <gtest/gtest.h>
 

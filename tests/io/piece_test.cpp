@@ -1,4 +1,4 @@
-#include "adsr/io/piece.h"
+#include "adsr/io/piece.h"  // The older path, so that it is tested too.
 
 #include "tests/support/workspace.h"
 

@@ -12,7 +12,7 @@ if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-add_executable(adsr_realtime_tests ${sources} ${adsr_SOURCE_DIR}/lib/adsr/analysis/reference.cpp)
+add_executable(adsr_realtime_tests ${sources} ${adsr_SOURCE_DIR}/lib/adsr/analysis/model/reference.cpp)
 target_include_directories(adsr_realtime_tests PRIVATE ${adsr_SOURCE_DIR})
 target_compile_options(adsr_realtime_tests PRIVATE -O0)
 target_link_libraries(adsr_realtime_tests PRIVATE adsr::envelope GTest::gtest_main)

@@ -8,7 +8,7 @@
 #include <random>
 #include <vector>
 
-#include "adsr/analysis/reference.h"
+#include "adsr/analysis/model/reference.h"
 #include "adsr/envelope/generator.h"
 #include "tests/realtime/allocations.h"
 

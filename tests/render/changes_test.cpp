@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "adsr/io/piece.h"
+#include "adsr/piece.h"
 #include "tests/support/moving_notes.h"
 #include "tests/support/signals.h"
 

@@ -1,7 +1,7 @@
 // Ramps with a time of their own, glide and vibrato, against the equations of the manual.
 #include <gtest/gtest.h>
 
-#include "adsr/io/piece.h"
+#include "adsr/piece.h"
 #include "tests/support/moving_notes.h"
 #include "tests/support/signals.h"
 #include "tests/support/workspace.h"

@@ -6,7 +6,7 @@
 
 #include "adsr/analysis/verify/gated_envelope.h"
 #include "adsr/core/random.h"
-#include "adsr/io/piece.h"
+#include "adsr/piece.h"
 #include "adsr/render/voice.h"
 #include "tests/support/signals.h"
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "adsr/analysis/reference.h"
+#include "adsr/analysis/model/reference.h"
 #include "adsr/core/random.h"
 #include "tests/support/signals.h"
 

@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "adsr/analysis/notes/analyze.h"
+#include "adsr/analysis/identify/analyze.h"
 #include "tests/support/foreign_signals.h"
 
 namespace adsr::test {

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "adsr/io/piece.h"
+#include "adsr/piece.h"
 
 namespace adsr::test {
 

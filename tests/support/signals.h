@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "adsr/analysis/reference.h"
+#include "adsr/analysis/model/reference.h"
 #include "adsr/io/load.h"
 #include "adsr/timeline/timeline.h"
 

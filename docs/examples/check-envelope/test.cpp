@@ -1,4 +1,4 @@
-#include <adsr/io/conformance.h>
+#include <adsr/conformance.h>
 #include <gtest/gtest.h>
 
 #include "envelope.h"

@@ -1,4 +1,4 @@
-#include <adsr/io/piece.h>
+#include <adsr/piece.h>
 
 #include <iostream>
 

@@ -13,13 +13,13 @@
 namespace adsr::compare {
 namespace {
 
-using level::Reading;
+using measure::Reading;
 
 constexpr double kForever = std::numeric_limits<double>::infinity();
 
 // Every point under one placement, up to the end of the section with the first fault.
 struct Walk {
-  Placement placement;
+  model::Placement placement;
   std::vector<LevelErrors> errors{};
   double right_until = -kForever;
 
@@ -29,21 +29,21 @@ struct Walk {
 class Comparer {
  public:
   explicit Comparer(const Case& given)
-      : given_(given), rules_(given.rules), curve_(sections_of(given.notes, rules_)) {
-    if (!rules_.placement) require_sound(curve_);
-    const double share = level_share(rules_, curve_);
-    rules_.level *= share;
-    for (Section& section : curve_) section.level_tolerance *= share;
-    if (rules_.needs_end) latest_whole_ = given.measured.end - earliest_end(curve_);
-    if (rules_.placement) return;
-    for (const level::Polarity& polarity : polarities_of(given.measured)) {
-      estimators_.emplace_back(given.measured, curve_, rules_, polarity);
+      : given_(given), criteria_(given.criteria), curve_(sections_of(given.notes, criteria_)) {
+    if (!criteria_.placement) require_sound(curve_);
+    const double share = level_share(criteria_, curve_);
+    criteria_.level *= share;
+    for (model::Section& section : curve_) section.level_tolerance *= share;
+    if (criteria_.needs_end) latest_whole_ = given.measured.end - earliest_end(curve_);
+    if (criteria_.placement) return;
+    for (const measure::Polarity& polarity : polarities_of(given.measured)) {
+      estimators_.emplace_back(given.measured, curve_, criteria_, polarity);
     }
   }
 
   // Only placements that are right for longer than `right_until` are searched for.
   [[nodiscard]] Walk settle(double right_until) const {
-    if (rules_.placement) return walk(*rules_.placement);
+    if (criteria_.placement) return walk(*criteria_.placement);
     Walk best;
     const Estimator* own = &estimators_.front();
     for (const Estimator& estimator : estimators_) {
@@ -57,7 +57,7 @@ class Comparer {
       }
       if (best.passes()) return best;
     }
-    return best.right_until > right_until ? plainest(*own, std::move(best)) : best;
+    return best.right_until > right_until ? realign_before_fault(*own, std::move(best)) : best;
   }
 
   // Levels may pass only under an offset that a corner does not allow. The hint may then be right
@@ -75,7 +75,7 @@ class Comparer {
   }
 
   [[nodiscard]] Comparison judge(Walk walk) const {
-    Judge judge(given_.measured, rules_, walk.placement, walk.placement.offset > latest_whole_);
+    Judge judge(given_.measured, criteria_, walk.placement, walk.placement.offset > latest_whole_);
     std::vector<LevelErrors>& errors = walk.errors;
     while (errors.size() < curve_.size()) {
       errors.push_back(check_levels(given_.measured, curve_, errors.size(), walk.placement));
@@ -98,24 +98,24 @@ class Comparer {
   // A fault at the beginning of a stage shows just before it too, through a tone's window or a
   // boundary that is out by its tolerance.
   [[nodiscard]] bool is_of_next(std::span<const LevelErrors> errors, std::size_t index,
-                                const Placement& placement) const {
+                                const model::Placement& placement) const {
     const std::optional<Departure>& first = errors[index].first;
     std::size_t next = index + 1;
     while (next < curve_.size() && curve_[next].is_instant()) ++next;
     if (!first || next == curve_.size() || !errors[next].first) return false;
-    const double reach = first->reading.smoothing.narrow + rules_.time_tolerance(0, 0);
+    const double reach = first->reading.smoothing.narrow + criteria_.time_tolerance(0, 0);
     const double boundary = curve_[index].arc.end + placement.offset;
     return first->reading.time >
                std::max(boundary - reach, boundary - curve_[index].length() / 2) &&
            errors[next].first->reading.time < boundary + reach;
   }
 
-  [[nodiscard]] Placement start_for(const Estimator& estimator) const {
-    const Placement rough = estimator.rough();
+  [[nodiscard]] model::Placement start_for(const Estimator& estimator) const {
+    const model::Placement rough = estimator.rough();
     return given_.hint && given_.hint->gain * rough.gain > 0 ? *given_.hint : rough;
   }
 
-  [[nodiscard]] Walk walk(const Placement& placement) const {
+  [[nodiscard]] Walk walk(const model::Placement& placement) const {
     Walk found{placement};
     found.right_until = placement.offset > latest_whole_ ? given_.measured.end : kForever;
     for (std::size_t i = 0; i < curve_.size(); ++i) {
@@ -134,7 +134,7 @@ class Comparer {
     // Levels may allow an offset that a corner before the fault does not.
     const auto range = estimator.range_by_gate(found.placement, found.errors.size());
     if (!range) return found;
-    Placement moved = found.placement;
+    model::Placement moved = found.placement;
     moved.offset = std::midpoint(range->first.offset, range->last.offset);
     Walk other = search(estimator, {&*range, 1}, walk(moved), right_until);
     // If that spoils the stages before the corner, it is the gate that is out.
@@ -186,7 +186,7 @@ class Comparer {
 
   // Whether the signal leaves the first silence, and rises on until the note is due.
   [[nodiscard]] bool begins_after_rise(const Walk& walked) const {
-    const Section& silence = curve_.front();
+    const model::Section& silence = curve_.front();
     const std::optional<Departure>& worst = walked.errors.front().worst;
     return worst &&
            worst->reading.end() + 2 * silence.time_tolerance + worst->reading.smoothing.wide >=
@@ -195,11 +195,11 @@ class Comparer {
 
   // The longest placement uses up every tolerance to gain a few samples. One that suits the stages
   // before the fault has plainer numbers, and shows where that fault begins.
-  [[nodiscard]] Walk plainest(const Estimator& estimator, Walk longest) const {
+  [[nodiscard]] Walk realign_before_fault(const Estimator& estimator, Walk longest) const {
     const std::size_t failing = longest.errors.size() - (longest.errors.back().first ? 1 : 0);
-    const Section& section = curve_[std::min(failing, curve_.size() - 1)];
+    const model::Section& section = curve_[std::min(failing, curve_.size() - 1)];
     const bool has_risen =
-        highest_level(Curve(curve_).first(std::max<std::size_t>(failing, 1))) > 0;
+        highest_level(model::Sections(curve_).first(std::max<std::size_t>(failing, 1))) > 0;
     const double stage_begins = section.arc.begin + longest.placement.offset;
     // In the first stage the longest placement has all there is to go by, so it must come near.
     constexpr double kNearly = 0.2;
@@ -216,7 +216,7 @@ class Comparer {
       Walk hinted = walk(estimator.refined(*given_.hint, 0));
       if (suits(hinted, given_.is_hint_proven)) return hinted;
     }
-    for (const Placement& start : {start_for(estimator), longest.placement}) {
+    for (const model::Placement& start : {start_for(estimator), longest.placement}) {
       for (const std::size_t end : {failing, failing - std::min<std::size_t>(failing, 1)}) {
         Walk plain = walk(estimator.refined(start, end));
         if (suits(plain, false)) return plain;
@@ -226,15 +226,15 @@ class Comparer {
   }
 
   const Case& given_;
-  Rules rules_;
-  std::vector<Section> curve_;
+  model::Criteria criteria_;
+  std::vector<model::Section> curve_;
   double latest_whole_ = kForever;
   std::vector<Estimator> estimators_;
 };
 
 }  // namespace
 
-void require_sound(Curve curve) {
+void require_sound(model::Sections curve) {
   if (highest_level(curve) > 0) return;
   throw InputError("the envelope never leaves 0 under its gates, so there is nothing to look for");
 }
@@ -253,17 +253,17 @@ std::optional<Comparison> compare_if_near(const Case& given) {
 Trial compare_exactly(std::function<std::span<const float>(Frame)> samples_from,
                       std::span<const reference::Note> notes, SampleRate rate) {
   constexpr Frame kIdleFrames = 4096;  // Checked before the first note, and after the last.
-  const Rules rules = exact_rules(rate);
+  const model::Criteria criteria = model::exact_criteria(rate);
   const Frame first = std::max<Frame>(rate.frame_at(Seconds(notes.front().start)) - kIdleFrames, 0);
-  level::Measured measured{
-      .series = {{std::move(samples_from), {first, kLastFrame}, 0, rules.rate}},
-      .rate = rules.rate,
+  measure::Measured measured{
+      .series = {{std::move(samples_from), {first, kLastFrame}, 0, criteria.rate}},
+      .rate = criteria.rate,
       .end = kForever};
-  Notes played;
+  model::Notes played;
   for (const reference::Note& note : notes) played.push_back({note});
-  const Placement placement;
-  Judge judge(measured, rules, placement);
-  trace_sections(played, rules, [&](const Section& section) {
+  const model::Placement placement;
+  Judge judge(measured, criteria, placement);
+  trace_sections(played, criteria, [&](const model::Section& section) {
     if (section.arc.end == kForever) {
       measured.series[0].points.end = rate.frame_at(Seconds(section.arc.begin)) + kIdleFrames;
     }

@@ -6,16 +6,17 @@
 #include <span>
 #include <vector>
 
-#include "adsr/analysis/compare/expected.h"
-#include "adsr/analysis/compare/placement.h"
+#include "adsr/analysis/measure/measured.h"
+#include "adsr/analysis/model/placement.h"
+#include "adsr/analysis/model/sections.h"
 #include "adsr/analysis/verdict.h"
 
 namespace adsr::compare {
 
 struct Comparison {
-  Notes notes;
-  std::vector<Section> curve;  ///< Of the notes.
-  Placement placement;
+  model::Notes notes;
+  std::vector<model::Section> curve;  ///< Of the notes.
+  model::Placement placement;
   Trial trial;                       ///< Without its label and role.
   std::optional<Fault> level_fault;  ///< The first by levels alone, without a cause.
 
@@ -25,15 +26,15 @@ struct Comparison {
 
 /// A signal, with what it should hold and how closely.
 struct Case {
-  level::Measured measured;
-  Notes notes;
-  Rules rules;
-  std::optional<Placement> hint{};  ///< Taken if no other is better.
-  bool is_hint_proven = false;      ///< The signal passes under it, once its fault is granted.
+  measure::Measured measured;
+  model::Notes notes;
+  model::Criteria criteria;
+  std::optional<model::Placement> hint{};  ///< Taken if no other is better.
+  bool is_hint_proven = false;  ///< The signal passes under it, once its fault is granted.
 };
 
 /// Throws InputError if the curve is 0 throughout.
-void require_sound(Curve curve);
+void require_sound(model::Sections curve);
 
 /// Under the placement that keeps the signal right for longest. Of those that first fail in one
 /// stage, it takes the one that suits the stages before. Throws InputError if the notes are silent.
@@ -42,7 +43,8 @@ Comparison compare(const Case& given);
 /// The same if all levels can be within tolerance, and else none, which is found much sooner.
 std::optional<Comparison> compare_if_near(const Case& given);
 
-/// For our own renderer, under exact_rules and with nothing free. Memory stays flat for any length.
+/// For our own renderer, under exact_criteria and with nothing free. Memory stays flat for any
+/// length.
 Trial compare_exactly(std::function<std::span<const float>(Frame)> samples_from,
                       std::span<const reference::Note> notes, SampleRate rate);
 

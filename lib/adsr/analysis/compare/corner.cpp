@@ -10,7 +10,7 @@
 namespace adsr::compare {
 namespace {
 
-using level::Reading;
+using measure::Reading;
 using Cell = ShapeFit::Cell;
 
 constexpr int kFewestCells = 3;
@@ -23,7 +23,7 @@ constexpr double kRawRounding = 1e-13;   // Of any level, since it is a differen
 
 // One of the two sections, seen from the boundary. Distances are in seconds from there.
 struct Side {
-  const Section* section;
+  const model::Section* section;
   double direction;  // -1 for the one before.
   double level = 0;
   double slope = 0;
@@ -42,18 +42,19 @@ struct SideFit {
 // Levels here have the envelope's power undone, since a power flattens the corners at 0.
 class CornerSearch {
  public:
-  CornerSearch(const level::Measured& measured, const Rules& rules, const Placement& placement,
-               const Section& left, const Section& right)
+  CornerSearch(const measure::Measured& measured, const model::Criteria& criteria,
+               const model::Placement& placement, const model::Section& left,
+               const model::Section& right)
       : measured_(measured),
-        rules_(rules),
+        criteria_(criteria),
         placement_(placement),
         due_(right.arc.begin + placement.offset),
         series_(measured.series_at(due_)),
         power_(std::max(left.arc.power, right.arc.power)),
         sides_{side_of(left, -1), side_of(right, 1)},
         shorter_(std::min(left.length(), right.length())),
-        block_(static_cast<double>(rules.block) / rules.rate),
-        guard_(series_.window + (rules.is_exact ? 0 : block_)) {}
+        block_(static_cast<double>(criteria.block) / criteria.rate),
+        guard_(series_.window + (criteria.is_exact ? 0 : block_)) {}
 
   [[nodiscard]] std::optional<Corner> find(double drift) const {
     if (!has_corner()) return {};
@@ -101,13 +102,13 @@ class CornerSearch {
     return power_ == 1 ? level : std::copysign(std::pow(std::abs(level), 1 / power_), level);
   }
 
-  [[nodiscard]] static double step_in(const Section& section) {
+  [[nodiscard]] static double step_in(const model::Section& section) {
     return section.arc.is_flat()
                ? 1
                : kSlopeStep * section.length() / (1 + section.length() * section.arc.growth());
   }
 
-  [[nodiscard]] Side side_of(const Section& section, double direction) const {
+  [[nodiscard]] Side side_of(const model::Section& section, double direction) const {
     Side side{&section, direction, raw(direction < 0 ? section.last_level : section.first_level)};
     const double step = direction * step_in(section);
     side.slope = (raw(section.level_at(side.boundary() + step)) - side.level) / step;
@@ -125,19 +126,19 @@ class CornerSearch {
   [[nodiscard]] bool is_jump_sharp() const {
     constexpr double kLeastSteps = 10;
     const double step = (std::abs(sides_[0].slope) + std::abs(sides_[1].slope)) * guard_;
-    return !rules_.is_exact && !placement_.is_power &&
-           std::abs(jump()) > std::max(raw(rules_.level) / 2, kLeastSteps * step);
+    return !criteria_.is_exact && !placement_.is_power &&
+           std::abs(jump()) > std::max(raw(criteria_.level) / 2, kLeastSteps * step);
   }
 
   [[nodiscard]] bool has_corner() const {
     if (shorter_ < 2 * guard_ + kFewestCells / series_.rate) return false;
-    const Section& left = *sides_[0].section;
-    const Section& right = *sides_[1].section;
+    const model::Section& left = *sides_[0].section;
+    const model::Section& right = *sides_[1].section;
     const auto slope_of = [](const Side& side, double level) {
       const double step = side.direction * step_in(*side.section);
       return (side.section->level_at(side.boundary() + step) - level) / step;
     };
-    const auto ramp_length = [](const Section& section) {
+    const auto ramp_length = [](const model::Section& section) {
       return section.arc.is_flat() ? 0 : section.length();
     };
     const double before = slope_of(sides_[0], left.last_level);
@@ -149,7 +150,7 @@ class CornerSearch {
     if (left.arc.law == right.arc.law && left.arc.factor == right.arc.factor) return false;
     // Programs end a fading tail as they like, so there the shapes must part by a tolerance's
     // tenth.
-    return parting > (rules_.is_exact
+    return parting > (criteria_.is_exact
                           ? kRawRounding
                           : std::min(left.level_tolerance, kControlLevelTolerance) / 10);
   }
@@ -158,7 +159,7 @@ class CornerSearch {
                                                  double lateness) const {
     // The mean of whole blocks is the same wherever their edges are.
     const std::optional<Reading> reading =
-        rules_.block == 1
+        criteria_.block == 1
             ? measured_.sample(first, last)
             : measured_.read(first, first + std::floor((last - first) / block_) * block_);
     if (!reading) return {};
@@ -174,7 +175,7 @@ class CornerSearch {
   }
 
   [[nodiscard]] std::optional<SideFit> fit(const Side& side, double lateness, double reach) const {
-    const Section& section = *side.section;
+    const model::Section& section = *side.section;
     const double corner = due_ + lateness;
     const double at_hand = side.direction < 0 ? corner - measured_.begin : measured_.end - corner;
     const double farthest =
@@ -189,7 +190,7 @@ class CornerSearch {
       const bool is_known = !series_.noise.exists() || placement_.is_power;
       const double silence = std::min(reach / 4, section.length() / 2);  // A note may follow.
       return SideFit{
-          {0, 1, 0, is_known ? 0 : raw(rules_.level), true}, silence + guard_, reach + guard_};
+          {0, 1, 0, is_known ? 0 : raw(criteria_.level), true}, silence + guard_, reach + guard_};
     }
     ShapeFit shape;
     const double begin = corner + (side.direction < 0 ? -farthest : nearest);
@@ -207,12 +208,12 @@ class CornerSearch {
 
   // As a margin, in levels.
   [[nodiscard]] double rounding_between(const Side& side, double distance) const {
-    const Section& section = *side.section;
+    const model::Section& section = *side.section;
     const double size = std::max(section.level_at(side.boundary()),
                                  section.level_at(side.boundary() + side.direction * distance));
-    if (rules_.is_exact) return kExactRounding * size + std::numeric_limits<float>::min();
+    if (criteria_.is_exact) return kExactRounding * size + std::numeric_limits<float>::min();
     if (placement_.is_power) return placement_.rounding_of(size);
-    const double step = std::min(measured_.resolution / std::abs(placement_.gain), rules_.level);
+    const double step = std::min(measured_.resolution / std::abs(placement_.gain), criteria_.level);
     return 1.5 * step + placement_.rounding_of(size);
   }
 
@@ -242,9 +243,9 @@ class CornerSearch {
       const bool is_worse = best && found && found->uncertainty > 2 * best->uncertainty;
       if (is_worse && series_.noise.exists()) break;
       if (found && (!best || found->uncertainty < best->uncertainty)) best = found;
-      if (best && best->uncertainty * rules_.rate < kFineEnough) break;
+      if (best && best->uncertainty * criteria_.rate < kFineEnough) break;
     }
-    if (best && !rules_.is_exact) best->uncertainty += stepping_uncertainty();
+    if (best && !criteria_.is_exact) best->uncertainty += stepping_uncertainty();
     return best;
   }
 
@@ -253,7 +254,7 @@ class CornerSearch {
     const double gentler = std::min(std::abs(sides_[0].slope), std::abs(sides_[1].slope));
     const double turn = std::abs(sides_[0].slope - sides_[1].slope);
     return (gentler > 0 ? std::min(block_ * gentler / turn, shorter_) : 0) +
-           (rules_.block > 1 ? block_ / 2 : 0);
+           (criteria_.block > 1 ? block_ / 2 : 0);
   }
 
   [[nodiscard]] std::optional<Corner> settle(double lateness, double reach) const {
@@ -272,7 +273,7 @@ class CornerSearch {
                                                right->shape.height_uncertainty * sides_[1].slope),
                    0.0);
       const Corner crossing{lateness - (gap - jump()) / turn, level_uncertainty / least_turn};
-      const double least_jump = rules_.is_exact ? 0 : 2 * raw(rules_.level);
+      const double least_jump = criteria_.is_exact ? 0 : 2 * raw(criteria_.level);
       const bool is_large = std::abs(jump()) > std::max(2 * level_uncertainty, least_jump);
       if (is_large || is_jump_sharp()) {
         const std::optional<Corner> found = find_jump({*left, *right}, lateness, crossing);
@@ -282,7 +283,7 @@ class CornerSearch {
       if (level_uncertainty > std::max(height_of(sides_[0]), height_of(sides_[1])) / 4) return {};
       if (!(crossing.uncertainty < std::min(left->farthest, right->farthest) / 2)) return {};
       const double move = std::abs(crossing.lateness - lateness);
-      if (move <= std::max(crossing.uncertainty, 1e-3 / rules_.rate)) {
+      if (move <= std::max(crossing.uncertainty, 1e-3 / criteria_.rate)) {
         const double stray =
             std::max(stray_of(sides_[0], *left, lateness), stray_of(sides_[1], *right, lateness));
         return Corner{crossing.lateness, crossing.uncertainty + 2 * stray / least_turn};
@@ -335,13 +336,13 @@ class CornerSearch {
     if (left.begin == range.end || (left.begin == range.begin && after > lateness + step))
       return {};
     if (left.begin == range.begin && after < lateness - step) return {};
-    if (!rules_.is_exact && !jumps_before(left.begin)) return {};
+    if (!criteria_.is_exact && !jumps_before(left.begin)) return {};
     // The levels may place it between two frames, but a tone has no frames to be held to.
     if (!placement_.is_power && crossing.uncertainty < step / 4 &&
         std::abs(crossing.lateness - after + step / 2) < 0.6 * step) {
       return crossing;
     }
-    return Corner{after, rules_.is_exact ? step : guard_};
+    return Corner{after, criteria_.is_exact ? step : guard_};
   }
 
   // Noise can lead the halving to where the two shapes cross, and nothing jumps.
@@ -361,11 +362,11 @@ class CornerSearch {
     return margin < std::abs(size) && fall / size > 0.5;
   }
 
-  const level::Measured& measured_;
-  const Rules& rules_;
-  const Placement& placement_;
+  const measure::Measured& measured_;
+  const model::Criteria& criteria_;
+  const model::Placement& placement_;
   double due_;  // In the signal.
-  const level::Series& series_;
+  const measure::Series& series_;
   double power_;
   std::array<Side, 2> sides_;
   double shorter_;
@@ -375,13 +376,13 @@ class CornerSearch {
 
 }  // namespace
 
-std::optional<Corner> CornerFinder::find(const Section& left, const Section& right,
+std::optional<Corner> CornerFinder::find(const model::Section& left, const model::Section& right,
                                          double drift) const {
-  return CornerSearch(measured_, rules_, placement_, left, right).find(drift);
+  return CornerSearch(measured_, criteria_, placement_, left, right).find(drift);
 }
 
-bool CornerFinder::is_plain(const Section& left, const Section& right) const {
-  return CornerSearch(measured_, rules_, placement_, left, right).is_plain();
+bool CornerFinder::is_plain(const model::Section& left, const model::Section& right) const {
+  return CornerSearch(measured_, criteria_, placement_, left, right).is_plain();
 }
 
 }  // namespace adsr::compare

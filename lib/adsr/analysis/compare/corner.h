@@ -3,8 +3,9 @@
 
 #include <optional>
 
-#include "adsr/analysis/compare/expected.h"
-#include "adsr/analysis/compare/placement.h"
+#include "adsr/analysis/measure/measured.h"
+#include "adsr/analysis/model/placement.h"
+#include "adsr/analysis/model/sections.h"
 
 namespace adsr::compare {
 
@@ -17,22 +18,23 @@ struct Corner {
 /// A signal under one placement. All that it refers to must outlive it.
 class CornerFinder {
  public:
-  CornerFinder(const level::Measured& measured, const Rules& rules, const Placement& placement)
-      : measured_(measured), rules_(rules), placement_(placement) {}
+  CornerFinder(const measure::Measured& measured, const model::Criteria& criteria,
+               const model::Placement& placement)
+      : measured_(measured), criteria_(criteria), placement_(placement) {}
 
   /// Fits the shape of each section, with free level and height, to the samples on its side, and
   /// finds where the two meet. It looks first at a lateness of `drift`. None if they show no
   /// corner.
-  [[nodiscard]] std::optional<Corner> find(const Section& left, const Section& right,
+  [[nodiscard]] std::optional<Corner> find(const model::Section& left, const model::Section& right,
                                            double drift) const;
 
   /// Whether `find` is sure to find this corner in a right signal.
-  [[nodiscard]] bool is_plain(const Section& left, const Section& right) const;
+  [[nodiscard]] bool is_plain(const model::Section& left, const model::Section& right) const;
 
  private:
-  const level::Measured& measured_;
-  const Rules& rules_;
-  const Placement& placement_;
+  const measure::Measured& measured_;
+  const model::Criteria& criteria_;
+  const model::Placement& placement_;
 };
 
 }  // namespace adsr::compare

@@ -13,7 +13,7 @@ namespace {
 using Unseen = std::vector<cause::UnseenStages::Part>;
 
 // Whether the stages from `first` on would all keep the level of a flat section.
-bool stays_level(std::span<const Stage> stages, const Section& section) {
+bool stays_level(std::span<const Stage> stages, const model::Section& section) {
   return section.arc.is_flat() && std::ranges::all_of(stages, [&](const Stage& stage) {
            return stage.kind != StageKind::ramp || stage.target == section.arc.law.to;
          });
@@ -21,24 +21,26 @@ bool stays_level(std::span<const Stage> stages, const Section& section) {
 
 // Whether the signal must have dwelt there: for longer than the tolerances could make up, or
 // between two corners.
-bool has_lasted(const Section& section, const Trial& trial, const Rules& rules) {
+bool has_lasted(const model::Section& section, const Trial& trial,
+                const model::Criteria& criteria) {
   return section.length() > section.time_tolerance ||
          std::ranges::any_of(trial.stages, [&](const StageFinding& stage) {
            return stage.begin.count() == section.arc.begin && stage.name == section.arc.name &&
-                  stage.measured > Seconds(rules.time_tolerance(0, section.period));
+                  stage.measured > Seconds(criteria.time_tolerance(0, section.period));
          });
 }
 
 // `note` has the sections of one note, with the idle one after it if there is one.
-Unseen unseen_in(Curve note, const Comparison& comparison, const Rules& rules) {
+Unseen unseen_in(model::Sections note, const Comparison& comparison,
+                 const model::Criteria& criteria) {
   const Envelope& envelope = *comparison.notes[note.front().note].note.envelope;
   const auto release = std::ranges::find_if(
-      note, [](const Section& each) { return each.arc.is_release || each.arc.is_idle; });
+      note, [](const model::Section& each) { return each.arc.is_release || each.arc.is_idle; });
   const auto held = static_cast<std::size_t>(release - note.begin());
   const std::span<const Stage> stages = envelope.stages;
   Unseen unseen;
   const bool has_settled =
-      held > 0 && has_lasted(note[held - 1], comparison.trial, rules) &&
+      held > 0 && has_lasted(note[held - 1], comparison.trial, criteria) &&
       (held > stages.size() || stays_level(stages.subspan(held - 1), note[held - 1]));
   if (envelope.loop ? held <= stages.size() : !has_settled) {
     const std::vector<Seconds> lengths = lengths_of(stages);
@@ -57,34 +59,34 @@ Unseen unseen_in(Curve note, const Comparison& comparison, const Rules& rules) {
   return unseen;
 }
 
-std::optional<Fault> unseen_stages(const Comparison& comparison, const level::Measured& measured,
-                                   const Rules& rules) {
+std::optional<Fault> unseen_stages(const Comparison& comparison, const measure::Measured& measured,
+                                   const model::Criteria& criteria) {
   Unseen fewest;
-  Curve fullest;
-  for (Curve left = Curve(comparison.curve).subspan(1); !left.empty();) {
+  model::Sections fullest;
+  for (model::Sections left = model::Sections(comparison.curve).subspan(1); !left.empty();) {
     const auto next = std::ranges::find_if(
-        left, [&](const Section& section) { return section.note != left.front().note; });
-    const Curve note(left.begin(), next);
+        left, [&](const model::Section& section) { return section.note != left.front().note; });
+    const model::Sections note(left.begin(), next);
     left = left.subspan(note.size());
-    auto unseen = unseen_in(note, comparison, rules);
+    auto unseen = unseen_in(note, comparison, criteria);
     if (unseen.empty()) return {};
     if (!fullest.empty() && unseen.size() >= fewest.size()) continue;
     fewest = std::move(unseen);
     fullest = note;
   }
   const auto release =
-      std::ranges::find_if(fullest, [](const Section& each) { return each.arc.is_release; });
-  const Section& cut = release == fullest.end() ? fullest.back() : *release;
+      std::ranges::find_if(fullest, [](const model::Section& each) { return each.arc.is_release; });
+  const model::Section& cut = release == fullest.end() ? fullest.back() : *release;
   return Fault{Seconds(std::max(cut.arc.begin + comparison.placement.offset - measured.begin, 0.0)),
                std::string(cut.arc.name), cause::UnseenStages{std::move(fewest)}};
 }
 
 // With a gain of its own, a sliver of an attack fits any click.
 std::optional<Fault> note_like_click(const Comparison& comparison,
-                                     const level::Measured& measured) {
-  const Curve curve = comparison.curve;
-  const Section* silence = &curve.front();
-  for (const Section& section : curve.subspan(1)) {
+                                     const measure::Measured& measured) {
+  const model::Sections curve = comparison.curve;
+  const model::Section* silence = &curve.front();
+  for (const model::Section& section : curve.subspan(1)) {
     if (!section.arc.is_idle) continue;
     const double begin = std::exchange(silence, &section)->arc.end;
     const double whole = length_of(comparison.notes[section.note].note.envelope->stages).count();
@@ -101,29 +103,31 @@ std::optional<Fault> note_like_click(const Comparison& comparison,
 
 }  // namespace
 
-Notes with_longest_gate(Notes notes, std::size_t index) {
+model::Notes with_longest_gate(model::Notes notes, std::size_t index) {
   reference::Note& note = notes[index].note;
   note.duration = index + 1 == notes.size() ? default_gate(*note.envelope).count()
                                             : notes[index + 1].note.start - note.start;
   return notes;
 }
 
-Comparison require_every_stage(const level::Measured& measured, const Rules& rules,
+Comparison require_every_stage(const measure::Measured& measured, const model::Criteria& criteria,
                                Comparison passed) {
   constexpr std::size_t kMostTried = 3;
-  passed.trial.fault = unseen_stages(passed, measured, rules);
+  passed.trial.fault = unseen_stages(passed, measured, criteria);
   if (passed.ok()) {
     passed.trial.fault = note_like_click(passed, measured);
     return passed;
   }
   // A release at the very end of a stage that dies away fits as well as none does.
-  Notes longest = passed.notes;
+  model::Notes longest = passed.notes;
   std::ranges::sort(longest, std::greater(),
-                    [](const PlayedNote& each) { return each.note.duration; });
-  for (const PlayedNote& played : std::span(longest).first(std::min(longest.size(), kMostTried))) {
-    const Case held{measured, with_longest_gate(passed.notes, played.id), rules, passed.placement};
+                    [](const model::PlayedNote& each) { return each.note.duration; });
+  for (const model::PlayedNote& played :
+       std::span(longest).first(std::min(longest.size(), kMostTried))) {
+    const Case held{measured, with_longest_gate(passed.notes, played.id), criteria,
+                    passed.placement};
     std::optional<Comparison> other = compare_if_near(held);
-    if (!other || !other->ok() || unseen_stages(*other, measured, rules)) continue;
+    if (!other || !other->ok() || unseen_stages(*other, measured, criteria)) continue;
     other->trial.fault = note_like_click(*other, measured);
     return *std::move(other);
   }

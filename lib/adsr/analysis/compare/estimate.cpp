@@ -26,11 +26,11 @@ double plain_if_near(double value, double step, double near) {
 
 }  // namespace
 
-Estimator::Estimator(const level::Measured& measured, Curve curve, const Rules& rules,
-                     const level::Polarity& polarity)
+Estimator::Estimator(const measure::Measured& measured, model::Sections curve,
+                     const model::Criteria& criteria, const measure::Polarity& polarity)
     : measured_(measured),
       curve_(curve),
-      rules_(rules),
+      criteria_(criteria),
       polarity_(polarity),
       smoothing_{measured.series.front().window, measured.series.front().window},
       highest_(highest_level(curve, smoothing_)),
@@ -45,11 +45,11 @@ void Estimator::find_ranges() {
   constexpr double kFloorUncertainty = 1.5;  // The quietest time underrates a noise.
   const bool is_tone = measured_.is_tone();
   const double exponent = is_tone ? 2 : 1;
-  double most = std::max(2.0, kWidestTolerance * highest_ / std::max(rules_.level, 1e-9));
-  if (rules_.block > 1) {
+  double most = std::max(2.0, kWidestTolerance * highest_ / std::max(criteria_.level, 1e-9));
+  if (criteria_.block > 1) {
     // A peak may lie wholly within the tolerance of a block, but a level beside it must show.
     const double peak = first_time_at(curve_, highest_level(curve_));
-    const double half = static_cast<double>(rules_.block) / rules_.rate / 2;
+    const double half = static_cast<double>(criteria_.block) / criteria_.rate / 2;
     const double shown = std::max(band_at(curve_, peak - half, smoothing_, half).low,
                                   band_at(curve_, peak + half, smoothing_, half).low);
     most = std::min(most, std::max(2.0, 2 * highest_ / shown));
@@ -57,30 +57,31 @@ void Estimator::find_ranges() {
   PlacementRange range{
       {0, gain_ * std::pow(kLeastGain, exponent), measured_.lowest - polarity_.height, is_tone},
       {0, gain_ * std::pow(most, exponent), measured_.highest + polarity_.height, is_tone}};
-  if (is_tone || rules_.is_absolute) {
+  if (is_tone || criteria_.is_absolute) {
     range.first.rest = 0;
     range.last.rest = kFloorUncertainty * measured_.noise().floor;
   }
-  if (rules_.is_absolute) range.first.gain = range.last.gain = std::pow(measured_.crest, -exponent);
+  if (criteria_.is_absolute)
+    range.first.gain = range.last.gain = std::pow(measured_.crest, -exponent);
 
   // A generator that steps before it answers is a frame ahead.
-  const double one_step_up = -1 / rules_.rate;
+  const double one_step_up = -1 / criteria_.rate;
   const double earliest = measured_.begin + one_step_up - curve_.front().arc.end;
   if (has_fixed_offset()) {
     for (const double offset : {0.0, one_step_up}) {
-      // A signal whose time axis begins after the note-on has no offset that the rules allow.
+      // A signal whose time axis begins after the note-on has no offset that the criteria allow.
       range.first.offset = range.last.offset =
-          rules_.needs_beginning ? std::max(offset, earliest) : offset;
+          criteria_.needs_beginning ? std::max(offset, earliest) : offset;
       ranges_.push_back(range);
     }
     return;
   }
   // The note has begun once the signal has moved by more than silence can.
-  const level::Series& series = measured_.series.front();
-  const level::Reading first = series.read({series.points.begin, series.points.begin + 1});
-  const Placement plain{0, gain_, is_tone ? 0 : first.value, is_tone};
+  const measure::Series& series = measured_.series.front();
+  const measure::Reading first = series.read({series.points.begin, series.points.begin + 1});
+  const model::Placement plain{0, gain_, is_tone ? 0 : first.value, is_tone};
   const double level = plain.level_of(first.value);
-  const double move = 4 * rules_.level + 2 * plain.level_margin(first.value, first.margin);
+  const double move = 4 * criteria_.level + 2 * plain.level_margin(first.value, first.margin);
   const auto value_of = [&](double each) {
     return plain.rest + gain_ * (is_tone ? each * std::abs(each) : each);
   };
@@ -89,14 +90,14 @@ void Estimator::find_ranges() {
   const double latest = first_time_beyond(low, high) - rise + smoothing_.reach() +
                         curve_[index_at(curve_, rise)].time_tolerance;
   range.first.offset =
-      rules_.needs_beginning ? earliest : measured_.begin - std::max(earliest_end(curve_), rise);
+      criteria_.needs_beginning ? earliest : measured_.begin - std::max(earliest_end(curve_), rise);
   range.last.offset = std::max(latest, range.first.offset);
   ranges_.push_back(range);
 }
 
 // When the values first leave a span, by a straight line between two points.
 double Estimator::first_time_beyond(double low, double high) const {
-  for (const level::Series& series : measured_.series) {
+  for (const measure::Series& series : measured_.series) {
     const auto values = series.from(series.points.begin).first(series.points.size());
     const auto beyond =
         std::ranges::find_if(values, [=](double value) { return value < low || value > high; });
@@ -119,10 +120,10 @@ std::vector<Estimator::Boundary> Estimator::boundaries(std::size_t end) const {
   return found;
 }
 
-std::optional<PlacementRange> Estimator::range_by_gate(const Placement& placement,
+std::optional<PlacementRange> Estimator::range_by_gate(const model::Placement& placement,
                                                        std::size_t end) const {
-  if (has_fixed_offset() || rules_.has_found_gates) return {};
-  const CornerFinder corners(measured_, rules_, placement);
+  if (has_fixed_offset() || criteria_.has_found_gates) return {};
+  const CornerFinder corners(measured_, criteria_, placement);
   for (const auto& [left, right, is_gate] : boundaries(end)) {
     const auto corner = is_gate ? corners.find(curve_[left], curve_[right], 0) : std::nullopt;
     if (!corner) continue;
@@ -137,9 +138,9 @@ std::optional<PlacementRange> Estimator::range_by_gate(const Placement& placemen
   return {};
 }
 
-Placement Estimator::rough() const {
+model::Placement Estimator::rough() const {
   const auto second_note =
-      std::ranges::find_if(curve_, [](const Section& section) { return section.note > 0; });
+      std::ranges::find_if(curve_, [](const model::Section& section) { return section.note > 0; });
   const double first_height = highest_level({curve_.begin(), second_note}, smoothing_);
   const double half = (first_height > 0 ? first_height : highest_) / 2;
   const double value = polarity_.rest + gain_ * (measured_.is_tone() ? half * half : half);
@@ -149,7 +150,7 @@ Placement Estimator::rough() const {
       {reached - first_time_at(curve_, half), gain_, polarity_.rest, measured_.is_tone()});
 }
 
-Placement Estimator::allowed(Placement placement) const {
+model::Placement Estimator::allowed(model::Placement placement) const {
   const auto distance = [&](const PlacementRange& range) {
     return std::abs(placement.offset - range.first.offset);
   };
@@ -160,11 +161,12 @@ Placement Estimator::allowed(Placement placement) const {
           clamp_between(placement.rest, first.rest, last.rest), first.is_power};
 }
 
-std::vector<level::Reading> Estimator::readings(double offset, std::size_t first,
-                                                std::size_t end) const {
+std::vector<measure::Reading> Estimator::readings(double offset, std::size_t first,
+                                                  std::size_t end) const {
   constexpr std::array kEdges{0.02, 0.08, 0.25, 0.5, 0.75, 0.92, 0.98};
-  std::vector<level::Reading> found;
-  for (const Section& section : curve_.subspan(first, std::min(end - first, kMostSectionsRead))) {
+  std::vector<measure::Reading> found;
+  for (const model::Section& section :
+       curve_.subspan(first, std::min(end - first, kMostSectionsRead))) {
     const double begin = std::max(section.arc.begin + offset, measured_.begin);
     const double length = std::min(section.arc.end + offset, measured_.end) - begin;
     for (std::size_t i = 1; i < kEdges.size() && length > 0; ++i) {
@@ -176,16 +178,16 @@ std::vector<level::Reading> Estimator::readings(double offset, std::size_t first
   return found;
 }
 
-Placement Estimator::fit_gain(Placement placement, std::size_t end) const {
+model::Placement Estimator::fit_gain(model::Placement placement, std::size_t end) const {
   double weights = 0;
   double wanted_sum = 0;
   double found_sum = 0;
   double squares = 0;
   double products = 0;
-  for (const level::Reading& reading : readings(placement.offset, 0, end)) {
+  for (const measure::Reading& reading : readings(placement.offset, 0, end)) {
     const double time = reading.time - placement.offset;
-    const Section& section = curve_[index_at(curve_, time)];
-    const Band band = band_at(curve_, time, reading.smoothing, section.time_tolerance);
+    const model::Section& section = curve_[index_at(curve_, time)];
+    const model::Band band = band_at(curve_, time, reading.smoothing, section.time_tolerance);
     const double uncertainty = band.high - band.low + section.level_tolerance +
                                kExactLevelTolerance +
                                placement.level_margin(reading.value, reading.margin);
@@ -210,14 +212,14 @@ Placement Estimator::fit_gain(Placement placement, std::size_t end) const {
   return allowed(placement);
 }
 
-Placement Estimator::refined(Placement placement, std::size_t end) const {
+model::Placement Estimator::refined(model::Placement placement, std::size_t end) const {
   constexpr double kWholeFrame = 0.05;  // An offset this near to one, in frames, is meant to be it.
   end = std::min({end, curve_.size(), kMostSectionsRead});
   placement = fit_gain(placement, end);
   // The first corner on a gate event that is far sharper than its tolerance; else the sharpest of
   // all.
   std::optional<Corner> best;
-  const CornerFinder corners(measured_, rules_, placement);
+  const CornerFinder corners(measured_, criteria_, placement);
   for (const auto& [left, right, is_gate] : boundaries(end)) {
     std::optional<Corner> corner = corners.find(curve_[left], curve_[right], 0);
     if (corner && !is_gate) corner->uncertainty += curve_[left].time_tolerance;
@@ -225,15 +227,15 @@ Placement Estimator::refined(Placement placement, std::size_t end) const {
     if (best && best->uncertainty < curve_.front().time_tolerance / 4) break;
   }
   if (best) placement.offset += best->lateness;
-  const double frames = (placement.offset - measured_.begin) * rules_.rate;
+  const double frames = (placement.offset - measured_.begin) * criteria_.rate;
   if (std::abs(frames - std::round(frames)) < kWholeFrame) {
-    placement.offset = measured_.begin + std::round(frames) / rules_.rate;
+    placement.offset = measured_.begin + std::round(frames) / criteria_.rate;
   }
   placement = fit_gain(allowed(placement), end);
   if (placement.is_power) return placement;
   const double tenth = std::pow(10, std::floor(std::log10(std::abs(placement.gain)) + 0.01) - 1);
   const double near =
-      std::min(rules_.level, kControlLevelTolerance) / 10 * std::abs(placement.gain);
+      std::min(criteria_.level, kControlLevelTolerance) / 10 * std::abs(placement.gain);
   placement.gain = plain_if_near(placement.gain, tenth, near);
   placement.rest = plain_if_near(placement.rest, tenth, near);
   return placement;

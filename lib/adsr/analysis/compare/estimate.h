@@ -5,38 +5,39 @@
 #include <vector>
 
 #include "adsr/analysis/compare/search.h"
+#include "adsr/analysis/measure/measured.h"
 
 namespace adsr::compare {
 
 /// A signal beside a curve, for one polarity. All that it refers to must outlive it.
 class Estimator {
  public:
-  Estimator(const level::Measured& measured, Curve curve, const Rules& rules,
-            const level::Polarity& polarity);
+  Estimator(const measure::Measured& measured, model::Sections curve,
+            const model::Criteria& criteria, const measure::Polarity& polarity);
 
-  /// The placements that the rules allow, and under which a pass would mean something.
+  /// The placements that the criteria allow, and under which a pass would mean something.
   [[nodiscard]] const std::vector<PlacementRange>& ranges() const { return ranges_; }
 
   /// The placements whose offset suits the first corner on a gate event in the sections before
   /// `end`,
   /// if this one's does not.
-  [[nodiscard]] std::optional<PlacementRange> range_by_gate(const Placement& placement,
+  [[nodiscard]] std::optional<PlacementRange> range_by_gate(const model::Placement& placement,
                                                             std::size_t end) const;
 
   /// From the heights of both, and the instants at which they first reach half of the first note's.
-  [[nodiscard]] Placement rough() const;
+  [[nodiscard]] model::Placement rough() const;
 
   /// With the offset of a corner, and the gain and rest level of least squares, from the sections
   /// before `end`.
-  [[nodiscard]] Placement refined(Placement placement, std::size_t end) const;
+  [[nodiscard]] model::Placement refined(model::Placement placement, std::size_t end) const;
 
   /// A few from each of the sections from `first` up to `end`, in order.
-  [[nodiscard]] std::vector<level::Reading> readings(double offset, std::size_t first,
-                                                     std::size_t end) const;
+  [[nodiscard]] std::vector<measure::Reading> readings(double offset, std::size_t first,
+                                                       std::size_t end) const;
 
  private:
   [[nodiscard]] bool has_fixed_offset() const {
-    return rules_.is_absolute && !rules_.has_found_gates;
+    return criteria_.is_absolute && !criteria_.has_found_gates;
   }
   struct Boundary {
     std::size_t left;
@@ -49,14 +50,14 @@ class Estimator {
 
   void find_ranges();
   [[nodiscard]] double first_time_beyond(double low, double high) const;
-  [[nodiscard]] Placement fit_gain(Placement placement, std::size_t end) const;
-  [[nodiscard]] Placement allowed(Placement placement) const;
+  [[nodiscard]] model::Placement fit_gain(model::Placement placement, std::size_t end) const;
+  [[nodiscard]] model::Placement allowed(model::Placement placement) const;
 
-  const level::Measured& measured_;
-  Curve curve_;
-  const Rules& rules_;
-  level::Polarity polarity_;
-  level::Smoothing smoothing_;
+  const measure::Measured& measured_;
+  model::Sections curve_;
+  const model::Criteria& criteria_;
+  measure::Polarity polarity_;
+  model::Smoothing smoothing_;
   double highest_;
   double gain_;  // That would give both the same height.
   std::vector<PlacementRange> ranges_;

@@ -19,7 +19,8 @@ void add_errors(LevelErrors& sum, const LevelErrors& later) {
 }
 
 // At two instants, with another time tolerance.
-std::array<Section, 3> split(const Section& whole, std::array<double, 2> cuts, double tolerance) {
+std::array<model::Section, 3> split(const model::Section& whole, std::array<double, 2> cuts,
+                                    double tolerance) {
   const std::array edges{whole.arc.begin, cuts[0], cuts[1], whole.arc.end};
   std::array parts{whole, whole, whole};
   for (std::size_t i = 0; i < parts.size(); ++i) {
@@ -34,11 +35,11 @@ std::array<Section, 3> split(const Section& whole, std::array<double, 2> cuts, d
 
 }  // namespace
 
-void Judge::take(const Section& section, const LevelErrors& errors) {
+void Judge::take(const model::Section& section, const LevelErrors& errors) {
   const reference::Arc& arc = section.arc;
   follows_gate_ |= section.begins_on_gate;
   if (section.begins_on_gate) gate_slip_ = section.gate_slip;
-  if (arc.begin + placement_.offset <= measured_.end - 1 / rules_.rate) last_seen_ = arc.name;
+  if (arc.begin + placement_.offset <= measured_.end - 1 / criteria_.rate) last_seen_ = arc.name;
   if (arc.continues && open_) {
     open_->finding.expected += Seconds(section.length());
     open_->highest = std::max(open_->highest, is_cut_off_ ? section.highest() : 0);
@@ -57,7 +58,7 @@ void Judge::take(const Section& section, const LevelErrors& errors) {
   if (!section.is_instant()) previous_ = section;
 }
 
-void Judge::begin_stage(const Section& section, const LevelErrors& errors) {
+void Judge::begin_stage(const model::Section& section, const LevelErrors& errors) {
   const reference::Arc& arc = section.arc;
   std::optional<Corner> corner;
   if (previous_ && (open_ || !arc.is_idle)) {
@@ -89,23 +90,25 @@ void Judge::begin_stage(const Section& section, const LevelErrors& errors) {
 
 // A boundary is held to its gate event, or else to the corner before it, so that one wrong time
 // fails one stage. Returns how late it is, if that is too much.
-std::optional<Seconds> Judge::check_time(const Section& next, const std::optional<Corner>& corner) {
+std::optional<Seconds> Judge::check_time(const model::Section& next,
+                                         const std::optional<Corner>& corner) {
   const bool is_gate = std::exchange(follows_gate_, false);
   if (is_gate) last_corner_ = {-gate_slip_, 0};
   const double own =
-      is_gate ? std::max({next.time_tolerance, next.own_tolerance, rules_.time_tolerance(0, 0)})
+      is_gate ? std::max({next.time_tolerance, next.own_tolerance, criteria_.time_tolerance(0, 0)})
               : tolerance_;
   if (is_gate || corner) tolerance_ = is_gate ? own - next.own_tolerance : 0;
   if (!corner) return {};
   const Corner before = std::exchange(last_corner_, *corner);
-  if (is_gate && rules_.has_found_gates) return {};
+  if (is_gate && criteria_.has_found_gates) return {};
   double error = corner->lateness - before.lateness;
   if (std::abs(error) <= own + corner->uncertainty + before.uncertainty) {
     // The errors of a gate event and of the stages after it must also keep within their sum.
     const double sum = std::max(own, previous_ ? previous_->time_tolerance : 0) +
-                       rules_.time_tolerance(0, 0) * static_cast<double>(instants_.size());
+                       criteria_.time_tolerance(0, 0) * static_cast<double>(instants_.size());
     error = corner->lateness;
-    if (trial_.fault || rules_.is_exact || std::abs(error) <= sum + corner->uncertainty) return {};
+    if (trial_.fault || criteria_.is_exact || std::abs(error) <= sum + corner->uncertainty)
+      return {};
   }
   const double due = next.arc.begin + placement_.offset + before.lateness;
   const bool is_of_next = is_gate && error > 0;
@@ -116,9 +119,9 @@ std::optional<Seconds> Judge::check_time(const Section& next, const std::optiona
 
 // After a long stage, or many passes of a loop, the time tolerance spans whole stages, and their
 // levels could be anything. Their corners must then show.
-std::optional<Cause> Judge::check_hidden(const Section& next) {
-  if (!previous_ || rules_.is_exact || trial_.fault || next.begins_on_gate) return {};
-  const auto is_hidden = [](const Section& section) {
+std::optional<Cause> Judge::check_hidden(const model::Section& next) {
+  if (!previous_ || criteria_.is_exact || trial_.fault || next.begins_on_gate) return {};
+  const auto is_hidden = [](const model::Section& section) {
     return !section.arc.is_flat() && section.length() < 2 * section.time_tolerance;
   };
   if (!(is_hidden(*previous_) || is_hidden(next)) || !corners_.is_plain(*previous_, next))
@@ -131,13 +134,13 @@ std::optional<Cause> Judge::check_hidden(const Section& next) {
 // long stage before it, or of its own long tail, may hide those. So they are also held to the
 // corner that it begins at, with the tolerance of the time since then.
 void Judge::check_from_corner(OpenStage& stage) {
-  const Section& whole = stage.first;
-  if (rules_.is_exact || trial_.fault || !stage.start || whole.arc.is_flat()) return;
+  const model::Section& whole = stage.first;
+  if (criteria_.is_exact || trial_.fault || !stage.start || whole.arc.is_flat()) return;
   const double begin = whole.arc.begin;
   const double window = measured_.series_at(begin + placement_.offset).window;
-  const Placement shifted = placement_.later_by(stage.start->lateness);
+  const model::Placement shifted = placement_.later_by(stage.start->lateness);
   const auto tolerance_after = [&](double time) {
-    return rules_.time_tolerance(time, whole.period) + stage.start->uncertainty;
+    return criteria_.time_tolerance(time, whole.period) + stage.start->uncertainty;
   };
   // The neighbours come into the band, or at the far end into the signal, within these.
   const double last = whole.length() - 2 * whole.time_tolerance - window;
@@ -163,21 +166,21 @@ std::optional<Cause> Judge::check_end(const OpenStage& stage) {
   return cause::EarlyEnd{finding.name, Seconds(missing), missing >= finding.expected.count()};
 }
 
-std::optional<cause::SoundInSilence> Judge::idle_problem(const Section& idle,
+std::optional<cause::SoundInSilence> Judge::idle_problem(const model::Section& idle,
                                                          const LevelErrors& errors) const {
   if (!errors.worst) return {};
   const Departure& worst = *errors.worst;
   // Where idle must be exactly 0, a last frame at the floor may fall on either side of its start.
   const double passed = worst.reading.time - placement_.offset - idle.arc.begin;
-  if (errors.departures == 1 && errors.largest <= rules_.level && rules_.is_exact &&
-      passed * rules_.rate < 1) {
+  if (errors.departures == 1 && errors.largest <= criteria_.level && criteria_.is_exact &&
+      passed * criteria_.rate < 1) {
     return {};
   }
   const std::string before = open_ ? open_->finding.name : "";
-  const level::Series& series = measured_.series_at(worst.reading.time);
+  const measure::Series& series = measured_.series_at(worst.reading.time);
   const FrameRange points = series.between(worst.reading.time, idle.arc.end + placement_.offset);
   if (std::isfinite(idle.arc.begin) && points.size() > 1) {
-    const level::Reading last = series.read({points.end - 1, points.end});
+    const measure::Reading last = series.read({points.end - 1, points.end});
     const double level = placement_.level_of(last.value);
     if (std::abs(level) > idle.level_tolerance + placement_.level_margin(last.value, last.margin) &&
         2 * errors.departures > points.size()) {
@@ -196,14 +199,15 @@ void Judge::close_stage(OpenStage stage, const std::optional<Corner>& end,
   finding.max_level_error = stage.errors.largest;
   if (stage.start && end) {
     const double error = end->lateness - stage.start->lateness;
-    const double tolerance = rules_.time_tolerance(finding.expected.count(), stage.first.period);
+    const double tolerance = criteria_.time_tolerance(finding.expected.count(), stage.first.period);
     // An error that would fail the stage, and that its corners are too faint to show, is no
     // finding.
-    const bool is_doubtful = (rules_.is_exact || !arc.is_flat()) && std::abs(error) > tolerance &&
+    const bool is_doubtful = (criteria_.is_exact || !arc.is_flat()) &&
+                             std::abs(error) > tolerance &&
                              std::abs(error) < end->uncertainty + stage.start->uncertainty;
     if (!is_doubtful) finding.measured = finding.expected + Seconds(error);
-  } else if (!rules_.is_exact && !end && arc.is_one_pole_stage()) {
-    const auto ratio = time_constant_ratio(measured_, rules_,
+  } else if (!criteria_.is_exact && !end && arc.is_one_pole_stage()) {
+    const auto ratio = time_constant_ratio(measured_, criteria_,
                                            placement_.later_by(last_corner_.lateness), stage.first);
     if (ratio) finding.measured = finding.expected * *ratio;
     finding.is_measured_by_tau = true;

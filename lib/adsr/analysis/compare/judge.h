@@ -15,35 +15,35 @@ namespace adsr::compare {
 class Judge {
  public:
   /// `is_cut_off`: the signal ends before the curve is silent.
-  Judge(const level::Measured& measured, const Rules& rules, const Placement& placement,
-        bool is_cut_off = false)
+  Judge(const measure::Measured& measured, const model::Criteria& criteria,
+        const model::Placement& placement, bool is_cut_off = false)
       : measured_(measured),
-        rules_(rules),
+        criteria_(criteria),
         placement_(placement),
-        corners_(measured, rules, placement),
+        corners_(measured, criteria, placement),
         is_cut_off_(is_cut_off) {}
 
-  void take(const Section& section, const LevelErrors& errors);
+  void take(const model::Section& section, const LevelErrors& errors);
 
   Trial finish() &&;
 
  private:
   struct OpenStage {
     StageFinding finding;
-    Section first;
+    model::Section first;
     std::optional<Corner> start;
     LevelErrors errors;
     double highest;
     std::optional<Cause> problem{};  // Of its start.
   };
 
-  void begin_stage(const Section& section, const LevelErrors& errors);
-  [[nodiscard]] std::optional<Seconds> check_time(const Section& next,
+  void begin_stage(const model::Section& section, const LevelErrors& errors);
+  [[nodiscard]] std::optional<Seconds> check_time(const model::Section& next,
                                                   const std::optional<Corner>& corner);
-  [[nodiscard]] std::optional<Cause> check_hidden(const Section& next);
+  [[nodiscard]] std::optional<Cause> check_hidden(const model::Section& next);
   void check_from_corner(OpenStage& stage);
   [[nodiscard]] std::optional<Cause> check_end(const OpenStage& stage);
-  [[nodiscard]] std::optional<cause::SoundInSilence> idle_problem(const Section& idle,
+  [[nodiscard]] std::optional<cause::SoundInSilence> idle_problem(const model::Section& idle,
                                                                   const LevelErrors& errors) const;
 
   void close_stage(OpenStage stage, const std::optional<Corner>& end, std::optional<Cause> problem,
@@ -51,21 +51,21 @@ class Judge {
   void record(StageFinding finding);
   void note_fault(double time, std::string_view stage);
 
-  const level::Measured& measured_;
-  const Rules& rules_;
-  const Placement& placement_;
+  const measure::Measured& measured_;
+  const model::Criteria& criteria_;
+  const model::Placement& placement_;
   CornerFinder corners_;
   bool is_cut_off_;
 
   Trial trial_;
-  std::optional<Section> previous_;     // The last that has a length.
-  std::optional<OpenStage> open_;       // None while idle.
-  std::vector<StageFinding> instants_;  // Stages of no length since the open one.
-  bool follows_gate_ = false;           // One of those began on a gate event.
-  double gate_slip_ = 0;                // Of the last gate event.
-  Corner last_corner_{0, 0};            // The last that was measured, or the last gate event.
-  double tolerance_ = 0;                // Of time, for the stages since then.
-  std::string_view last_seen_;          // The last stage to begin within the signal.
+  std::optional<model::Section> previous_;  // The last that has a length.
+  std::optional<OpenStage> open_;           // None while idle.
+  std::vector<StageFinding> instants_;      // Stages of no length since the open one.
+  bool follows_gate_ = false;               // One of those began on a gate event.
+  double gate_slip_ = 0;                    // Of the last gate event.
+  Corner last_corner_{0, 0};                // The last that was measured, or the last gate event.
+  double tolerance_ = 0;                    // Of time, for the stages since then.
+  std::string_view last_seen_;              // The last stage to begin within the signal.
   bool may_pass_blame_ = false;
   Cause cause_;
 };

@@ -11,7 +11,7 @@
 namespace adsr::compare {
 namespace {
 
-using level::Series;
+using measure::Series;
 
 constexpr std::size_t kChunk = reference::Arc::kMostFilled;
 constexpr Frame kGrowth = 4;  // From one length of average to the next.
@@ -30,8 +30,8 @@ struct Run {
 
 class SectionWalk {
  public:
-  SectionWalk(const Series& series, Curve curve, std::size_t index, const Placement& placement,
-              LevelErrors& errors)
+  SectionWalk(const Series& series, model::Sections curve, std::size_t index,
+              const model::Placement& placement, LevelErrors& errors)
       : series_(series),
         curve_(curve),
         section_(curve[index]),
@@ -102,7 +102,7 @@ class SectionWalk {
     } else {
       for (std::size_t i = 0; i < count; ++i) {
         const double time = series_.time(first + static_cast<Frame>(i)) - placement_.offset;
-        const Band band = band_at(curve_, time, {series_.window, series_.window}, slack);
+        const model::Band band = band_at(curve_, time, {series_.window, series_.window}, slack);
         lows_[i] = band.low;
         highs_[i] = band.high;
       }
@@ -236,9 +236,9 @@ class SectionWalk {
   }
 
   const Series& series_;
-  Curve curve_;
-  const Section& section_;
-  const Placement& placement_;
+  model::Sections curve_;
+  const model::Section& section_;
+  const model::Placement& placement_;
   double per_gain_;
   LevelErrors& errors_;
   std::vector<Scale> scales_;
@@ -249,8 +249,8 @@ class SectionWalk {
 
 }  // namespace
 
-LevelErrors check_levels(const level::Measured& measured, Curve curve, std::size_t index,
-                         const Placement& placement) {
+LevelErrors check_levels(const measure::Measured& measured, model::Sections curve,
+                         std::size_t index, const model::Placement& placement) {
   const double begin = curve[index].arc.begin + placement.offset;
   const double end = curve[index].arc.end + placement.offset;
   LevelErrors errors;

@@ -4,14 +4,15 @@
 #include <cstddef>
 #include <optional>
 
-#include "adsr/analysis/compare/expected.h"
-#include "adsr/analysis/compare/placement.h"
+#include "adsr/analysis/measure/measured.h"
+#include "adsr/analysis/model/placement.h"
+#include "adsr/analysis/model/sections.h"
 
 namespace adsr::compare {
 
 /// A reading that lies outside the band by more than the level tolerance.
 struct Departure {
-  level::Reading reading;
+  measure::Reading reading;
   double found;
   double wanted;  ///< The nearest level of the band.
 };
@@ -24,7 +25,7 @@ struct LevelErrors {
 };
 
 /// Checks the points that lie in one section of the curve.
-LevelErrors check_levels(const level::Measured& measured, Curve curve, std::size_t index,
-                         const Placement& placement);
+LevelErrors check_levels(const measure::Measured& measured, model::Sections curve,
+                         std::size_t index, const model::Placement& placement);
 
 }  // namespace adsr::compare

@@ -23,7 +23,7 @@ struct Offsets {
   }
 };
 
-Candidate try_offset(Curve curve, std::span<const level::Reading> readings,
+Candidate try_offset(model::Sections curve, std::span<const measure::Reading> readings,
                      const PlacementRange& range, const SearchLimits& limits, double offset,
                      double widening) {
   GainRegion region({range.first.rest, range.first.gain}, {range.last.rest, range.last.gain});
@@ -32,16 +32,16 @@ Candidate try_offset(Curve curve, std::span<const level::Reading> readings,
   double right_until = offset - widening > limits.latest_whole
                            ? limits.signal_end
                            : std::numeric_limits<double>::infinity();
-  for (const level::Reading& reading : readings) {
+  for (const measure::Reading& reading : readings) {
     const double time = reading.time - offset;
     double slack = 0;
     double tolerance = 0;
     for (const double shift : {-widening, 0.0, widening}) {
-      const Section& section = curve[index_at(curve, time + shift)];
+      const model::Section& section = curve[index_at(curve, time + shift)];
       slack = std::max(slack, section.time_tolerance);
       tolerance = std::max(tolerance, section.level_tolerance);
     }
-    const Band band = band_at(curve, time, reading.smoothing, slack + widening);
+    const model::Band band = band_at(curve, time, reading.smoothing, slack + widening);
     const double low = band.low - tolerance;
     const double high = band.high + tolerance;
     const double margin = sign * reading.margin;
@@ -60,7 +60,8 @@ Candidate try_offset(Curve curve, std::span<const level::Reading> readings,
 
 }  // namespace
 
-std::optional<Candidate> search_placement(Curve curve, std::span<const level::Reading> readings,
+std::optional<Candidate> search_placement(model::Sections curve,
+                                          std::span<const measure::Reading> readings,
                                           const PlacementRange& range, const SearchLimits& limits) {
   constexpr int kMostSplits = 128;  // Bounds the work where many offsets are nearly as good.
   const double finest = curve.front().time_tolerance / 16;

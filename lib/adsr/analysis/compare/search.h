@@ -4,20 +4,21 @@
 #include <optional>
 #include <span>
 
-#include "adsr/analysis/compare/expected.h"
-#include "adsr/analysis/compare/placement.h"
+#include "adsr/analysis/measure/measured.h"
+#include "adsr/analysis/model/placement.h"
+#include "adsr/analysis/model/sections.h"
 
 namespace adsr::compare {
 
 /// Each of a placement's numbers lies between those of these two, whose gains have one sign.
 struct PlacementRange {
-  Placement first;
-  Placement last;
+  model::Placement first;
+  model::Placement last;
 };
 
 /// A placement, and the instant in the signal up to which it is right; infinite if throughout.
 struct Candidate {
-  Placement placement;
+  model::Placement placement;
   double right_until;
 };
 
@@ -29,7 +30,8 @@ struct SearchLimits {
 
 /// `readings` are in order of their ends. Offsets are searched by branch and bound: the tolerance
 /// of time, widened by half a range of offsets, allows all that any offset in that range does.
-std::optional<Candidate> search_placement(Curve curve, std::span<const level::Reading> readings,
+std::optional<Candidate> search_placement(model::Sections curve,
+                                          std::span<const measure::Reading> readings,
                                           const PlacementRange& range, const SearchLimits& limits);
 
 }  // namespace adsr::compare

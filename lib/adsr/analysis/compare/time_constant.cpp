@@ -7,12 +7,14 @@
 namespace adsr::compare {
 
 // From the means over three equal times, whose two steps have the ratio e^(-time / tau).
-std::optional<double> time_constant_ratio(const level::Measured& measured, const Rules& rules,
-                                          const Placement& placement, const Section& section) {
+std::optional<double> time_constant_ratio(const measure::Measured& measured,
+                                          const model::Criteria& criteria,
+                                          const model::Placement& placement,
+                                          const model::Section& section) {
   constexpr double kFewestBlurs = 4;  // In each time; fewer leave a wave's or block's phase in it.
   const reference::Arc& arc = section.arc;
   const double blur = measured.series_at(arc.begin + placement.offset).window +
-                      static_cast<double>(rules.block - 1) / rules.rate;
+                      static_cast<double>(criteria.block - 1) / criteria.rate;
   const double guard = blur + section.time_tolerance;
   const double width = std::min(arc.law.span / arc.power, (section.length() - 2 * guard) / 3);
   if (width < kFewestBlurs * blur) return {};
@@ -22,7 +24,7 @@ std::optional<double> time_constant_ratio(const level::Measured& measured, const
   double margin = 0;
   for (std::size_t i = 0; i < found.size(); ++i) {
     const double begin = arc.begin + placement.offset + guard + double(i) * width;
-    const std::optional<level::Reading> reading = measured.read(begin, begin + width);
+    const std::optional<measure::Reading> reading = measured.read(begin, begin + width);
     if (!reading) return {};
     const double level = std::abs(placement.level_of(reading->value));
     const double unsure =

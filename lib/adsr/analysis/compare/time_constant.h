@@ -2,8 +2,9 @@
 
 #include <optional>
 
-#include "adsr/analysis/compare/expected.h"
-#include "adsr/analysis/compare/placement.h"
+#include "adsr/analysis/measure/measured.h"
+#include "adsr/analysis/model/placement.h"
+#include "adsr/analysis/model/sections.h"
 
 namespace adsr::compare {
 
@@ -11,7 +12,9 @@ namespace adsr::compare {
 inline constexpr double kTimeConstantResolution = 0.08;
 
 /// The time constant of a one-pole section over the expected one, if the samples show it.
-std::optional<double> time_constant_ratio(const level::Measured& measured, const Rules& rules,
-                                          const Placement& placement, const Section& section);
+std::optional<double> time_constant_ratio(const measure::Measured& measured,
+                                          const model::Criteria& criteria,
+                                          const model::Placement& placement,
+                                          const model::Section& section);
 
 }  // namespace adsr::compare

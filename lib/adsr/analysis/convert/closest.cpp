@@ -7,9 +7,9 @@
 #include <numeric>
 #include <utility>
 
-#include "adsr/analysis/compare/rules.h"
 #include "adsr/analysis/convert/distance.h"
-#include "adsr/analysis/fit/minimise.h"
+#include "adsr/analysis/model/criteria.h"
+#include "adsr/analysis/numeric/least_squares.h"
 #include "adsr/core/number.h"
 #include "adsr/envelope/dialect_rules.h"
 #include "adsr/envelope/lengths.h"
@@ -160,15 +160,15 @@ class Search {
       return knobs;
     };
     // A short attack has a tiny share of the error, and must settle too.
-    fit::Descent descent{[&](std::span<const double> values, std::span<double> out) {
-                           fill_residuals(knobs_at(values), out);
-                         },
-                         count_,
-                         {},
-                         {},
-                         error_of(start),
-                         1e-12,
-                         0};
+    numeric::Descent descent{[&](std::span<const double> values, std::span<double> out) {
+                               fill_residuals(knobs_at(values), out);
+                             },
+                             count_,
+                             {},
+                             {},
+                             error_of(start),
+                             1e-12,
+                             0};
     for (const Knob& knob : free) {
       const double value = start.*knob.value;
       const double way = knob.is_time() || value < 0.5 ? 1 : -1;  // Away from the nearer bound.

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <utility>
 
-#include "adsr/analysis/compare/rules.h"
-#include "adsr/analysis/reference.h"
+#include "adsr/analysis/model/criteria.h"
+#include "adsr/analysis/model/reference.h"
 #include "adsr/envelope/lengths.h"
 
 namespace adsr::convert {

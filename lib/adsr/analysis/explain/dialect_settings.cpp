@@ -12,7 +12,7 @@ namespace {
 
 using dialect::Knob;
 
-void turn(compare::PlayedNote& played, const Knob& knob, double change) {
+void turn(model::PlayedNote& played, const Knob& knob, double change) {
   dialect::Knobs knobs = dialect::knobs_of(*played.dialect_settings);
   knobs.*knob.value = bounded(knob, knobs.*knob.value + change);
   const auto settings = std::make_shared<Adsr>(with_knobs(*played.dialect_settings, knobs));
@@ -32,15 +32,15 @@ Finding finding_for(const Knob& knob, double own, double found, double tolerance
 
 }  // namespace
 
-Suspects dialect_suspects(const compare::PlayedNote& played, const compare::Rules& rules) {
+Suspects dialect_suspects(const model::PlayedNote& played, const model::Criteria& criteria) {
   const Adsr& settings = *played.dialect_settings;
   Suspects suspects;
   for (const Knob& knob : dialect::kKnobs) {
     const double own = dialect::knobs_of(settings).*knob.value;
     const double tolerance =
-        knob.is_time() ? rules.time_tolerance(own, played.period) : rules.level;
-    const auto apply = [knob, own, like = settings.like](compare::Notes& notes, double value) {
-      for (compare::PlayedNote& each : notes) {
+        knob.is_time() ? criteria.time_tolerance(own, played.period) : criteria.level;
+    const auto apply = [knob, own, like = settings.like](model::Notes& notes, double value) {
+      for (model::PlayedNote& each : notes) {
         if (each.dialect_settings && each.dialect_settings->like == like)
           turn(each, knob, value - own);
       }

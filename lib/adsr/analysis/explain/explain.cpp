@@ -15,7 +15,7 @@ namespace {
 
 using compare::Case;
 using compare::Comparison;
-using compare::Rules;
+using model::Criteria;
 
 // A case that passes, once a fault is granted.
 struct Account {
@@ -44,7 +44,7 @@ class Explainer {
         failed_(std::move(failed)),
         make_case_(make_case),
         ruled_out_(ruled_out),
-        lenient_(given.rules),
+        lenient_(given.criteria),
         budget_(budget_for(given)) {
     lenient_.needs_end = false;  // A note that is too long may well be cut off too.
   }
@@ -63,14 +63,15 @@ class Explainer {
   }
 
  private:
-  [[nodiscard]] std::optional<Account> account(const level::Measured& measured, const Rules& rules,
+  [[nodiscard]] std::optional<Account> account(const measure::Measured& measured,
+                                               const Criteria& criteria,
                                                const gating::Change& change = {},
-                                               std::optional<compare::Placement> hint = {}) const {
-    Case given = make_case_(measured, rules, {change, true, &budget_});
+                                               std::optional<model::Placement> hint = {}) const {
+    Case given = make_case_(measured, criteria, {change, true, &budget_});
     Case changed = given;
     if (!changed.hint) changed.hint = hint;
     if (change) change(changed.notes);
-    if (highest_level(sections_of(changed.notes, rules)) <= 0) return {};
+    if (highest_level(sections_of(changed.notes, criteria)) <= 0) return {};
     std::optional<Comparison> passed = compare_if_near(changed);
     if (!passed || !passed->ok()) return {};
     return Account{std::move(given), *std::move(passed)};
@@ -79,7 +80,7 @@ class Explainer {
   // The signal against what was asked for, under the gates and the placement of the account.
   [[nodiscard]] Comparison judged_by(const Account& account) const {
     return compare::compare(
-        {given_.measured, account.given.notes, given_.rules, account.passed.placement, true});
+        {given_.measured, account.given.notes, given_.criteria, account.passed.placement, true});
   }
 
   [[nodiscard]] double fault_time(const Comparison& failed) const {
@@ -88,42 +89,42 @@ class Explainer {
 
   [[nodiscard]] std::optional<Comparison> as_early_end(const Comparison& failed) const {
     if (fault_time(failed) < given_.measured.end - kCoincident.count()) return {};
-    const compare::Section& last = failed.curve[faulty_section(given_.measured, failed)];
-    if (!given_.rules.has_found_gates || last.arc.is_release) return failed;
+    const model::Section& last = failed.curve[faulty_section(given_.measured, failed)];
+    if (!given_.criteria.has_found_gates || last.arc.is_release) return failed;
     return with_cause(failed, cause::NeverReleases{std::string(last.arc.name)});
   }
 
   std::optional<Comparison> by_early_end() const { return as_early_end(failed_); }
 
   std::optional<Comparison> by_placement() const {
-    if (!given_.rules.is_absolute) return {};
-    Rules rules = lenient_;
-    rules.is_absolute = false;
-    const std::optional<Account> found = account(given_.measured, rules);
+    if (!given_.criteria.is_absolute) return {};
+    Criteria criteria = lenient_;
+    criteria.is_absolute = false;
+    const std::optional<Account> found = account(given_.measured, criteria);
     if (!found) return {};
-    const compare::Placement& placement = found->passed.placement;
+    const model::Placement& placement = found->passed.placement;
     const double gain =
         placement.is_power ? std::sqrt(placement.gain) * given_.measured.crest : placement.gain;
     cause::NotAbsolute cause;
-    if (!rules.has_found_gates && std::abs(placement.offset) * rules.rate > 1 + kOnFrame)
+    if (!criteria.has_found_gates && std::abs(placement.offset) * criteria.rate > 1 + kOnFrame)
       cause.offset = Seconds(placement.offset);
-    if (std::abs(gain - 1) > rules.level / 2) cause.gain = gain;
-    if (!placement.is_power && std::abs(placement.rest) > rules.level / 2)
+    if (std::abs(gain - 1) > criteria.level / 2) cause.gain = gain;
+    if (!placement.is_power && std::abs(placement.rest) > criteria.level / 2)
       cause.rest = placement.rest;
     return with_cause(failed_, cause);
   }
 
   std::optional<Comparison> by_late_beginning() const {
-    Rules rules = lenient_;
-    rules.needs_beginning = false;
-    const std::optional<Account> found = account(given_.measured, rules);
+    Criteria criteria = lenient_;
+    criteria.needs_beginning = false;
+    const std::optional<Account> found = account(given_.measured, criteria);
     if (!found) return {};
-    const compare::Curve curve = found->passed.curve;
+    const model::Sections curve = found->passed.curve;
     const double begin = given_.measured.begin - found->passed.placement.offset;
     const double missing = begin - curve.front().arc.end;
-    const compare::Section& first = curve[index_at(curve, curve.front().arc.end)];
+    const model::Section& first = curve[index_at(curve, curve.front().arc.end)];
     // Then the account has the whole note, by gates or a placement that were missed before.
-    if (missing <= std::max(first.time_tolerance, 1 / rules.rate)) {
+    if (missing <= std::max(first.time_tolerance, 1 / criteria.rate)) {
       const Comparison again = judged_by(*found);
       return again.ok() ? again : as_early_end(again);
     }
@@ -137,10 +138,10 @@ class Explainer {
 
   std::optional<Comparison> by_known_bug() const {
     // A level that only this stricter tolerance fails would pass as any bug that does away with it.
-    Rules usual = lenient_;
+    Criteria usual = lenient_;
     usual.settled.reset();
-    if (given_.rules.settled && account(given_.measured, usual)) return {};
-    if (!given_.rules.has_found_gates) {
+    if (given_.criteria.settled && account(given_.measured, usual)) return {};
+    if (!given_.criteria.has_found_gates) {
       if (const auto found = account(given_.measured, lenient_, never_releasing(given_)))
         return with_cause(judged_by(*found), cause::NeverReleases{});
     }
@@ -168,17 +169,17 @@ class Explainer {
 
   std::optional<Comparison> by_blocks() const {
     const std::optional<Blocks> blocks = find_blocks(given_.measured, failed_);
-    if (!blocks || blocks->frames <= given_.rules.block) return {};
-    Rules rules = lenient_;
-    rules.block = blocks->frames;
-    rules.time.frames = std::max(rules.time.frames, static_cast<double>(blocks->frames));
+    if (!blocks || blocks->frames <= given_.criteria.block) return {};
+    Criteria criteria = lenient_;
+    criteria.block = blocks->frames;
+    criteria.time.frames = std::max(criteria.time.frames, static_cast<double>(blocks->frames));
     const cause::Blocks cause{blocks->frames};
-    std::optional<Account> found = account(given_.measured, rules);
+    std::optional<Account> found = account(given_.measured, criteria);
     if (!found)
       return blocks->is_certain ? std::optional(with_cause(failed_, cause)) : std::nullopt;
     // The account's offset may be late by a part of a block, and the first step is not in silence.
     double& offset = found->passed.placement.offset;
-    offset = std::min(offset, fault_time(judged_by(*found)) - 1 / rules.rate -
+    offset = std::min(offset, fault_time(judged_by(*found)) - 1 / criteria.rate -
                                   found->passed.curve.front().arc.end);
     return with_cause(judged_by(*found), cause);
   }
@@ -188,37 +189,38 @@ class Explainer {
   std::optional<Comparison> by_any_clicks() const { return by_clicks(true); }
 
   // A click may be taken for a note. Found gates are then wrong, and so is the place of the fault.
-  [[nodiscard]] double next_click(const level::Measured& measured, const Comparison& failed) const {
-    const auto click =
-        given_.rules.has_found_gates ? find_click(measured, given_.rules.level) : std::nullopt;
+  [[nodiscard]] double next_click(const measure::Measured& measured,
+                                  const Comparison& failed) const {
+    const auto click = given_.criteria.has_found_gates ? find_click(measured, given_.criteria.level)
+                                                       : std::nullopt;
     return click.value_or(fault_time(failed));
   }
 
   // A click is a fault without which, and a few more like it, the signal passes.
   [[nodiscard]] std::optional<Comparison> by_clicks(bool may_hide_boundaries) const {
     constexpr int kMostClicks = 8;
-    level::Measured rest = given_.measured;
+    measure::Measured rest = given_.measured;
     double time = next_click(rest, failed_);
-    const double reach = kLongestClick + 2 * rest.series_at(time).window + 2 / given_.rules.rate;
+    const double reach = kLongestClick + 2 * rest.series_at(time).window + 2 / given_.criteria.rate;
     for (int clicks = 1; clicks <= kMostClicks; ++clicks) {
       rest = rest.without(time - reach, time + reach);
       Case given = make_case_(rest, lenient_, {.is_quick = true, .budget = &budget_});
       Comparison without = compare::compare(given);
       if (!without.ok()) {
         const double next = next_click(rest, without);
-        const auto is_near = [&](const level::Measured::Gap& gap) {
-          return next > gap.begin - reach && next < gap.end + reach;
+        const auto is_near = [&](const measure::Measured::Cut& cut) {
+          return next > cut.begin - reach && next < cut.end + reach;
         };
-        if (std::ranges::any_of(rest.gaps, is_near))
+        if (std::ranges::any_of(rest.cuts, is_near))
           break;  // The fault goes on, so it is no click.
         time = next;
         continue;
       }
-      const auto has_boundary = [&](const level::Measured::Gap& gap) {
-        return index_at(without.curve, gap.begin - without.placement.offset) !=
-               index_at(without.curve, gap.end - without.placement.offset);
+      const auto has_boundary = [&](const measure::Measured::Cut& cut) {
+        return index_at(without.curve, cut.begin - without.placement.offset) !=
+               index_at(without.curve, cut.end - without.placement.offset);
       };
-      if (!may_hide_boundaries && std::ranges::any_of(rest.gaps, has_boundary)) break;
+      if (!may_hide_boundaries && std::ranges::any_of(rest.cuts, has_boundary)) break;
       return with_cause(judged_by({std::move(given), std::move(without)}), cause::Clicks{clicks});
     }
     return {};
@@ -231,11 +233,11 @@ class Explainer {
 
   std::optional<Comparison> by_residue() const {
     const std::optional<Cause> cause =
-        describe_residue(given_.measured, failed_, given_.rules.has_found_gates);
+        describe_residue(given_.measured, failed_, given_.criteria.has_found_gates);
     if (!cause) return {};
     // The step up to a residue may have been taken for a note.
     const double begin = fault_time(failed_) - failed_.curve.front().time_tolerance * 4;
-    const auto found = given_.rules.has_found_gates
+    const auto found = given_.criteria.has_found_gates
                            ? account(given_.measured.without(begin, given_.measured.end), lenient_)
                            : std::nullopt;
     return with_cause(found ? judged_by(*found) : failed_, *cause);
@@ -243,10 +245,10 @@ class Explainer {
 
   std::optional<Comparison> by_coarseness() const {
     const std::optional<cause::Coarseness> coarseness = find_coarseness(given_.measured);
-    if (!coarseness || coarseness->tolerance <= given_.rules.level) return {};
-    Rules rules = lenient_;
-    rules.level = coarseness->tolerance;
-    const std::optional<Account> found = account(given_.measured, rules);
+    if (!coarseness || coarseness->tolerance <= given_.criteria.level) return {};
+    Criteria criteria = lenient_;
+    criteria.level = coarseness->tolerance;
+    const std::optional<Account> found = account(given_.measured, criteria);
     if (!found) return {};
     return with_cause(judged_by(*found), *coarseness);
   }
@@ -265,7 +267,7 @@ class Explainer {
   Comparison failed_;
   const CaseMaker& make_case_;
   std::span<const Habit> ruled_out_;
-  Rules lenient_;
+  Criteria lenient_;
   mutable gating::Budget budget_;
 };
 

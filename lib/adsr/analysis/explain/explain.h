@@ -12,16 +12,16 @@
 
 namespace adsr::explain {
 
-/// Makes the case for a signal under some rules. Its notes are as they were asked for; if their
+/// Makes the case for a signal under some criteria. Its notes are as they were asked for; if their
 /// gates are found, that is done with the given options.
-using CaseMaker = std::function<compare::Case(const level::Measured&, const compare::Rules&,
+using CaseMaker = std::function<compare::Case(const measure::Measured&, const model::Criteria&,
                                               const gating::GateOptions&)>;
 
 /// For notes whose gates are given.
-inline CaseMaker with_notes(compare::Notes notes) {
-  return [notes = std::move(notes)](const level::Measured& measured, const compare::Rules& rules,
-                                    const gating::GateOptions&) {
-    return compare::Case{measured, notes, rules};
+inline CaseMaker with_notes(model::Notes notes) {
+  return [notes = std::move(notes)](const measure::Measured& measured,
+                                    const model::Criteria& criteria, const gating::GateOptions&) {
+    return compare::Case{measured, notes, criteria};
   };
 }
 

@@ -12,9 +12,9 @@
 namespace adsr::explain {
 namespace {
 
-using compare::Notes;
-using compare::PlayedNote;
-using compare::Section;
+using model::Notes;
+using model::PlayedNote;
+using model::Section;
 
 gating::Change in_each_envelope(std::function<void(Envelope&)> edit) {
   return [edit = std::move(edit)](Notes& notes) {
@@ -28,14 +28,14 @@ void release_from_sustain(Envelope& envelope) {
 }
 
 // The release takes its time from `full_level`, or from the sustain level, and less from any lower.
-gating::Change keeping_slope(const compare::Rules& rules, bool is_from_sustain) {
-  return [rules, is_from_sustain](Notes& notes) {
+gating::Change keeping_slope(const model::Criteria& criteria, bool is_from_sustain) {
+  return [criteria, is_from_sustain](Notes& notes) {
     for (std::size_t i = 0; i < notes.size(); ++i) {
       const std::size_t before = std::min(i, gating::kNotesBefore);
       double level = 0;
       bool is_found = false;
-      trace_sections(std::span(notes).subspan(i - before, before + 1), rules,
-                     [&](const compare::Section& section) {
+      trace_sections(std::span(notes).subspan(i - before, before + 1), criteria,
+                     [&](const model::Section& section) {
                        if (section.note != before || !section.arc.is_release) return;
                        if (!std::exchange(is_found, true))
                          level = section.arc.raw_at(section.arc.begin);
@@ -48,7 +48,7 @@ gating::Change keeping_slope(const compare::Rules& rules, bool is_from_sustain) 
   };
 }
 
-bool has_retrigger(compare::Curve curve) {
+bool has_retrigger(model::Sections curve) {
   return std::ranges::adjacent_find(curve, [](const Section& before, const Section& section) {
            return section.note != before.note && !before.arc.is_idle;
          }) != curve.end();
@@ -82,8 +82,8 @@ gating::Change never_releasing(const compare::Case& given) {
 std::vector<KnownBug> early_release_bugs(const compare::Case& given) {
   std::vector<KnownBug> bugs{
       {Habit::release_from_sustain, in_each_envelope(release_from_sustain)},
-      {Habit::release_slope_from_sustain, keeping_slope(given.rules, true)},
-      {Habit::release_slope_from_full, keeping_slope(given.rules, false), true}};
+      {Habit::release_slope_from_sustain, keeping_slope(given.criteria, true)},
+      {Habit::release_slope_from_full, keeping_slope(given.criteria, false), true}};
   add_other_modes(bugs, given, &Envelope::early_release,
                   {EarlyRelease::interrupt, EarlyRelease::finish, EarlyRelease::multiply});
   return bugs;
@@ -96,7 +96,7 @@ std::vector<KnownBug> retrigger_bugs(const compare::Case& given) {
   return bugs;
 }
 
-bool has_early_release(compare::Curve curve) {
+bool has_early_release(model::Sections curve) {
   return std::ranges::adjacent_find(curve, [](const Section& before, const Section& section) {
            return section.arc.is_release && !before.arc.is_release && before.arc.stage != nullptr;
          }) != curve.end();
@@ -111,7 +111,7 @@ void edit_envelope(PlayedNote& played, const std::function<void(Envelope&)>& edi
 std::vector<KnownBug> known_bugs(const compare::Case& given, const compare::Comparison& failed) {
   std::vector<KnownBug> bugs;
   // Gates that were found without knowing of the bug may have missed where it shows.
-  const bool is_open = given.rules.has_found_gates;
+  const bool is_open = given.criteria.has_found_gates;
   if (is_open || has_early_release(failed.curve))
     std::ranges::move(early_release_bugs(given), std::back_inserter(bugs));
   if (is_open ? given.notes.size() > 1 : has_retrigger(failed.curve))

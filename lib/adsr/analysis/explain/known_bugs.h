@@ -27,9 +27,9 @@ std::vector<KnownBug> retrigger_bugs(const compare::Case& given);
 std::vector<KnownBug> known_bugs(const compare::Case& given, const compare::Comparison& failed);
 
 /// Whether some note is released before its stages are through.
-bool has_early_release(compare::Curve curve);
+bool has_early_release(model::Sections curve);
 
 /// Changes a copy of the note's envelope, which other notes may share.
-void edit_envelope(compare::PlayedNote& played, const std::function<void(Envelope&)>& edit);
+void edit_envelope(model::PlayedNote& played, const std::function<void(Envelope&)>& edit);
 
 }  // namespace adsr::explain

@@ -13,9 +13,9 @@
 namespace adsr::explain {
 namespace {
 
-using compare::Notes;
-using compare::PlayedNote;
-using compare::Section;
+using model::Notes;
+using model::PlayedNote;
+using model::Section;
 
 constexpr double kFineStep = 1e-5;  // Of a level or a bend, or as a share of a time.
 
@@ -41,7 +41,7 @@ void reshape(Stage& stage, const Curve& curve, Seconds length) {
 // The settings of one stage of the faulty note. They change that stage in every note.
 class StageSettings {
  public:
-  StageSettings(const Section& section, const PlayedNote& played, const compare::Rules& rules)
+  StageSettings(const Section& section, const PlayedNote& played, const model::Criteria& criteria)
       : stage_(*section.arc.stage),
         length_(length_in(section)),
         curve_(curve_in(section)),
@@ -51,8 +51,8 @@ class StageSettings {
         is_sustained_(!is_release_ && is_last_ && !played.note.envelope->loop),
         is_whole_(section.length() > 0.999 * length_.count()),
         height_(std::abs(section.last_level - section.first_level)),
-        time_tolerance_(rules.time_tolerance(length_.count(), played.period)),
-        rules_(rules) {}
+        time_tolerance_(criteria.time_tolerance(length_.count(), played.period)),
+        criteria_(criteria) {}
 
   [[nodiscard]] bool has_shape() const { return stage_.kind == StageKind::ramp && height_ > 0; }
   [[nodiscard]] bool is_exponential() const { return stage_.curve.exponential; }
@@ -90,7 +90,7 @@ class StageSettings {
               const Curve found{std::clamp(bend, -kMostBend, kMostBend)};
               // A small change of bend moves the middle of a stage by an eighth of it.
               return Finding{stage_.name, cause::WrongCurve{stage_.name, found, curve_},
-                             std::abs(bend - own) / 8 * height_ > rules_.level};
+                             std::abs(bend - own) / 8 * height_ > criteria_.level};
             }};
   }
 
@@ -107,7 +107,7 @@ class StageSettings {
               const std::string name = is_sustained_ ? std::string(kSustainName) : stage_.name;
               return Finding{
                   name, cause::WrongTarget{name, std::clamp(target, 0.0, 1.0), own, is_sustained_},
-                  std::abs(target - own) > rules_.level};
+                  std::abs(target - own) > criteria_.level};
             }};
   }
 
@@ -166,13 +166,13 @@ class StageSettings {
   bool is_whole_;  // No gate event cuts it.
   double height_;
   double time_tolerance_;
-  compare::Rules rules_;
+  model::Criteria criteria_;
 };
 
 // A given gate that the signal does not keep to, and the loudness of a note after the first.
 void add_note_suspects(std::vector<std::vector<Suspects>>& groups, const PlayedNote& played,
-                       compare::Curve curve, const compare::Rules& rules,
-                       const level::Outline& outline, double offset) {
+                       model::Sections curve, const model::Criteria& criteria,
+                       const measure::Outline& outline, double offset) {
   const auto is_own = [&](const Section& each) { return each.note == played.id; };
   const auto first = std::find_if(curve.begin() + 1, curve.end(), is_own);
   const auto release = std::find_if(
@@ -187,18 +187,20 @@ void add_note_suspects(std::vector<std::vector<Suspects>>& groups, const PlayedN
   };
   const double start = played.note.start;
   const double end = start + played.note.duration;
-  const Setting off{gating::note_off(played, {end}, outline, offset, rules.rate),
+  const Setting off{gating::note_off(played, {end}, outline, offset, criteria.rate),
                     lateness(release[-1], false, end)};
   groups[0].push_back({off});
   if (played.id == 0) return;
   std::vector<double> starts{start};
   for (const double turn : outline.turns) starts.push_back(turn - offset);
-  const Setting on{gating::note_on(played.id, starts, rules.rate), lateness(*first, true, start)};
+  const Setting on{gating::note_on(played.id, starts, criteria.rate),
+                   lateness(*first, true, start)};
   groups[0].push_back({on});
   groups[1].push_back({on, off});
-  const auto describe = [played, name = std::string(first->arc.name), rules](double scale) {
-    const Cause cause = scale < rules.level ? Cause(cause::MissingNote{played.id})
-                                            : cause::WrongLoudness{played.id, scale / played.scale};
+  const auto describe = [played, name = std::string(first->arc.name), criteria](double scale) {
+    const Cause cause = scale < criteria.level
+                            ? Cause(cause::MissingNote{played.id})
+                            : cause::WrongLoudness{played.id, scale / played.scale};
     return Finding{.stage = name, .cause = cause, .note = played.id};
   };
   if (played.scale > 0)
@@ -206,8 +208,8 @@ void add_note_suspects(std::vector<std::vector<Suspects>>& groups, const PlayedN
 }
 
 // Of the faulty note, each stage once. Of many, those nearest to the fault.
-std::vector<StageSettings> stages_near(const Notes& notes, compare::Curve curve, std::size_t index,
-                                       const compare::Rules& rules) {
+std::vector<StageSettings> stages_near(const Notes& notes, model::Sections curve, std::size_t index,
+                                       const model::Criteria& criteria) {
   constexpr std::size_t kMostBefore = 5;
   constexpr std::size_t kMostAfter = 4;
   std::vector<StageSettings> found;
@@ -218,7 +220,7 @@ std::vector<StageSettings> stages_near(const Notes& notes, compare::Curve curve,
     const Stage* const stage = curve[i].arc.stage;
     if (curve[i].note != note || stage == nullptr || std::ranges::count(seen, stage) > 0) continue;
     seen.push_back(stage);
-    found.emplace_back(curve[i], notes[note], rules);
+    found.emplace_back(curve[i], notes[note], criteria);
   }
   return found;
 }
@@ -238,16 +240,16 @@ gating::Unknown unknown_level(double own, Apply apply) {
   return {{own, 0.1, 0.5, 0.9}, own < 0.5 ? kFineStep : -kFineStep, std::move(apply)};
 }
 
-std::vector<std::vector<Suspects>> suspects_for(const Notes& notes, compare::Curve curve,
-                                                std::size_t index, const compare::Rules& rules,
-                                                const level::Outline& outline, double offset) {
+std::vector<std::vector<Suspects>> suspects_for(const Notes& notes, model::Sections curve,
+                                                std::size_t index, const model::Criteria& criteria,
+                                                const measure::Outline& outline, double offset) {
   std::vector<std::vector<Suspects>> groups(2);
   Suspects times;
   Suspects levels;
   Suspects bends;
   Suspects one_poles;
   Suspects falling_one_poles;  // Behind an attack of any bend, as in most analogue designs.
-  for (const StageSettings& stage : stages_near(notes, curve, index, rules)) {
+  for (const StageSettings& stage : stages_near(notes, curve, index, criteria)) {
     const bool is_first_ramp = bends.size() == times.size();
     groups[0].push_back({stage.time()});
     for (Suspects* const joint : {&times, &levels, &bends}) joint->push_back(stage.time());
@@ -267,13 +269,14 @@ std::vector<std::vector<Suspects>> suspects_for(const Notes& notes, compare::Cur
     }
   }
   const std::size_t note = curve[index].note;
-  for (std::size_t i = note; !rules.has_found_gates && i < std::min(note + 2, notes.size()); ++i) {
-    add_note_suspects(groups, notes[i], curve, rules, outline, offset);
+  for (std::size_t i = note; !criteria.has_found_gates && i < std::min(note + 2, notes.size());
+       ++i) {
+    add_note_suspects(groups, notes[i], curve, criteria, outline, offset);
   }
   if (!times.empty())
     groups.insert(groups.end(), {{times}, {levels}, {one_poles}, {bends, falling_one_poles}});
   if (notes[note].dialect_settings) {
-    const Suspects knobs = dialect_suspects(notes[note], rules);
+    const Suspects knobs = dialect_suspects(notes[note], criteria);
     groups.insert(groups.begin() + 1, {knobs});
     groups.emplace(groups.begin());
     for (const Setting& knob : knobs) groups.front().push_back({knob});

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "adsr/analysis/cause.h"
-#include "adsr/analysis/compare/expected.h"
 #include "adsr/analysis/gating/note_fit.h"
-#include "adsr/analysis/level/outline.h"
+#include "adsr/analysis/measure/outline.h"
+#include "adsr/analysis/model/sections.h"
 
 namespace adsr::explain {
 
@@ -28,7 +28,7 @@ struct Setting {
   bool is_time = false;
 };
 
-using Apply = std::function<void(compare::Notes&, double)>;
+using Apply = std::function<void(model::Notes&, double)>;
 
 /// With guesses about its own value. Times are in seconds.
 gating::Unknown unknown_time(double own, double tolerance, Apply apply);
@@ -40,8 +40,8 @@ using Suspects = std::vector<Setting>;
 /// Groups of suspects for a fault in the section at `index`. Each group has more settings free than
 /// the one before, or follows a dialect's own, so the first to account for the signal is the
 /// simplest.
-std::vector<std::vector<Suspects>> suspects_for(const compare::Notes& notes, compare::Curve curve,
-                                                std::size_t index, const compare::Rules& rules,
-                                                const level::Outline& outline, double offset);
+std::vector<std::vector<Suspects>> suspects_for(const model::Notes& notes, model::Sections curve,
+                                                std::size_t index, const model::Criteria& criteria,
+                                                const measure::Outline& outline, double offset);
 
 }  // namespace adsr::explain

@@ -9,7 +9,7 @@
 namespace adsr::explain {
 namespace {
 
-using compare::Section;
+using model::Section;
 
 // The equal samples that end the time between two gate events.
 struct Standstill {
@@ -19,11 +19,11 @@ struct Standstill {
   double float_step;  // To the next float.
 };
 
-std::optional<Standstill> standstill_in(const level::Measured& measured,
-                                        const compare::Placement& placement, double begin,
+std::optional<Standstill> standstill_in(const measure::Measured& measured,
+                                        const model::Placement& placement, double begin,
                                         double end) {
   constexpr std::ptrdiff_t kFewestSamples = 16;
-  const level::Series& series = measured.series_at(begin + placement.offset);
+  const measure::Series& series = measured.series_at(begin + placement.offset);
   const FrameRange range = series.between(begin + placement.offset, end + placement.offset);
   if (range.empty()) return {};
   const auto values = series.from(range.begin).first(range.size());
@@ -50,10 +50,10 @@ double speed_at(const reference::Law& law, double level) {
 
 }  // namespace
 
-std::optional<Cause> describe_stall(const level::Measured& measured,
+std::optional<Cause> describe_stall(const measure::Measured& measured,
                                     const compare::Comparison& failed) {
   if (measured.is_tone()) return {};
-  const compare::Curve curve = failed.curve;
+  const model::Sections curve = failed.curve;
   std::size_t first = faulty_section(measured, failed);
   std::size_t last = first;
   while (first > 0 && !curve[first].begins_on_gate) --first;

@@ -6,22 +6,23 @@
 #include <map>
 
 #include "adsr/analysis/compare/levels.h"
-#include "adsr/analysis/level/trace.h"
+#include "adsr/analysis/measure/trace.h"
+#include "adsr/analysis/numeric/statistics.h"
 
 namespace adsr::explain {
 namespace {
 
-using compare::Section;
+using model::Section;
 
 // The level of the last two thirds of a time, if they agree on one that is not silence.
-std::optional<double> steady_level(const level::Measured& measured,
-                                   const compare::Placement& placement, double begin, double end,
+std::optional<double> steady_level(const measure::Measured& measured,
+                                   const model::Placement& placement, double begin, double end,
                                    double tolerance) {
   constexpr double kMostChange = 0.1;  // Of the level itself; a tail that fades changes more.
   end -= 2 * measured.series_at(end).window;
   const double third = (end - begin) / 3;
-  const std::optional<level::Reading> early = measured.read(end - 2 * third, end - third);
-  const std::optional<level::Reading> late = measured.read(end - third, end);
+  const std::optional<measure::Reading> early = measured.read(end - 2 * third, end - third);
+  const std::optional<measure::Reading> late = measured.read(end - third, end);
   if (!early || !late) return {};
   const double level = placement.level_of(late->value);
   const double margin = placement.level_margin(late->value, late->margin);
@@ -32,7 +33,7 @@ std::optional<double> steady_level(const level::Measured& measured,
 
 }  // namespace
 
-std::size_t faulty_section(const level::Measured& measured, const compare::Comparison& failed) {
+std::size_t faulty_section(const measure::Measured& measured, const compare::Comparison& failed) {
   const double at = failed.trial.fault.value_or(Fault{}).at.count();
   const double time = std::min(measured.begin + at, measured.end - 1 / measured.rate);
   return index_at(failed.curve, time - failed.placement.offset);
@@ -40,10 +41,10 @@ std::size_t faulty_section(const level::Measured& measured, const compare::Compa
 
 // Over a stride longer than a click, a corner bends one way and a jump two. A click bends one way,
 // the other, and back.
-std::optional<double> find_click(const level::Measured& measured, double tolerance) {
-  const compare::Placement placement{.gain = measured.highest - measured.lowest,
-                                     .is_power = measured.is_tone()};
-  for (const level::Series& series : measured.series) {
+std::optional<double> find_click(const measure::Measured& measured, double tolerance) {
+  const model::Placement placement{.gain = measured.highest - measured.lowest,
+                                   .is_power = measured.is_tone()};
+  for (const measure::Series& series : measured.series) {
     const auto values = series.from(series.points.begin).first(series.points.size());
     const auto stride = static_cast<Frame>((kLongestClick + 2 * series.window) * series.rate) + 1;
     // A click that was taken for a tone's onset lies where two series meet.
@@ -59,7 +60,7 @@ std::optional<double> find_click(const level::Measured& measured, double toleran
     for (Frame index = series.points.begin; index < series.points.end; ++index) {
       const double bend = bend_at(index);
       if (!(std::abs(bend) > 2 * tolerance)) continue;
-      const level::Reading point = series.read({index, index + 1});
+      const measure::Reading point = series.read({index, index + 1});
       const double least = 2 * tolerance + 2 * placement.level_margin(point.value, point.margin);
       const double back = std::copysign(1.0, -bend);
       if (back * bend_at(index - stride) > least && back * bend_at(index + stride) > least)
@@ -69,49 +70,51 @@ std::optional<double> find_click(const level::Measured& measured, double toleran
   return {};
 }
 
-level::Measured without_faulty_ramp(const compare::Case& given, const compare::Comparison& failed) {
+measure::Measured without_faulty_ramp(const compare::Case& given,
+                                      const compare::Comparison& failed) {
   constexpr std::size_t kMostSections = 2000;  // Each cut copies all the cuts before it.
-  const compare::Curve later =
-      compare::Curve(failed.curve).subspan(faulty_section(given.measured, failed));
+  const model::Sections later =
+      model::Sections(failed.curve).subspan(faulty_section(given.measured, failed));
   const auto ramp = std::ranges::find_if(
       later, [](const Section& each) { return each.arc.stage != nullptr && !each.arc.is_flat(); });
   if (ramp == later.end() || later.size() > kMostSections) return given.measured;
   const double fault = given.measured.begin + failed.right_until().count();
   const double shift = std::min(failed.placement.offset, fault - ramp->arc.begin);
   // A found note-off has nothing but the edges of the cut to go by.
-  const bool is_tight = given.rules.has_found_gates && ramp->arc.is_release;
-  level::Measured rest = given.measured;
+  const bool is_tight = given.criteria.has_found_gates && ramp->arc.is_release;
+  measure::Measured rest = given.measured;
   for (const Section& section : std::span(ramp, later.end())) {
     if (section.arc.name != ramp->arc.name) continue;
     const double room = section.time_tolerance + (is_tight ? 0 : section.length() / 4);
     rest = rest.without(section.arc.begin + shift - room, section.arc.end + shift + room);
   }
-  rest.gaps.clear();  // The notes that begin in them are notes still.
+  rest.cuts.clear();  // The notes that begin in them are notes still.
   return rest;
 }
 
-std::optional<Cause> describe_shape(const level::Measured& measured,
+std::optional<Cause> describe_shape(const measure::Measured& measured,
                                     const compare::Comparison& failed) {
   const std::size_t index = faulty_section(measured, failed);
   const reference::Arc& arc = failed.curve[index].arc;
   if (arc.stage == nullptr || arc.is_flat()) return {};
   std::size_t next = index + 1;
   while (failed.curve[next].is_instant()) ++next;
-  const auto worst = check_levels(measured, failed.curve, index, failed.placement).worst;
-  const bool ends_right = arc.end + failed.placement.offset < measured.end &&
-                          !check_levels(measured, failed.curve, next, failed.placement).first;
+  const auto worst = compare::check_levels(measured, failed.curve, index, failed.placement).worst;
+  const bool ends_right =
+      arc.end + failed.placement.offset < measured.end &&
+      !compare::check_levels(measured, failed.curve, next, failed.placement).first;
   if (!worst || !ends_right) return {};
   return cause::LevelError{std::string(arc.name), worst->found, worst->wanted,
                            Seconds(worst->reading.time - measured.begin), true};
 }
 
-std::optional<Blocks> find_blocks(const level::Measured& measured,
+std::optional<Blocks> find_blocks(const measure::Measured& measured,
                                   const compare::Comparison& failed) {
   constexpr std::size_t kMostGaps = 256;
   constexpr std::size_t kCertainGaps = 8;
   constexpr Frame kLongestBlock = 8192;
   if (measured.is_tone()) return {};
-  const level::Series& series = measured.series.front();
+  const measure::Series& series = measured.series.front();
   // Stairs on a straight ramp look like rounding, so no more than the finest usual one is excused.
   const double rounding = std::min(measured.resolution, 0x1p-15 * std::abs(failed.placement.gain));
   const double least = 2.5 * (rounding + series.deviations(1) * series.noise.standard_error(0, 1));
@@ -154,10 +157,10 @@ std::optional<Blocks> find_blocks(const level::Measured& measured,
   return exact > 1 && !is_stage ? std::optional(Blocks{frames, false}) : std::nullopt;
 }
 
-std::optional<Cause> describe_residue(const level::Measured& measured,
+std::optional<Cause> describe_residue(const measure::Measured& measured,
                                       const compare::Comparison& failed, bool has_found_gates) {
-  const compare::Curve curve = failed.curve;
-  const compare::Placement& placement = failed.placement;
+  const model::Sections curve = failed.curve;
+  const model::Placement& placement = failed.placement;
   const double fault = measured.begin + failed.trial.fault.value_or(Fault{}).at.count();
   // From just before the fault, since a step up to the residue may have been taken for a note.
   std::size_t release =
@@ -182,17 +185,17 @@ std::optional<Cause> describe_residue(const level::Measured& measured,
   return {};
 }
 
-std::optional<cause::Coarseness> find_coarseness(const level::Measured& measured) {
+std::optional<cause::Coarseness> find_coarseness(const measure::Measured& measured) {
   constexpr double kCoarsest = 0.05;  // Of the height. More is no longer a matter of recording.
   if (measured.is_tone()) return {};
   const double height = measured.highest - measured.lowest;
-  const level::Series& series = measured.series.front();
+  const measure::Series& series = measured.series.front();
   const auto values = series.from(series.points.begin).first(series.points.size());
   const auto note = std::ranges::find_if(
       values, [&](float value) { return std::abs(value - values[0]) > 2 * kCoarsest * height; });
   // Its later half may be the foot of a slow attack.
   const auto [low, high] =
-      level::extremes(values.first(static_cast<std::size_t>(note - values.begin()) / 2 + 1));
+      numeric::extremes(values.first(static_cast<std::size_t>(note - values.begin()) / 2 + 1));
   const double step = measured.resolution / height;
   // A signal that only rises from its first sample has no lead-in to tell by.
   const auto lead = std::span(values.begin(), note);

@@ -9,7 +9,7 @@
 namespace adsr::explain {
 
 /// When the level first leaves its course by more than a tolerance allows, and at once returns.
-std::optional<double> find_click(const level::Measured& measured, double tolerance);
+std::optional<double> find_click(const measure::Measured& measured, double tolerance);
 
 /// A control signal that is computed every so many frames, and held or joined by lines.
 struct Blocks {
@@ -17,25 +17,26 @@ struct Blocks {
   bool is_certain;  ///< So many in a row that no envelope's own corners would look like it.
 };
 
-std::optional<Blocks> find_blocks(const level::Measured& measured,
+std::optional<Blocks> find_blocks(const measure::Measured& measured,
                                   const compare::Comparison& failed);
 
 /// For a fault in or after a release, where the level then stays off 0 until the next note.
-std::optional<Cause> describe_residue(const level::Measured& measured,
+std::optional<Cause> describe_residue(const measure::Measured& measured,
                                       const compare::Comparison& failed, bool has_found_gates);
 
 /// The signal without the first ramp at or after the fault, and without the same one in later
 /// notes.
-level::Measured without_faulty_ramp(const compare::Case& given, const compare::Comparison& failed);
+measure::Measured without_faulty_ramp(const compare::Case& given,
+                                      const compare::Comparison& failed);
 
 /// For a fault in a ramp that leaves the signal right again where it ends.
-std::optional<Cause> describe_shape(const level::Measured& measured,
+std::optional<Cause> describe_shape(const measure::Measured& measured,
                                     const compare::Comparison& failed);
 
 /// What keeps a control signal from showing small errors, other than white noise.
-std::optional<cause::Coarseness> find_coarseness(const level::Measured& measured);
+std::optional<cause::Coarseness> find_coarseness(const measure::Measured& measured);
 
 /// The index of the section in which a failed comparison has its fault.
-std::size_t faulty_section(const level::Measured& measured, const compare::Comparison& failed);
+std::size_t faulty_section(const measure::Measured& measured, const compare::Comparison& failed);
 
 }  // namespace adsr::explain

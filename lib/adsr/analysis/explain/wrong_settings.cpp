@@ -10,26 +10,26 @@
 namespace adsr::explain {
 namespace {
 
-using compare::Notes;
+using model::Notes;
 
 // The faulty note with its neighbours, and what is free in every fit of them.
 struct Scene {
   gating::NoteProblem problem;
-  level::Outline outline;
+  measure::Outline outline;
   std::vector<gating::Unknown> free{};
 };
 
 Scene scene_of(const compare::Case& given, const compare::Comparison& failed, std::size_t note) {
   const Notes& notes = failed.notes;
-  const level::Measured& measured = given.measured;
+  const measure::Measured& measured = given.measured;
   const double offset = failed.placement.offset;
   // Given gates tie the neighbours to this note. Found ones may have been fitted wrongly too.
-  const std::size_t neighbours = given.rules.has_found_gates ? 0 : 1;
+  const std::size_t neighbours = given.criteria.has_found_gates ? 0 : 1;
   const std::size_t first = note - std::min(note, neighbours);
   const std::size_t end = std::min(note + neighbours + 1, notes.size());
   const double begins = first == 0 ? measured.begin : notes[first].note.start + offset;
   const double ends = end == notes.size() ? measured.end : notes[end].note.start + offset;
-  level::Outline outline;
+  measure::Outline outline;
   for (std::size_t i = end; i-- > first;) {
     outline.prepend(gating::outline_for(notes[i], measured,
                                         i == first ? begins : notes[i].note.start + offset,
@@ -38,16 +38,16 @@ Scene scene_of(const compare::Case& given, const compare::Comparison& failed, st
   outline = with_points(std::move(outline), measured);
   const auto heard =
       std::span(notes).first(end).subspan(first - std::min(first, gating::kNotesBefore));
-  Scene scene{{{heard.begin(), heard.end()}, given.rules, outline.readings, failed.placement},
+  Scene scene{{{heard.begin(), heard.end()}, given.criteria, outline.readings, failed.placement},
               outline};
   const reference::Note& gate = notes[note].note;
-  if (given.rules.has_found_gates) {
+  if (given.criteria.has_found_gates) {
     scene.free = {
         gating::note_off(notes[note], {gate.start + gate.duration}, outline, offset, measured.rate),
         gating::note_on(note, {gate.start}, measured.rate)};
   } else if (first == 0) {
     scene.free = {{{0}, gating::kGateStep / measured.rate, [](Notes& shifted, double shift) {
-                     for (compare::PlayedNote& played : shifted) played.note.start += shift;
+                     for (model::PlayedNote& played : shifted) played.note.start += shift;
                    }}};
   }
   return scene;
@@ -91,12 +91,12 @@ void try_wrong_settings(const compare::Case& given, const compare::Comparison& f
   Scene scene = scene_of(given, failed, failed.curve[index].note);
   scene.problem.budget = &budget;
   if (scene.outline.readings.empty() ||
-      sections_of(scene.problem.notes, given.rules).size() > kMostSections) {
+      sections_of(scene.problem.notes, given.criteria).size() > kMostSections) {
     return;
   }
-  const bool shifts = !given.rules.has_found_gates && !scene.free.empty();
+  const bool shifts = !given.criteria.has_found_gates && !scene.free.empty();
   for (const std::vector<Suspects>& group :
-       suspects_for(failed.notes, failed.curve, index, given.rules, scene.outline,
+       suspects_for(failed.notes, failed.curve, index, given.criteria, scene.outline,
                     failed.placement.offset)) {
     std::vector<Fitted> fits;
     fits.reserve(group.size());
@@ -111,7 +111,7 @@ void try_wrong_settings(const compare::Case& given, const compare::Comparison& f
 }
 
 void blame(compare::Comparison& failed, std::span<const Finding> findings,
-           const compare::Comparison& passed, const level::Measured& measured) {
+           const compare::Comparison& passed, const measure::Measured& measured) {
   std::multimap<std::pair<std::size_t, std::string>, const StageFinding*> twins;
   for (const StageFinding& row : passed.trial.stages) twins.insert({{row.note, row.name}, &row});
   Trial& trial = failed.trial;

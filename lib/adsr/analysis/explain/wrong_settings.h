@@ -12,7 +12,7 @@ namespace adsr::explain {
 
 struct WrongSettings {
   gating::Change change;
-  compare::Placement placement;
+  model::Placement placement;
   std::vector<Finding> findings;  ///< One or more, in the order of their stages.
 };
 
@@ -25,6 +25,6 @@ void try_wrong_settings(const compare::Case& given, const compare::Comparison& f
 /// Rewrites the table of a failed comparison, so that only the stages of the findings fail. The
 /// lengths, and the other stages' errors, are those of `passed`, which was made with the findings.
 void blame(compare::Comparison& failed, std::span<const Finding> findings,
-           const compare::Comparison& passed, const level::Measured& measured);
+           const compare::Comparison& passed, const measure::Measured& measured);
 
 }  // namespace adsr::explain

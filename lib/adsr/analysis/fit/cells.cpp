@@ -7,7 +7,7 @@
 namespace adsr::fit {
 namespace {
 
-using level::Trace;
+using measure::Trace;
 
 // At a corner, a tone's trace depends on the wave's phase, by a part of its second difference.
 double ripple_power(const Trace& trace, std::size_t first, std::size_t end) {

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "adsr/analysis/level/measured.h"
-#include "adsr/analysis/level/trace.h"
+#include "adsr/analysis/measure/measured.h"
+#include "adsr/analysis/measure/trace.h"
 
 namespace adsr::fit {
 
@@ -16,17 +16,17 @@ struct Cell {
   double level;  ///< The mean; for a tone, the RMS.
   double count;
   double error;  ///< The standard error of the level.
-  level::Smoothing smoothing;
+  model::Smoothing smoothing;
 };
 
 /// Of the points from `first` up to `end`.
-Cell cell_of(const level::Trace& trace, std::size_t first, std::size_t end);
+Cell cell_of(const measure::Trace& trace, std::size_t first, std::size_t end);
 
 /// `per_gap` cells between each two marks, which are rising indices from 0 to the last.
-std::vector<Cell> even_cells(const level::Trace& trace, std::span<const std::size_t> marks,
+std::vector<Cell> even_cells(const measure::Trace& trace, std::span<const std::size_t> marks,
                              std::size_t per_gap);
 
 /// Cells that shrink to single points at each of the rising instants.
-std::vector<Cell> graded_cells(const level::Trace& trace, std::span<const double> instants);
+std::vector<Cell> graded_cells(const measure::Trace& trace, std::span<const double> instants);
 
 }  // namespace adsr::fit

@@ -14,33 +14,33 @@ struct Landmark {
   double time;
 };
 
-Landmark landmark(const Course& course, double begin, double end) {
-  const double level = (course.at(begin) + course.at(end)) / 2;
-  return {level, course.crossing(level, begin, end) - begin};
+Landmark landmark(const ModelCurve& curve, double begin, double end) {
+  const double level = (curve.at(begin) + curve.at(end)) / 2;
+  return {level, curve.crossing(level, begin, end) - begin};
 }
 
 // Where the attack and the hold of a held note end, which no setting of a dialect need say.
-double peak_time_of(const NoteModel& held, const Course* earlier) {
+double peak_time_of(const NoteModel& held, const ModelCurve* earlier) {
   NoteModel sudden = held;
   sudden.decay.time = 0;
   sudden.sustain = 0;
-  const std::vector<double> corners = Course(sudden, earlier).corners();
-  const Course course(held, earlier);
+  const std::vector<double> corners = ModelCurve(sudden, earlier).corners();
+  const ModelCurve curve(held, earlier);
   return std::ranges::max(corners, {}, [&](double time) {
-    return std::pair(std::round(1e3 * course.at(time) / held.gain), time);
+    return std::pair(std::round(1e3 * curve.at(time) / held.gain), time);
   });
 }
 
 // By the upper part of the rise, since the foot of a slow attack is the least sure part of a fit.
-void lay_attack(NoteModel& model, const NoteModel& plain, const Subject& subject) {
+void lay_attack(NoteModel& model, const NoteModel& plain, const FitInput& input) {
   constexpr double kFarEnough = 10;  // Times the setting, within which an attack is done.
-  const auto times_of = [&subject](NoteModel held) {
+  const auto times_of = [&input](NoteModel held) {
     held.sustain = 1;
     held.has_release = false;
-    const Course course(held, subject.earlier);
+    const ModelCurve curve(held, input.earlier);
     const double end = held.start + kFarEnough * held.attack.time;
     const auto time_at = [&](double share) {
-      return course.crossing(std::lerp(course.at(held.start), held.gain, share), held.start, end);
+      return curve.crossing(std::lerp(curve.at(held.start), held.gain, share), held.start, end);
     };
     return std::pair(time_at(0.25), time_at(0.75));
   };
@@ -66,19 +66,19 @@ NoteModel within_bounds(NoteModel model, Dialect dialect) {
 }
 
 // Each time is scaled until its stage gets halfway when the plain fit's does.
-NoteModel guess_like(Dialect dialect, const NoteModel& plain, const Subject& subject) {
+NoteModel guess_like(Dialect dialect, const NoteModel& plain, const FitInput& input) {
   constexpr int kRounds = 2;          // Most stages are in proportion to their times.
   constexpr double kFarEnough = 30;   // Times a stage's setting, within which it is halfway.
   constexpr double kUnderCut = 0.75;  // A first sustain, as a share of where the decay is cut.
-  const Course seen(plain, subject.earlier);
-  const double fall_end = std::min(plain.note_off(), subject.horizon);
-  const double last = subject.release ? plain.note_off() + plain.release.time : subject.horizon;
+  const ModelCurve seen(plain, input.earlier);
+  const double fall_end = std::min(plain.note_off(), input.horizon);
+  const double last = input.release ? plain.note_off() + plain.release.time : input.horizon;
   NoteModel model = plain;
   model.like = dialect;
   model.sustain = std::pow(plain.sustain, plain.power);
   model.power = 1;
   model.has_free_power = false;
-  model.is_start_known = subject.start.has_value();
+  model.is_start_known = input.start.has_value();
   if (plain.decay_form == Decay::cut) {
     model.decay_form = Decay::to_sustain;
     model.sustain *= kUnderCut;
@@ -89,12 +89,13 @@ NoteModel guess_like(Dialect dialect, const NoteModel& plain, const Subject& sub
       trial.has_release &= !is_held;
       const double begin = begin_of(trial);
       const double end = begin + kFarEnough * ramp.time;
-      const double now = Course(trial, subject.earlier).crossing(wanted.level, begin, end) - begin;
+      const double now =
+          ModelCurve(trial, input.earlier).crossing(wanted.level, begin, end) - begin;
       ramp.time *= std::clamp(wanted.time / now, 1 / kFarEnough, kFarEnough);
     }
   };
   if (plain.has_attack) {
-    lay_attack(model, plain, subject);
+    lay_attack(model, plain, input);
   } else {
     // A program's shortest attack is over before a note that is under way is seen.
     const double lead = within_bounds(model, dialect).attack.time;
@@ -103,7 +104,7 @@ NoteModel guess_like(Dialect dialect, const NoteModel& plain, const Subject& sub
   }
   if (plain.has_decay()) {
     scale(model.decay, landmark(seen, plain.peak_time(), fall_end), true,
-          [&](const NoteModel& trial) { return peak_time_of(trial, subject.earlier); });
+          [&](const NoteModel& trial) { return peak_time_of(trial, input.earlier); });
   }
   if (plain.has_release) {
     scale(model.release, landmark(seen, plain.note_off(), std::max(last, plain.note_off())), false,
@@ -137,26 +138,26 @@ bool retriggers_as(Dialect dialect, Entry entry) {
 
 }  // namespace
 
-EnvelopeFit fit_dialect(const Subject& subject, const EnvelopeFit& plain, Dialect dialect) {
-  const NoteModel guess = guess_like(dialect, plain.model, subject);
-  const Allowance allowance =
-      Objective(subject, plain.model, {}).likeliest_allowance(guess).allowance;
-  const Fit fit = best_with_or_without_hold(Objective(subject, plain.model, allowance), guess);
-  EnvelopeFit found = polish(subject, fit.model);
+EnvelopeFit fit_dialect(const FitInput& input, const EnvelopeFit& plain, Dialect dialect) {
+  const NoteModel guess = guess_like(dialect, plain.model, input);
+  const ModelError model_error =
+      Objective(input, plain.model, {}).likeliest_model_error(guess).model_error;
+  const Fit fit = best_with_or_without_hold(Objective(input, plain.model, model_error), guess);
+  EnvelopeFit found = polish(input, fit.model);
   found.model = within_bounds(found.model, dialect);
   return found;
 }
 
-Matches find_matches(const Subject& subject, const EnvelopeFit& plain,
+Matches find_matches(const FitInput& input, const EnvelopeFit& plain,
                      std::span<const Dialect> dialects) {
   // Shares of the peak: RMS residuals that tell no two fits apart, and one that no fit mends.
-  const double same = plain.model.gain * (subject.trace.is_tone() ? 0.002 : 0.0005);
+  const double same = plain.model.gain * (input.trace.is_tone() ? 0.002 : 0.0005);
   const double hopeless = plain.model.gain * 0.03;
   // The plain form has more unknowns. They take up this share of a misfit, and so many cells'
   // noise.
   constexpr double kAsWell = 0.8;
   constexpr double kChance = 20;
-  const Objective objective(subject, plain.model, {std::max(plain.allowance.size, same)});
+  const Objective objective(input, plain.model, {std::max(plain.model_error.size, same)});
   const double plain_rms = objective.rms_of(objective.evaluate(plain.model));
   std::vector<Match> tried;
   for (const Dialect dialect : dialects) {
@@ -164,7 +165,7 @@ Matches find_matches(const Subject& subject, const EnvelopeFit& plain,
     const auto twin = std::ranges::find_if(tried, [dialect](const Match& match) {
       return has_same_stages(match.model.like.value_or(dialect), dialect);
     });
-    NoteModel guess = twin != tried.end() ? twin->model : guess_like(dialect, plain.model, subject);
+    NoteModel guess = twin != tried.end() ? twin->model : guess_like(dialect, plain.model, input);
     guess.like = dialect;
     Fit fit = objective.evaluate(guess);
     const bool is_settled = twin != tried.end() && objective.rms_of(fit) == twin->rms;
@@ -176,10 +177,10 @@ Matches find_matches(const Subject& subject, const EnvelopeFit& plain,
   std::ranges::stable_sort(tried, {}, &Match::rms);
   const double best = tried.empty() ? plain_rms : std::min(plain_rms, tried.front().rms);
   const double by_chance = best * std::sqrt(kChance / static_cast<double>(objective.size()));
-  const double most =
-      std::hypot(std::hypot(best, by_chance), kAsWell * std::min(best, plain.allowance.size), same);
+  const double most = std::hypot(std::hypot(best, by_chance),
+                                 kAsWell * std::min(best, plain.model_error.size), same);
   std::erase_if(tried, [most](const Match& match) { return match.rms > most; });
-  return {std::move(tried), plain_rms > 2 * best && plain.allowance.size > 0};
+  return {std::move(tried), plain_rms > 2 * best && plain.model_error.size > 0};
 }
 
 }  // namespace adsr::fit

@@ -14,7 +14,7 @@ struct Match {
 };
 
 /// The dialect's settings that come nearest, however near that is.
-EnvelopeFit fit_dialect(const Subject& subject, const EnvelopeFit& plain, Dialect dialect);
+EnvelopeFit fit_dialect(const FitInput& input, const EnvelopeFit& plain, Dialect dialect);
 
 struct Matches {
   std::vector<Match> best_first;
@@ -22,7 +22,7 @@ struct Matches {
 };
 
 /// Those of the dialects that explain the note as well as any fit does.
-Matches find_matches(const Subject& subject, const EnvelopeFit& plain,
+Matches find_matches(const FitInput& input, const EnvelopeFit& plain,
                      std::span<const Dialect> dialects);
 
 }  // namespace adsr::fit

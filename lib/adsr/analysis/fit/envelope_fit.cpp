@@ -14,16 +14,16 @@
 namespace adsr::fit {
 namespace {
 
-using Spread = Allowance::Spread;
+using Spread = ModelError::Spread;
 
 // Of the peak. While forms are compared, this makes a short stage count about as a long one does.
-constexpr double kSearchAllowance = 0.002;
+constexpr double kSearchModelError = 0.002;
 
 // Of the peak. On a signal that no form fits exactly, a smaller gain is no bend, hold or power.
 constexpr double kImmaterial = 0.0015;
 
-Allowance search_allowance(const Subject& subject) {
-  return {kSearchAllowance * subject.trace.highest()};
+ModelError search_model_error(const FitInput& input) {
+  return {kSearchModelError * input.trace.highest()};
 }
 
 // The likeliest guesses first.
@@ -55,13 +55,13 @@ NoteModel best_guess(const std::vector<Fit>& guesses, const Objective& objective
 
 // Takes each variant that scores better, until a whole round brings none.
 template <class Variants>
-NoteModel improve(const Subject& subject, NoteModel model, double overlooked,
+NoteModel improve(const FitInput& input, NoteModel model, double overlooked,
                   const Variants& variants) {
   constexpr int kMostRounds = 4;
   constexpr int kMostChanges = 12;     // In a round.
   constexpr double kLeastGain = 0.01;  // Of the score; two forms of one curve differ by less.
   for (int round = 0; round < kMostRounds; ++round) {
-    Objective objective(subject, model, search_allowance(subject));
+    Objective objective(input, model, search_model_error(input));
     objective.overlook(overlooked);
     Fit best = objective.minimise(model);
     std::vector<NoteModel> left = variants(best.model, objective);
@@ -84,21 +84,21 @@ NoteModel improve(const Subject& subject, NoteModel model, double overlooked,
 
 // Two falls follow any real decay a little better than one. A note-off makes a corner, though, or
 // else accounts for nearly all that one fall leaves.
-NoteModel with_real_note_off(const Subject& subject, const NoteModel& model) {
+NoteModel with_real_note_off(const FitInput& input, const NoteModel& model) {
   constexpr double kCorner = 1.6;  // Times the slope on the other side.
   constexpr double kFarBetter = 10;
   if (!model.has_release || !model.has_decay() || model.is_gate_known) return model;
-  const Course course(model, subject.earlier);
+  const ModelCurve curve(model, input.earlier);
   const double off = model.note_off();
   // A sliver of a plateau makes a corner of any fall, so slopes are taken over a part of the
   // stages.
   constexpr double kPart = 0.25;
   const double tick =
-      std::max(kPart * std::min(off - model.peak_time(), model.release.time), subject.trace.step);
-  const double before = course.at(off - tick) - course.at(off);
-  const double after = course.at(off) - course.at(off + tick);
+      std::max(kPart * std::min(off - model.peak_time(), model.release.time), input.trace.step);
+  const double before = curve.at(off - tick) - curve.at(off);
+  const double after = curve.at(off) - curve.at(off + tick);
   if (before > kCorner * after || after > kCorner * before) return model;
-  const Objective objective(subject, model, search_allowance(subject));
+  const Objective objective(input, model, search_model_error(input));
   const Fit single = objective.minimise(with_one_fall(model));
   const bool is_real =
       objective.rms_of(single) > kFarBetter * objective.rms_of(objective.evaluate(model));
@@ -107,7 +107,7 @@ NoteModel with_real_note_off(const Subject& subject, const NoteModel& model) {
 
 // A bend of -6.9 or beyond is also a one-pole with a hold. That is the likelier meaning, unless the
 // other stages are bends too.
-NoteModel with_usual_attack(const Subject& subject, const NoteModel& model) {
+NoteModel with_usual_attack(const FitInput& input, const NoteModel& model) {
   constexpr double kSameTime = 0.01;  // Programs take 60 dB for 6.9 or 6.91 time constants.
   const bool others_settle = (model.has_decay() && model.decay.shape == Shape::one_pole) ||
                              (model.has_release && model.release.shape == Shape::one_pole);
@@ -120,12 +120,12 @@ NoteModel with_usual_attack(const Subject& subject, const NoteModel& model) {
   }
   if (usual.attack.shape != Shape::one_pole) return model;
   if (usual.hold < kSameTime * usual.attack.time) usual.has_hold = false;
-  return completed(usual, subject.horizon);
+  return completed(usual, input.horizon);
 }
 
 // A one-pole in single precision stalls where its steps round to 0, and is then exactly a bend that
 // ends there. It is named as it was meant if another stage is a one-pole too.
-NoteModel without_stall(const Subject& subject, const NoteModel& model) {
+NoteModel without_stall(const FitInput& input, const NoteModel& model) {
   const Ramp& decay = model.decay;
   const bool others_settle = model.attack.shape == Shape::one_pole ||
                              (model.has_release && model.release.shape == Shape::one_pole);
@@ -133,23 +133,23 @@ NoteModel without_stall(const Subject& subject, const NoteModel& model) {
       decay.bend >= 0)
     return model;
   const double short_of_aim = (1 - model.sustain) / std::expm1(-decay.bend);
-  const double steps_in_time_constant = decay.time / -decay.bend / subject.trace.step;
+  const double steps_in_time_constant = decay.time / -decay.bend / input.trace.step;
   const double stall = std::numeric_limits<float>::epsilon() * steps_in_time_constant;
   return short_of_aim <= stall ? with_one_pole(model, &NoteModel::decay) : model;
 }
 
 // An attack that is straight in decibels is the end of a bend of any length. But no note has begun
 // in digital silence.
-NoteModel after_silence(const Subject& subject, const NoteModel& model) {
+NoteModel after_silence(const FitInput& input, const NoteModel& model) {
   constexpr double kBlock = 0.002;  // Seconds for which a synth may hold its first level.
   constexpr double kSilent = 2e-5;  // Of the peak; under a step of 16 bits.
   constexpr double kSounds = 8 * kSilent;
-  if (subject.rest_error > 0 || subject.earlier != nullptr) return model;
-  const level::Trace& trace = subject.trace;
+  if (input.rest_error > 0 || input.earlier != nullptr) return model;
+  const measure::Trace& trace = input.trace;
   std::size_t last = std::min(trace.index_at(model.start + model.attack.time), trace.size() - 1);
   while (last > 0 && std::abs(trace.levels[last]) > kSilent * model.gain) --last;
   if (last == 0 || trace.time(last) < model.start + kBlock ||
-      Course(model).at(trace.time(last)) < kSounds * model.gain)
+      ModelCurve(model).at(trace.time(last)) < kSounds * model.gain)
     return model;
   return with_start_at(model, trace.time(last) + trace.resolution());
 }
@@ -164,9 +164,9 @@ bool has_same_settings(const NoteModel& one, const NoteModel& other) {
          is_near(one.hold, other.hold);
 }
 
-std::optional<EnvelopeFit> as_repeat(const Subject& subject, const EnvelopeFit& alike,
+std::optional<EnvelopeFit> as_repeat(const FitInput& input, const EnvelopeFit& alike,
                                      const NoteModel& guess, const Objective& objective) {
-  constexpr double kNextSize = 3.5;  // Allowances come in steps of three.
+  constexpr double kNextSize = 3.5;  // Model errors come in steps of three.
   constexpr double kExact = 1e-4;    // Of the peak.
   constexpr double kUnderNoise = 0.1;
   NoteModel model = alike.model;
@@ -181,66 +181,65 @@ std::optional<EnvelopeFit> as_repeat(const Subject& subject, const EnvelopeFit& 
   const Fit fit = objective.minimise(model);
   if (fit.score > objective.evaluate(guess).score || !has_same_settings(fit.model, alike.model))
     return {};
-  EnvelopeFit repeat = polish(subject, fit.model);
-  const double hidden = kUnderNoise * subject.trace.noise / model.gain;
-  const double before = std::max({alike.allowance.size / alike.model.gain, kExact, hidden});
-  if (repeat.allowance.size / repeat.model.gain > kNextSize * before) return {};
+  EnvelopeFit repeat = polish(input, fit.model);
+  const double hidden = kUnderNoise * input.trace.noise / model.gain;
+  const double before = std::max({alike.model_error.size / alike.model.gain, kExact, hidden});
+  if (repeat.model_error.size / repeat.model.gain > kNextSize * before) return {};
   repeat.is_repeat = true;
   return repeat;
 }
 
 }  // namespace
 
-EnvelopeFit polish(const Subject& subject, const NoteModel& model) {
-  const auto fit_under = [&subject](Spread spread, const NoteModel& near) {
-    const Allowance allowance =
-        Objective(subject, near, {0, spread}).likeliest_allowance(near).allowance;
-    const Objective objective(subject, near, allowance);
+EnvelopeFit polish(const FitInput& input, const NoteModel& model) {
+  const auto fit_under = [&input](Spread spread, const NoteModel& near) {
+    const ModelError model_error =
+        Objective(input, near, {0, spread}).likeliest_model_error(near).model_error;
+    const Objective objective(input, near, model_error);
     const NoteModel moved = objective.minimise(near).model;
-    return std::pair(moved, objective.likeliest_allowance(moved));
+    return std::pair(moved, objective.likeliest_model_error(moved));
   };
   const NoteModel near = fit_under(Spread::even, model).first;
   auto best = fit_under(Spread::even, near);
-  const Allowance even = best.second.allowance;
+  const ModelError even = best.second.model_error;
   if (even.size == 0) return {best.first, even};
   const auto consider = [&](Spread spread) {
     const auto other = fit_under(spread, near);
     if (other.second.deviance >= best.second.deviance) return;
     best = {fit_under(spread, other.first).first, other.second};
   };
-  if (!subject.trace.is_tone()) consider(Spread::drift);
+  if (!input.trace.is_tone()) consider(Spread::drift);
   if (near.attack.bend > 1 || near.power > 1) consider(Spread::slow_rise);
   return {best.first, even};
 }
 
-NoteModel rough_fit(const Subject& subject) {
-  const Allowance allowance = search_allowance(subject);
-  const Sketch sketch(subject, allowance.size);
-  const Objective rough(subject, sketch.cells(), allowance);
+NoteModel rough_fit(const FitInput& input) {
+  const ModelError model_error = search_model_error(input);
+  const PiecewiseFit pieces(input, model_error.size);
+  const Objective rough(input, pieces.cells(), model_error);
   constexpr std::size_t kMostTried = 3;
-  return best_guess(ranked(first_guesses(subject, sketch), rough), rough, kMostTried);
+  return best_guess(ranked(first_guesses(input, pieces), rough), rough, kMostTried);
 }
 
-EnvelopeFit fit_envelope(const Subject& subject, const EnvelopeFit* alike) {
-  const Allowance allowance = search_allowance(subject);
-  const Sketch sketch(subject, allowance.size);
-  const Objective rough(subject, sketch.cells(), allowance);
-  const std::vector<Fit> guesses = ranked(first_guesses(subject, sketch), rough);
+EnvelopeFit fit_envelope(const FitInput& input, const EnvelopeFit* alike) {
+  const ModelError model_error = search_model_error(input);
+  const PiecewiseFit pieces(input, model_error.size);
+  const Objective rough(input, pieces.cells(), model_error);
+  const std::vector<Fit> guesses = ranked(first_guesses(input, pieces), rough);
   if (alike != nullptr) {
-    if (auto repeat = as_repeat(subject, *alike, guesses.front().model, rough)) return *repeat;
+    if (auto repeat = as_repeat(input, *alike, guesses.front().model, rough)) return *repeat;
   }
-  NoteModel model = improve(subject, best_guess(guesses, rough), 0, variants_of);
-  model = with_real_note_off(subject, model);
-  const double strays = Objective(subject, model, {}).likeliest_allowance(model).allowance.size;
+  NoteModel model = improve(input, best_guess(guesses, rough), 0, variants_of);
+  model = with_real_note_off(input, model);
+  const double strays = Objective(input, model, {}).likeliest_model_error(model).model_error.size;
   if (strays > 0) {
     model =
-        improve(subject, model, std::min(kImmaterial * model.gain, 2 * strays),
+        improve(input, model, std::min(kImmaterial * model.gain, 2 * strays),
                 [](const NoteModel& now, const Objective&) { return simpler_variants_of(now); });
   }
-  const EnvelopeFit found =
-      polish(subject, without_stall(subject, with_usual_attack(subject, model)));
-  model = after_silence(subject, found.model);
-  return model.start == found.model.start ? found : polish(subject, model);
+  const EnvelopeFit found = polish(input, without_stall(input, with_usual_attack(input, model)));
+  model = after_silence(input, found.model);
+  return model.start == found.model.start ? found : polish(input, model);
 }
 
 }  // namespace adsr::fit

@@ -9,7 +9,7 @@
 namespace adsr::fit {
 namespace {
 
-using Stroke = Sketch::Stroke;
+using Stroke = PiecewiseFit::Stroke;
 using Strokes = std::span<const Stroke>;
 
 // What may follow the attack.
@@ -69,9 +69,9 @@ void add_falls(NoteModel& model, Strokes strokes) {
   }
 }
 
-NoteModel model_of(Strokes strokes, const Subject& subject) {
-  NoteModel model{.rest = subject.rest};
-  model.entry = subject.earlier != nullptr ? subject.entries.front() : Entry::silence;
+NoteModel model_of(Strokes strokes, const FitInput& input) {
+  NoteModel model{.rest = input.rest};
+  model.entry = input.earlier != nullptr ? input.entries.front() : Entry::silence;
   takes(strokes, Move::rest);
   const Stroke first = strokes.front();
   model.start = first.begin;
@@ -81,59 +81,59 @@ NoteModel model_of(Strokes strokes, const Subject& subject) {
   if (model.has_attack) {
     model.attack = ramp_of(first);
   } else {
-    model.start -= subject.trace.window;
+    model.start -= input.trace.window;
   }
   takes(strokes, Move::flat);
   if (strokes.empty()) return model;
   model.hold = strokes.front().begin - model.peak_time();
-  model.has_hold = model.hold > subject.trace.window + subject.trace.step / 2;
+  model.has_hold = model.hold > input.trace.window + input.trace.step / 2;
   add_falls(model, strokes);
   return model;
 }
 
-NoteModel with_what_is_known(NoteModel model, const Subject& subject) {
-  if (subject.start) {
-    const double later = *subject.start - model.start;
-    model.attack.time = std::max(model.attack.time - later, subject.trace.step);
-    model.start = *subject.start;
+NoteModel with_what_is_known(NoteModel model, const FitInput& input) {
+  if (input.start) {
+    const double later = *input.start - model.start;
+    model.attack.time = std::max(model.attack.time - later, input.trace.step);
+    model.start = *input.start;
     model.is_start_known = true;
   }
-  if (!subject.gate) return model;
-  const bool is_released = model.start + *subject.gate < subject.trace.end();
+  if (!input.gate) return model;
+  const bool is_released = model.start + *input.gate < input.trace.end();
   if (is_released && model.decay_form == Decay::to_silence) {
     const double fall = model.peak_time() - model.start;
-    if (*subject.gate < fall + model.decay.time / 2) model = with_fall_as_release(model);
+    if (*input.gate < fall + model.decay.time / 2) model = with_fall_as_release(model);
   }
   model.has_release &= is_released;
-  model.gate = *subject.gate;
+  model.gate = *input.gate;
   model.is_gate_known = true;
   return model;
 }
 
 }  // namespace
 
-std::vector<NoteModel> first_guesses(const Subject& subject, const Sketch& sketch) {
+std::vector<NoteModel> first_guesses(const FitInput& input, const PiecewiseFit& pieces) {
   std::vector<NoteModel> guesses;
   const auto add_all_after = [&](const std::vector<Move>& opening) {
     for (const std::vector<Move>& order : orders()) {
       std::vector<Move> moves = opening;
       moves.insert(moves.end(), order.begin(), order.end());
       if (moves.empty()) continue;
-      const std::vector<Stroke> strokes = sketch.lay(moves);
-      if (!strokes.empty()) guesses.push_back(model_of(strokes, subject));
+      const std::vector<Stroke> strokes = pieces.lay(moves);
+      if (!strokes.empty()) guesses.push_back(model_of(strokes, input));
     }
   };
-  add_all_after(subject.earlier != nullptr ? std::vector{Move::rise}
-                                           : std::vector{Move::rest, Move::rise});
-  if (subject.is_under_way || guesses.empty()) add_all_after({});
+  add_all_after(input.earlier != nullptr ? std::vector{Move::rise}
+                                         : std::vector{Move::rest, Move::rise});
+  if (input.is_under_way || guesses.empty()) add_all_after({});
   if (guesses.empty()) {
-    const double level = subject.trace.highest();
-    const std::array point{Stroke{Move::flat, subject.onset, subject.horizon, level, level, 0}};
-    guesses.push_back(model_of(point, subject));
+    const double level = input.trace.highest();
+    const std::array point{Stroke{Move::flat, input.onset, input.horizon, level, level, 0}};
+    guesses.push_back(model_of(point, input));
   }
-  for (NoteModel& guess : guesses) guess = with_what_is_known(guess, subject);
-  for (std::size_t i = 0, count = guesses.size(); i < count && subject.earlier != nullptr; ++i) {
-    for (const Entry entry : subject.entries.subspan(1)) {
+  for (NoteModel& guess : guesses) guess = with_what_is_known(guess, input);
+  for (std::size_t i = 0, count = guesses.size(); i < count && input.earlier != nullptr; ++i) {
+    for (const Entry entry : input.entries.subspan(1)) {
       guesses.emplace_back(NoteModel(guesses[i])).entry = entry;
     }
   }

@@ -2,11 +2,11 @@
 
 #include <vector>
 
-#include "adsr/analysis/fit/sketch.h"
+#include "adsr/analysis/fit/piecewise_fit.h"
 
 namespace adsr::fit {
 
-/// A model with bent ramps for each order of stages that the sketch allows; one or more.
-std::vector<NoteModel> first_guesses(const Subject& subject, const Sketch& sketch);
+/// A model with bent ramps for each order of stages that the piecewise fit allows; one or more.
+std::vector<NoteModel> first_guesses(const FitInput& input, const PiecewiseFit& pieces);
 
 }  // namespace adsr::fit

@@ -7,15 +7,15 @@ namespace adsr::fit {
 namespace {
 
 // The distance from the levels that the model takes about then, less what noise accounts for.
-double excess(const Subject& subject, const NoteModel& model, const Course& course, Cell cell) {
+double excess(const FitInput& input, const NoteModel& model, const ModelCurve& curve, Cell cell) {
   constexpr double kSlack = 0.002;  // Seconds; a block of a synth's control rate.
   constexpr double kDeviations = 4;
   const double middle = cell.time;
-  double low = subject.predict(model, course, cell);
+  double low = input.predict(model, curve, cell);
   double high = low;
   for (const double shift : {-kSlack, -kSlack / 2, kSlack / 2, kSlack}) {
     cell.time = middle + shift;
-    const double level = subject.predict(model, course, cell);
+    const double level = input.predict(model, curve, cell);
     low = std::min(low, level);
     high = std::max(high, level);
   }
@@ -24,19 +24,19 @@ double excess(const Subject& subject, const NoteModel& model, const Course& cour
 
 }  // namespace
 
-Misfit misfit_of(const Subject& subject, const NoteModel& model) {
+Misfit misfit_of(const FitInput& input, const NoteModel& model) {
   constexpr std::size_t kMostLooks = 256;  // In each stage, so that a short one is seen as closely.
   constexpr double kSounds = 1e-3;         // Of the peak.
   constexpr double kNoiseMargin = 1.2;     // The noise is known to about a tenth.
-  const level::Trace& trace = subject.trace;
-  const Course course(model, subject.earlier);
-  const std::vector<double> corners = course.corners();
+  const measure::Trace& trace = input.trace;
+  const ModelCurve curve(model, input.earlier);
+  const std::vector<double> corners = curve.corners();
   Misfit found;
   const auto look_at = [&](const Cell& cell) {
-    const double error = std::abs(cell.level - subject.predict(model, course, cell));
+    const double error = std::abs(cell.level - input.predict(model, curve, cell));
     if (error > found.worst_beyond_noise) {
       found.worst_beyond_noise =
-          std::max(found.worst_beyond_noise, excess(subject, model, course, cell));
+          std::max(found.worst_beyond_noise, excess(input, model, curve, cell));
     }
     return error;
   };
@@ -48,7 +48,7 @@ Misfit misfit_of(const Subject& subject, const NoteModel& model) {
     for (std::size_t i = first; i < end; i += stride) {
       const double error = look_at(cell_of(trace, i, i + 1));
       found.worst = std::max(found.worst, error);
-      if (course.at(trace.time(i)) <= kSounds * model.gain) continue;
+      if (curve.at(trace.time(i)) <= kSounds * model.gain) continue;
       squares += static_cast<double>(stride) * error * error;
       count += static_cast<double>(stride);
     }

@@ -13,6 +13,6 @@ struct Misfit {
   double length = 0;              ///< Seconds for which the note sounds.
 };
 
-Misfit misfit_of(const Subject& subject, const NoteModel& model);
+Misfit misfit_of(const FitInput& input, const NoteModel& model);
 
 }  // namespace adsr::fit

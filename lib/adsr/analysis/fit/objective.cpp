@@ -5,7 +5,7 @@
 #include <limits>
 #include <numeric>
 
-#include "adsr/analysis/fit/minimise.h"
+#include "adsr/analysis/numeric/least_squares.h"
 #include "adsr/envelope/constants.h"
 
 namespace adsr::fit {
@@ -16,10 +16,10 @@ constexpr double kForever = std::numeric_limits<double>::infinity();
 // Visits each unknown of the model's form: its value, a step to take a derivative over, and its
 // bounds.
 template <class Visit>
-void visit_unknowns(NoteModel& model, const Subject& subject, const Visit& visit) {
+void visit_unknowns(NoteModel& model, const FitInput& input, const Visit& visit) {
   constexpr double kTimeStep = 1e-3;  // Of the trace's step.
   constexpr double kSmallStep = 1e-6;
-  const double tick = kTimeStep * subject.trace.step;
+  const double tick = kTimeStep * input.trace.step;
   const double longest = kLongestUnclamped.count();
   const double height = model.gain;
   const auto visit_ramp = [&](Ramp& ramp, bool is_timed) {
@@ -28,7 +28,7 @@ void visit_unknowns(NoteModel& model, const Subject& subject, const Visit& visit
       visit(ramp.bend, kSmallStep, -kMostBend, kMostBend);
   };
   visit(model.gain, kSmallStep * height, std::numeric_limits<float>::min(), kForever);
-  if (subject.rest_error > 0) visit(model.rest, kSmallStep * height, -kForever, kForever);
+  if (input.rest_error > 0) visit(model.rest, kSmallStep * height, -kForever, kForever);
   if (model.has_attack && !model.is_start_known) visit(model.start, tick, -kForever, kForever);
   if (model.has_attack) visit_ramp(model.attack, true);
   if (model.has_hold) visit(model.hold, tick, 0, longest);
@@ -37,7 +37,7 @@ void visit_unknowns(NoteModel& model, const Subject& subject, const Visit& visit
     visit(model.sustain, kSmallStep, 0, 1);
   }
   if (model.has_release && !model.is_gate_known) visit(model.gate, tick, 0, kForever);
-  if (model.has_release && !subject.release) visit_ramp(model.release, true);
+  if (model.has_release && !input.release) visit_ramp(model.release, true);
   if (model.has_free_power) visit(model.power, kSmallStep, 1, kMostPower);
   if (!model.tremolo) return;
   visit(model.tremolo->rate, kSmallStep, 0, kForever);
@@ -47,9 +47,9 @@ void visit_unknowns(NoteModel& model, const Subject& subject, const Visit& visit
 }
 
 // A value past a bound is mirrored there, so that a descent can come back.
-void assign(NoteModel& model, const Subject& subject, std::span<const double> values) {
+void assign(NoteModel& model, const FitInput& input, std::span<const double> values) {
   auto next = values.begin();
-  visit_unknowns(model, subject, [&next](double& value, double, double low, double high) {
+  visit_unknowns(model, input, [&next](double& value, double, double low, double high) {
     const double wanted = *next++;
     value = std::clamp(wanted < low    ? 2 * low - wanted
                        : wanted > high ? 2 * high - wanted
@@ -71,16 +71,16 @@ double oddness_of(const NoteModel& model) {
   return (is_mixed ? 1 - kSlight : 0) + (is_cut_bend ? 1 : 0);
 }
 
-std::vector<double> shares_of(Allowance::Spread spread, std::span<const Cell> cells,
-                              const Subject& subject, const NoteModel& near) {
+std::vector<double> shares_of(ModelError::Spread spread, std::span<const Cell> cells,
+                              const FitInput& input, const NoteModel& near) {
   constexpr double kLeastOnRise = 0.01;
   constexpr double kCornerPoints = 8;  // So many beside a corner count alike.
   std::vector<double> shares(cells.size(), 1);
-  if (spread == Allowance::Spread::even) return shares;
-  const std::vector<double> corners = Course(near, subject.earlier).corners();
-  const level::Trace& trace = subject.trace;
+  if (spread == ModelError::Spread::even) return shares;
+  const std::vector<double> corners = ModelCurve(near, input.earlier).corners();
+  const measure::Trace& trace = input.trace;
   std::ranges::transform(cells, shares.begin(), [&](const Cell& cell) {
-    if (spread == Allowance::Spread::slow_rise) {
+    if (spread == ModelError::Spread::slow_rise) {
       const double share = std::clamp(cell.level / near.gain, kLeastOnRise, 1.0);
       return cell.time < near.start + near.attack.time ? share : 1;
     }
@@ -93,46 +93,45 @@ std::vector<double> shares_of(Allowance::Spread spread, std::span<const Cell> ce
 
 }  // namespace
 
-double Subject::predict(const NoteModel& model, const Course& course, const Cell& cell) const {
+double FitInput::predict(const NoteModel& model, const ModelCurve& curve, const Cell& cell) const {
   const double own =
-      course.mean(cell.time, cell.smoothing) * (model.tremolo ? model.tremolo->at(cell.time) : 1);
+      curve.mean(cell.time, cell.smoothing) * (model.tremolo ? model.tremolo->at(cell.time) : 1);
   if (!trace.is_tone()) return own + model.rest;
   const double tail = model.entry == Entry::overlap ? earlier->mean(cell.time, cell.smoothing) : 0;
   return std::sqrt(own * own + tail * tail + model.rest * model.rest);
 }
 
-Objective::Objective(const Subject& subject, std::vector<Cell> cells, Allowance allowance,
+Objective::Objective(const FitInput& input, std::vector<Cell> cells, ModelError model_error,
                      const NoteModel& near)
-    : subject_(subject),
+    : input_(input),
       cells_(std::move(cells)),
-      allowance_(allowance),
-      shares_(shares_of(allowance.spread, cells_, subject, near)) {
+      model_error_(model_error),
+      shares_(shares_of(model_error.spread, cells_, input, near)) {
   for (std::size_t i = 0; i < cells_.size(); ++i) {
     highest_ = std::max(highest_, cells_[i].level);
-    weights_.push_back(1 / std::hypot(cells_[i].error, allowance.size * shares_[i]));
+    weights_.push_back(1 / std::hypot(cells_[i].error, model_error.size * shares_[i]));
     // A model gains nothing by coming nearer than the level is known.
     negligible_ += std::pow(cells_[i].error * weights_[i], 2) / 4;
   }
 }
 
-Objective::Objective(const Subject& subject, const NoteModel& near, Allowance allowance)
-    : Objective(subject, graded_cells(subject.trace, Course(near, subject.earlier).corners()),
-                allowance, near) {}
+Objective::Objective(const FitInput& input, const NoteModel& near, ModelError model_error)
+    : Objective(input, graded_cells(input.trace, ModelCurve(near, input.earlier).corners()),
+                model_error, near) {}
 
 NoteModel Objective::whole(const NoteModel& model) const {
-  NoteModel found = completed(model, subject_.horizon);
-  if (subject_.release && !model.like) found.release = *subject_.release;
+  NoteModel found = completed(model, input_.horizon);
+  if (input_.release && !model.like) found.release = *input_.release;
   return found;
 }
 
 // One for each cell, and the last for the rest level.
 void Objective::residuals(const NoteModel& model, std::span<double> out) const {
-  const Course course(whole(model), subject_.earlier);
+  const ModelCurve curve(whole(model), input_.earlier);
   for (std::size_t i = 0; i < cells_.size(); ++i) {
-    out[i] = weights_[i] * (cells_[i].level - subject_.predict(model, course, cells_[i]));
+    out[i] = weights_[i] * (cells_[i].level - input_.predict(model, curve, cells_[i]));
   }
-  out[cells_.size()] =
-      subject_.rest_error > 0 ? (model.rest - subject_.rest) / subject_.rest_error : 0;
+  out[cells_.size()] = input_.rest_error > 0 ? (model.rest - input_.rest) / input_.rest_error : 0;
 }
 
 Fit Objective::evaluate(const NoteModel& model) const {
@@ -145,14 +144,14 @@ Fit Objective::evaluate(const NoteModel& model) const {
   residuals(model, out);
   fit.error = std::inner_product(out.begin(), out.end(), out.begin(), 0.0);
   double unknowns = 0;
-  visit_unknowns(fit.model, subject_, [&unknowns](double&, double, double, double) { ++unknowns; });
+  visit_unknowns(fit.model, input_, [&unknowns](double&, double, double, double) { ++unknowns; });
   unknowns += oddness_of(model);
   // A hold that the trace cannot show is its ripple at the peak.
-  if (model.has_hold && model.hold < subject_.trace.resolution()) unknowns *= 2;
+  if (model.has_hold && model.hold < input_.trace.resolution()) unknowns *= 2;
   // The windows of a tone's neighbouring points overlap, so they tell less than their number says.
-  const std::size_t cells = subject_.trace.is_tone() ? 2 * cells_.size() / 3 : cells_.size();
+  const std::size_t cells = input_.trace.is_tone() ? 2 * cells_.size() / 3 : cells_.size();
   // Where no form fits, the one that comes nearest is of more use than the simplest.
-  const double misfit = rms_of(fit) / (kNoFit * highest_ + subject_.trace.noise);
+  const double misfit = rms_of(fit) / (kNoFit * highest_ + input_.trace.noise);
   fit.score = std::log(fit.error + negligible_) + 2 * std::log1p(misfit * misfit) +
               kPriceOfUnknown * unknowns / static_cast<double>(std::max(cells, kFewestCells));
   return fit;
@@ -162,18 +161,18 @@ Fit Objective::evaluate(const NoteModel& model) const {
 auto Objective::descent_from(NoteModel& model) const {
   constexpr double kSettled = 3e-3;
   constexpr double kRounding = 1e-5;  // Of the negligible error; the rounding to float is less.
-  Descent descent{[this, &model](std::span<const double> values, std::span<double> out) {
-                    assign(model, subject_, values);
-                    std::ranges::fill(out.subspan(cells_.size()), 0);
-                    residuals(model, out);
-                  },
-                  0,
-                  {},
-                  {},
-                  evaluate(model).error,
-                  kSettled,
-                  kRounding * negligible_};
-  visit_unknowns(model, subject_, [&descent](double& value, double step, double, double) {
+  numeric::Descent descent{[this, &model](std::span<const double> values, std::span<double> out) {
+                             assign(model, input_, values);
+                             std::ranges::fill(out.subspan(cells_.size()), 0);
+                             residuals(model, out);
+                           },
+                           0,
+                           {},
+                           {},
+                           evaluate(model).error,
+                           kSettled,
+                           kRounding * negligible_};
+  visit_unknowns(model, input_, [&descent](double& value, double step, double, double) {
     descent.start.push_back(value);
     descent.steps.push_back(step);
   });
@@ -183,23 +182,23 @@ auto Objective::descent_from(NoteModel& model) const {
 
 Fit Objective::minimise(const NoteModel& model) const {
   NoteModel moved = model;
-  assign(moved, subject_, fit::minimise(descent_from(moved)));
+  assign(moved, input_, numeric::minimise(descent_from(moved)));
   return evaluate(moved);
 }
 
 NoteModel Objective::standard_errors(const NoteModel& model) const {
   NoteModel moved = model;
-  const Descent descent = descent_from(moved);
+  const numeric::Descent descent = descent_from(moved);
   const auto freedom = static_cast<double>(descent.count - descent.start.size());
-  const double overlap = subject_.trace.is_tone() ? 2 : 1;
+  const double overlap = input_.trace.is_tone() ? 2 : 1;
   const double deviation =
       std::sqrt(overlap * (descent.first_error + negligible_) / std::max(freedom, 1.0));
-  const std::vector<double> errors = fit::standard_errors(descent);
+  const std::vector<double> errors = numeric::standard_errors(descent);
   NoteModel found = model;
   found.start = found.gate = found.rest = found.hold = found.sustain = found.power = 0;
   for (Ramp* ramp : {&found.attack, &found.decay, &found.release}) ramp->time = ramp->bend = 0;
   auto next = errors.begin();
-  visit_unknowns(found, subject_,
+  visit_unknowns(found, input_,
                  [&](double& value, double, double, double) { value = deviation * *next++; });
   return found;
 }
@@ -213,11 +212,11 @@ double Objective::rms_of(const Fit& fit) const {
                    std::inner_product(weights_.begin(), weights_.end(), weights_.begin(), 0.0));
 }
 
-Objective::Likeliest Objective::likeliest_allowance(const NoteModel& model) const {
+Objective::Likeliest Objective::likeliest_model_error(const NoteModel& model) const {
   constexpr int kSizes = 14;  // Each a third of the one before, from the gain down.
   std::vector<double> out(cells_.size() + 1);
   residuals(model, out);
-  Likeliest best{allowance_, kForever};
+  Likeliest best{model_error_, kForever};
   for (int smaller = kSizes; smaller >= 0; --smaller) {
     const double size = smaller == kSizes ? 0 : model.gain * std::pow(3, -smaller);
     double deviance = 0;
@@ -226,7 +225,7 @@ Objective::Likeliest Objective::likeliest_allowance(const NoteModel& model) cons
       const double variance = cells_[i].error * cells_[i].error + strays * strays;
       deviance += std::pow(out[i] / weights_[i], 2) / variance + std::log(variance);
     }
-    if (deviance < best.deviance) best = {{size, allowance_.spread}, deviance};
+    if (deviance < best.deviance) best = {{size, model_error_.spread}, deviance};
   }
   return best;
 }

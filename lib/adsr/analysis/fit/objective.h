@@ -7,18 +7,18 @@
 #include <vector>
 
 #include "adsr/analysis/fit/cells.h"
-#include "adsr/analysis/fit/course.h"
+#include "adsr/analysis/fit/model_curve.h"
 
 namespace adsr::fit {
 
 /// The level that one note is fitted to, and what is known of it beforehand.
-struct Subject {
-  const level::Trace& trace;
+struct FitInput {
+  const measure::Trace& trace;
   double onset = 0;    ///< About where it leaves the level before it.
   double horizon = 0;  ///< The next note's onset, or the end of the trace.
   double rest = 0;     ///< A tone's noise floor; else 0.
   double rest_error = 0;
-  const Course* earlier = nullptr;  ///< The note before, if that still sounds.
+  const ModelCurve* earlier = nullptr;  ///< The note before, if that still sounds.
   std::span<const Entry>
       entries{};              ///< What this note may do to that one; one or more, if there is one.
   bool is_under_way = false;  ///< It already sounds at the first point.
@@ -26,18 +26,18 @@ struct Subject {
   std::optional<double> gate{};
   std::optional<Ramp> release{};  ///< As another note shows it. It is then no unknown.
 
-  [[nodiscard]] Subject with_trace(const level::Trace& other) const {
+  [[nodiscard]] FitInput with_trace(const measure::Trace& other) const {
     return {other,   onset,        horizon, rest, rest_error, earlier,
             entries, is_under_way, start,   gate, release};
   }
 
   /// What the trace would show in a cell.
-  [[nodiscard]] double predict(const NoteModel& model, const Course& course,
+  [[nodiscard]] double predict(const NoteModel& model, const ModelCurve& curve,
                                const Cell& cell) const;
 };
 
 /// How far a signal strays from the nearest envelope, noise aside, and where it does.
-struct Allowance {
+struct ModelError {
   enum class Spread : std::uint8_t {
     even,
     drift,      ///< Least at the corners, as from a generator that adds up its steps.
@@ -56,14 +56,14 @@ struct Fit {
 
 class Objective {
  public:
-  /// The subject must outlive it. `near` says where the allowance is spread.
-  Objective(const Subject& subject, std::vector<Cell> cells, Allowance allowance,
+  /// The input must outlive it. `near` says where the model error is spread.
+  Objective(const FitInput& input, std::vector<Cell> cells, ModelError model_error,
             const NoteModel& near = {});
 
   /// On cells that are finest at the model's corners.
-  Objective(const Subject& subject, const NoteModel& near, Allowance allowance);
+  Objective(const FitInput& input, const NoteModel& near, ModelError model_error);
 
-  [[nodiscard]] const Subject& subject() const { return subject_; }
+  [[nodiscard]] const FitInput& input() const { return input_; }
   [[nodiscard]] std::size_t size() const { return cells_.size(); }
 
   [[nodiscard]] Fit evaluate(const NoteModel& model) const;
@@ -81,22 +81,22 @@ class Objective {
   [[nodiscard]] double rms_of(const Fit& fit) const;
 
   struct Likeliest {
-    Allowance allowance;
+    ModelError model_error;
     double deviance;  ///< Twice the negative logarithm of the likelihood.
   };
 
-  /// The size of allowance that best accounts for the model's residuals.
-  [[nodiscard]] Likeliest likeliest_allowance(const NoteModel& model) const;
+  /// The size of model error that best accounts for the model's residuals.
+  [[nodiscard]] Likeliest likeliest_model_error(const NoteModel& model) const;
 
  private:
   [[nodiscard]] NoteModel whole(const NoteModel& model) const;
   void residuals(const NoteModel& model, std::span<double> out) const;
   [[nodiscard]] auto descent_from(NoteModel& model) const;
 
-  const Subject& subject_;
+  const FitInput& input_;
   std::vector<Cell> cells_;
-  Allowance allowance_;
-  std::vector<double> shares_;   // Of the allowance, for each cell.
+  ModelError model_error_;
+  std::vector<double> shares_;   // Of the model error, for each cell.
   std::vector<double> weights_;  // The reciprocals of their deviations.
   double highest_ = 0;           // Of their levels.
   double negligible_ = 0;        // Of the error.

@@ -7,12 +7,13 @@
 #include <utility>
 
 #include "adsr/analysis/fit/misfit.h"
-#include "adsr/analysis/level/spectrum.h"
+#include "adsr/analysis/numeric/spectrum.h"
+#include "adsr/analysis/numeric/statistics.h"
 
 namespace adsr::fit {
 namespace {
 
-using level::Trace;
+using measure::Trace;
 
 constexpr double kTurn = 2 * std::numbers::pi;
 constexpr std::size_t kHarmonics = Tremolo::kHarmonics;
@@ -66,7 +67,7 @@ std::vector<double> clipped_changes(std::span<const double> values, std::size_t 
   for (std::size_t i = lag; i < values.size(); ++i) {
     sizes.push_back(std::abs(changes.emplace_back(values[i] - values[i - lag])));
   }
-  const double most = kClip * level::quantile(sizes, 0.5);
+  const double most = kClip * numeric::quantile(sizes, 0.5);
   for (double& change : changes) change = std::clamp(change, -most, most);
   return changes;
 }
@@ -104,17 +105,17 @@ std::vector<Tremolo> first_waves(std::span<const Cell> cells) {
   const std::vector<double> rises = clipped_changes(logarithms, 1);
   std::vector<Tremolo> waves;
   for (const auto& values : {rises, clipped_changes(clipped_changes(logarithms, kLag), kLag)}) {
-    const auto rate = level::strongest_rate(values, step, kFewestCycles / length, kFastest);
+    const auto rate = numeric::strongest_rate(values, step, kFewestCycles / length, kFastest);
     const bool is_new = rate && (waves.empty() || std::abs(*rate - waves[0].rate) * length > 0.5);
     if (is_new) waves.push_back(wave_at(*rate, cells, rises));
   }
   return waves;
 }
 
-level::Factor factor_of(const Tremolo& wave, const Trace& trace) {
+measure::Factor factor_of(const Tremolo& wave, const Trace& trace) {
   constexpr double kLooksPerCycle = 256;
   const double step = std::max(1 / (kLooksPerCycle * wave.rate), trace.step);
-  level::Factor factor;
+  measure::Factor factor;
   for (double look = 0; trace.begin + (look - 1) * step < trace.end(); ++look) {
     const double time = factor.times.emplace_back(trace.begin + look * step);
     factor.values.push_back(std::pow(std::max(wave.at(time), 0.0), 2));
@@ -122,13 +123,13 @@ level::Factor factor_of(const Tremolo& wave, const Trace& trace) {
   return factor;
 }
 
-TremoloFit fit_under(const Tremolo& wave, const Subject& subject) {
-  const level::Factor factor = factor_of(wave, subject.trace);
-  TremoloFit found{{level::Modulation::Kind::tremolo, wave.rate, factor.depth()},
+TremoloFit fit_under(const Tremolo& wave, const FitInput& input) {
+  const measure::Factor factor = factor_of(wave, input.trace);
+  TremoloFit found{{measure::Modulation::Kind::tremolo, wave.rate, factor.depth()},
                    factor,
-                   divided(subject.trace, factor, subject.rest),
+                   divided(input.trace, factor, input.rest),
                    {}};
-  const Subject steady = subject.with_trace(found.trace);
+  const FitInput steady = input.with_trace(found.trace);
   found.fit = fit_envelope(steady);
   found.rms = misfit_of(steady, found.fit.model).rms_beyond_noise;
   return found;
@@ -136,23 +137,23 @@ TremoloFit fit_under(const Tremolo& wave, const Subject& subject) {
 
 }  // namespace
 
-std::optional<TremoloFit> fit_with_tremolo(const Subject& subject, double most_rms) {
+std::optional<TremoloFit> fit_with_tremolo(const FitInput& input, double most_rms) {
   constexpr int kMostRounds = 5;
   constexpr double kGain = 0.9;  // A round that leaves more of the RMS is the last.
   constexpr double kLoud = 0.1;  // Of the peak, as are the next three.
   constexpr double kExact = 0.001;
   constexpr double kAudible = 0.01;
-  constexpr double kAllowance = 0.01;
+  constexpr double kModelError = 0.01;
   constexpr double kHopeless = 1.5;  // Times the RMS that is asked for.
-  const double highest = subject.trace.highest();
-  const std::vector<Cell> cells = short_cells(subject.trace);
-  const std::span<const Cell> loud = part_above(cells, subject.onset, kLoud * highest);
-  const std::span<const Cell> audible = part_above(cells, subject.onset, kAudible * highest);
-  const Objective both(subject, {audible.begin(), audible.end()}, {kAllowance * highest});
+  const double highest = input.trace.highest();
+  const std::vector<Cell> cells = short_cells(input.trace);
+  const std::span<const Cell> loud = part_above(cells, input.onset, kLoud * highest);
+  const std::span<const Cell> audible = part_above(cells, input.onset, kAudible * highest);
+  const Objective both(input, {audible.begin(), audible.end()}, {kModelError * highest});
   // The note's form is chosen anew as the wave improves.
   const auto refine = [&](const Tremolo& wave) {
-    const Trace steady = divided(subject.trace, factor_of(wave, subject.trace), subject.rest);
-    NoteModel model = rough_fit(subject.with_trace(steady));
+    const Trace steady = divided(input.trace, factor_of(wave, input.trace), input.rest);
+    NoteModel model = rough_fit(input.with_trace(steady));
     model.tremolo = wave;
     return both.minimise(model);
   };
@@ -165,14 +166,14 @@ std::optional<TremoloFit> fit_with_tremolo(const Subject& subject, double most_r
   for (int round = 0; round < kMostRounds && best && best->model.tremolo; ++round) {
     const Tremolo wave = *best->model.tremolo;
     const double cycles = wave.rate * (loud.back().time - loud.front().time);
-    const double rms = both.rms_of(*best) - subject.trace.noise;
+    const double rms = both.rms_of(*best) - input.trace.noise;
     if (rms > kHopeless * most_rms * highest || wave.rate > kFastest || cycles < kFewestCycles)
       break;
     if (round == 0) {
       best = refine(wave);
       continue;
     }
-    TremoloFit next = fit_under(wave, subject);
+    TremoloFit next = fit_under(wave, input);
     const bool is_settled = next.rms < kExact || (found && next.rms > kGain * found->rms);
     if (!found || next.rms < found->rms) found = std::move(next);
     if (is_settled) break;

@@ -41,7 +41,7 @@ NoteModel with_power(NoteModel model, double power) {
 }
 
 // Straight stages under a power look like an attack that starts slowly and falls that end slowly.
-void add_powers(Models& found, const NoteModel& model, const Subject& subject) {
+void add_powers(Models& found, const NoteModel& model, const FitInput& input) {
   constexpr double kFewPoints = 6;
   constexpr double kSlowStart = 0.7;  // A bend; a square looks like one of 2.
   if (model.power != 1) {
@@ -55,7 +55,7 @@ void add_powers(Models& found, const NoteModel& model, const Subject& subject) {
   }
   if (model.power != 1) return;
   // An attack of a few points shows no curve, so the release speaks for it.
-  const bool is_short = model.attack.time < kFewPoints * subject.trace.resolution();
+  const bool is_short = model.attack.time < kFewPoints * input.trace.resolution();
   const double bend = model.attack.shape == Shape::bent ? model.attack.bend
                       : is_short && model.has_release   ? -model.release.bend
                                                         : 0;
@@ -74,12 +74,12 @@ void add_powers(Models& found, const NoteModel& model, const Subject& subject) {
   found.push_back(raised);
 }
 
-void add_hold(Models& found, const NoteModel& model, const Subject& subject) {
+void add_hold(Models& found, const NoteModel& model, const FitInput& input) {
   constexpr double kMostShare = 0.1;  // Of the decay.
   if (!model.has_decay() || model.has_hold) return;
   NoteModel& held = found.emplace_back(model);
   held.has_hold = true;
-  held.hold = std::min(2 * subject.trace.resolution(), kMostShare * model.decay.time);
+  held.hold = std::min(2 * input.trace.resolution(), kMostShare * model.decay.time);
   held.decay.time -= held.hold;
 }
 
@@ -101,11 +101,11 @@ NoteModel with_decay_ended(NoteModel model, double length) {
 // A plateau is hard to descend to, so many are tried: from within the decay, and from the release.
 void add_plateau(Models& found, const NoteModel& model, const Objective& objective) {
   constexpr int kEvenEnds = 8;
-  const Subject& subject = objective.subject();
+  const FitInput& input = objective.input();
   if (model.decay_form == Decay::none || model.decay_form == Decay::to_silence ||
       model.decay.time <= 0)
     return;
-  const double seen = std::min(model.note_off(), subject.horizon) - model.peak_time();
+  const double seen = std::min(model.note_off(), input.horizon) - model.peak_time();
   const bool has_plateau = model.decay.shape != Shape::one_pole && model.decay.time < seen &&
                            model.decay_form != Decay::cut;
   if (seen <= 0 || has_plateau) return;
@@ -115,19 +115,19 @@ void add_plateau(Models& found, const NoteModel& model, const Objective& objecti
   for (int end = 2; end < kEvenEnds; ++end) {
     early.push_back(objective.evaluate(with_decay_ended(model, longest * end / kEvenEnds)));
   }
-  for (int halving = 3; std::ldexp(longest, -halving) > subject.trace.step; ++halving) {
+  for (int halving = 3; std::ldexp(longest, -halving) > input.trace.step; ++halving) {
     late.push_back(
         objective.evaluate(with_decay_ended(model, longest - std::ldexp(longest, -halving))));
   }
   std::vector<Fit> held;
   for (int halving = 3; model.has_release && !model.is_gate_known &&
-                        std::ldexp(model.release.time, -halving) > subject.trace.resolution();
+                        std::ldexp(model.release.time, -halving) > input.trace.resolution();
        ++halving) {
     NoteModel later = with_decay_ended(model, seen);
     const double delay = std::ldexp(model.release.time, -halving);
     later.gate += delay;
     if (later.release.shape != Shape::one_pole) later.release.time -= delay;
-    const double level = Course(model, subject.earlier).at(later.note_off()) / model.gain;
+    const double level = ModelCurve(model, input.earlier).at(later.note_off()) / model.gain;
     later.sustain = std::min(std::pow(level, 1 / model.power), 1.0);
     held.push_back(objective.evaluate(later));
   }
@@ -137,18 +137,19 @@ void add_plateau(Models& found, const NoteModel& model, const Objective& objecti
   }
 }
 
-void add_other_decays(Models& found, const NoteModel& model, const Subject& subject) {
+void add_other_decays(Models& found, const NoteModel& model, const FitInput& input) {
   constexpr double kShortPlateau = 0.5;  // Of the decay's length.
   constexpr double kLowSustain = 0.05;
   if (model.decay_form == Decay::to_sustain && model.decay.shape != Shape::one_pole) {
-    const double seen = std::min(model.note_off(), subject.horizon) - model.peak_time();
+    const double seen = std::min(model.note_off(), input.horizon) - model.peak_time();
     const bool has_slowed = model.decay.bend < -kSteepBend;
     if (seen < (1 + kShortPlateau) * model.decay.time || has_slowed) {
       NoteModel& cut = found.emplace_back(model);
       cut.decay_form = Decay::cut;
       cut.decay.bend =
           std::clamp(model.decay.bend * seen / model.decay.time, -kMostBend, kMostBend);
-      const double level = Course(model, subject.earlier).at(model.peak_time() + seen) / model.gain;
+      const double level =
+          ModelCurve(model, input.earlier).at(model.peak_time() + seen) / model.gain;
       cut.sustain = std::min(std::pow(level, 1 / model.power), 1.0);
     }
   }
@@ -163,7 +164,7 @@ void add_other_decays(Models& found, const NoteModel& model, const Subject& subj
 }
 
 // Either stage may be all of the fall.
-void add_single_fall(Models& found, const NoteModel& model, const Subject& subject) {
+void add_single_fall(Models& found, const NoteModel& model, const FitInput& input) {
   constexpr double kHighSustain = 0.9;
   if (!model.has_decay() || !model.has_release) return;
   const bool hardly_falls = model.sustain > kHighSustain;
@@ -176,7 +177,7 @@ void add_single_fall(Models& found, const NoteModel& model, const Subject& subje
   }
   const double seen = std::max(model.note_off() - model.peak_time(), 0.0);
   if (seen > model.decay.time && !hardly_falls) return;
-  if (hardly_falls && seen > subject.trace.resolution()) {
+  if (hardly_falls && seen > input.trace.resolution()) {
     NoteModel& held = found.emplace_back(model);
     held.decay = model.release;
     held.decay_form = Decay::to_silence;
@@ -190,16 +191,16 @@ void add_single_fall(Models& found, const NoteModel& model, const Subject& subje
 // The last moments of a note that is cut off may be the beginning of its release.
 void add_release(Models& found, const NoteModel& model, const Objective& objective) {
   constexpr double kSounds = 0.05;  // Of the peak.
-  const Subject& subject = objective.subject();
-  const level::Trace& trace = subject.trace;
-  const Course course(model, subject.earlier);
-  if (model.has_release || model.is_gate_known || course.at(trace.end()) < kSounds * model.gain)
+  const FitInput& input = objective.input();
+  const measure::Trace& trace = input.trace;
+  const ModelCurve curve(model, input.earlier);
+  if (model.has_release || model.is_gate_known || curve.at(trace.end()) < kSounds * model.gain)
     return;
   std::vector<Fit> fits;
   for (int doubling = 0;
        std::ldexp(trace.resolution(), doubling + 1) < trace.end() - model.peak_time(); ++doubling) {
     const double seen = std::ldexp(trace.resolution(), doubling);
-    const double fallen = 1 - trace.levels.back() / course.at(trace.end() - seen);
+    const double fallen = 1 - trace.levels.back() / curve.at(trace.end() - seen);
     if (fallen < kSounds / 2) continue;
     NoteModel released = model;
     released.has_release = true;
@@ -211,9 +212,9 @@ void add_release(Models& found, const NoteModel& model, const Objective& objecti
   if (!fits.empty()) found.push_back(std::ranges::min_element(fits, {}, &Fit::error)->model);
 }
 
-void add_entries(Models& found, const NoteModel& model, const Subject& subject) {
-  if (subject.earlier == nullptr || !model.has_attack) return;
-  for (const Entry entry : subject.entries) {
+void add_entries(Models& found, const NoteModel& model, const FitInput& input) {
+  if (input.earlier == nullptr || !model.has_attack) return;
+  for (const Entry entry : input.entries) {
     if (entry != model.entry) found.emplace_back(model).entry = entry;
   }
 }
@@ -222,7 +223,7 @@ void add_entries(Models& found, const NoteModel& model, const Subject& subject) 
 
 NoteModel with_one_fall(NoteModel model) {
   if (Ramp& rise = model.attack; model.has_attack && model.gate > 0 && model.gate < rise.time) {
-    model.gain = Course(model).at(model.note_off());
+    model.gain = ModelCurve(model).at(model.note_off());
     const double bend = rise.shape == Shape::one_pole ? -kTimeConstants : rise.bend;
     rise = {model.gate, bend * model.gate / rise.time, bend == 0 ? Shape::linear : Shape::bent};
   }
@@ -261,11 +262,11 @@ Models simpler_variants_of(const NoteModel& model) {
 }
 
 Models variants_of(const NoteModel& model, const Objective& objective) {
-  const Subject& subject = objective.subject();
+  const FitInput& input = objective.input();
   Models found = simpler_variants_of(model);
-  add_other_decays(found, model, subject);
-  add_single_fall(found, model, subject);
-  add_entries(found, model, subject);
+  add_other_decays(found, model, input);
+  add_single_fall(found, model, input);
+  add_entries(found, model, input);
   add_release(found, model, objective);
   for (const auto ramp : ramps_of(model)) {
     const bool is_ended_below = ramp == &NoteModel::decay &&
@@ -277,8 +278,8 @@ Models variants_of(const NoteModel& model, const Objective& objective) {
       found.push_back(with_bend(model, ramp));
   }
   add_plateau(found, model, objective);
-  add_hold(found, model, subject);
-  add_powers(found, model, subject);
+  add_hold(found, model, input);
+  add_powers(found, model, input);
   return found;
 }
 

@@ -14,17 +14,17 @@
 namespace adsr::gating {
 namespace {
 
-using compare::Notes;
-using compare::PlayedNote;
-using level::NoteSpan;
+using measure::NoteSpan;
+using model::Notes;
+using model::PlayedNote;
 
 // Note by note, in the signal's own time. Gains are kept in the notes' scales.
 class GateSearch {
  public:
-  GateSearch(compare::Case& given, std::span<const NoteSpan> spans, const level::Polarity& polarity,
-             const GateOptions& options)
+  GateSearch(compare::Case& given, std::span<const NoteSpan> spans,
+             const measure::Polarity& polarity, const GateOptions& options)
       : measured_(given.measured),
-        rules_(given.rules),
+        criteria_(given.criteria),
         notes_(given.notes),
         spans_(spans),
         change_(options.change),
@@ -32,7 +32,7 @@ class GateSearch {
         budget_(options.budget),
         placement_{0, polarity.sign * polarity.height, polarity.rest, measured_.is_tone()} {}
 
-  compare::Placement run() {
+  model::Placement run() {
     // More than a table lists. A buzz can look like a note for each of its periods.
     constexpr std::size_t kMostAfterFault = 1000;
     const std::size_t right = fit_while_right();
@@ -45,9 +45,9 @@ class GateSearch {
   // A note may be right only once the next is known to cut it, so it takes two in a row to stop.
   // Returns how many were fitted.
   std::size_t fit_while_right() {
-    const compare::Placement first_placement = placement_;
+    const model::Placement first_placement = placement_;
     Notes first_try;
-    compare::Placement first_try_placement;
+    model::Placement first_try_placement;
     bool has_failed = false;
     for (std::size_t next = 0; next < notes_.size();) {
       const std::size_t note = next++;
@@ -98,7 +98,7 @@ class GateSearch {
     if (note + 1 == notes_.size()) return measured_.end;
     const double next =
         note + 1 >= starts_.size() ? spans_[note + 1].onset - lead_of(note + 1) : starts_[note + 1];
-    return std::min(spans_[note].end, next - 2 * rules_.time_tolerance(0, notes_[note].period));
+    return std::min(spans_[note].end, next - 2 * criteria_.time_tolerance(0, notes_[note].period));
   }
 
   // Of a gate that is as long as can be.
@@ -108,25 +108,26 @@ class GateSearch {
                     spans_[note].onset + default_gate(*notes_[note].note.envelope).count());
   }
 
-  [[nodiscard]] level::Outline outline_of(std::size_t note, double begin, double end) const {
-    level::Outline outline = outline_for(notes_[note], measured_, begin, end);
+  [[nodiscard]] measure::Outline outline_of(std::size_t note, double begin, double end) const {
+    measure::Outline outline = outline_for(notes_[note], measured_, begin, end);
     return is_quick_ ? with_points(std::move(outline), measured_) : outline;
   }
 
   [[nodiscard]] NoteProblem problem_for(std::size_t note) const {
     const auto heard =
         std::span(notes_).first(note + 1).subspan(note - std::min(note, kNotesBefore));
-    return {{heard.begin(), heard.end()}, rules_, {}, placement_, Freedom::none, change_, budget_};
+    return {
+        {heard.begin(), heard.end()}, criteria_, {}, placement_, Freedom::none, change_, budget_};
   }
 
   [[nodiscard]] Unknown on_of(std::size_t note, std::vector<double> guesses) const {
     const double one_step_up = measured_.begin - 1 / measured_.rate;
     return note_on(note, std::move(guesses), measured_.rate,
-                   rules_.needs_beginning ? one_step_up : -kNever.count());
+                   criteria_.needs_beginning ? one_step_up : -kNever.count());
   }
 
   // A recording that stops as the note does leaves the release no turn of its own.
-  [[nodiscard]] Unknown off_of(std::size_t note, const level::Outline& outline) const {
+  [[nodiscard]] Unknown off_of(std::size_t note, const measure::Outline& outline) const {
     const reference::Note& gate = notes_[note].note;
     return note_off(notes_[note],
                     {gate.start + gate.duration, latest_off(note),
@@ -141,7 +142,7 @@ class GateSearch {
     played.scale = note == 0 ? 1 : notes_[note - 1].scale;
     played.note.start = note == 0 ? span.onset : std::max(span.onset, notes_[note - 1].note.start);
     played.note.duration = std::max(latest_off(note) - played.note.start, 0.0);
-    const level::Outline outline =
+    const measure::Outline outline =
         outline_of(note, note >= starts_.size() ? span.begin : std::min(span.begin, starts_[note]),
                    end_of(note));
     if (outline.readings.empty()) return false;
@@ -181,7 +182,7 @@ class GateSearch {
     try_again();
     // A release that sets off much as the stage that it cuts has no turn of its own.
     unknowns[0].guesses.resize(1);
-    for (const level::Reading& reading : problem.readings)
+    for (const measure::Reading& reading : problem.readings)
       unknowns[0].guesses.push_back(reading.time);
     unknowns[1].guesses = {best.values[1]};
     try_again();
@@ -191,8 +192,8 @@ class GateSearch {
   // Silence shows the rest level better than a fit does, which errors of time pull aside.
   [[nodiscard]] std::optional<double> rest_in_silence(double start) const {
     if (measured_.is_tone()) return placement_.rest;
-    const double tolerance = rules_.level * std::abs(placement_.gain);
-    const double shortest = 2 * rules_.time_tolerance(0, 0);
+    const double tolerance = criteria_.level * std::abs(placement_.gain);
+    const double shortest = 2 * criteria_.time_tolerance(0, 0);
     if (start - measured_.begin > shortest) {
       const auto lead = measured_.read(measured_.begin, std::midpoint(measured_.begin, start));
       if (lead && lead->margin < tolerance) return lead->value;
@@ -208,15 +209,15 @@ class GateSearch {
   }
 
   // From `begin` to the end of the note's own points.
-  [[nodiscard]] std::vector<level::Reading> departures(std::size_t note, double begin) const {
+  [[nodiscard]] std::vector<measure::Reading> departures(std::size_t note, double begin) const {
     Notes heard = problem_for(note).notes;
     for (PlayedNote& played : heard) played.tolerance_scale = played.scale;
     if (change_) change_(heard);
-    const std::vector<compare::Section> curve = sections_of(heard, rules_);
-    const level::Measured own = measured_.between(begin, end_of(note));
-    std::vector<level::Reading> found;
+    const std::vector<model::Section> curve = sections_of(heard, criteria_);
+    const measure::Measured own = measured_.between(begin, end_of(note));
+    std::vector<measure::Reading> found;
     for (std::size_t i = 0; i < curve.size() && !own.series.empty(); ++i) {
-      const compare::LevelErrors errors = check_levels(own, curve, i, placement_);
+      const compare::LevelErrors errors = compare::check_levels(own, curve, i, placement_);
       if (errors.first) found.push_back(errors.first->reading);
       if (errors.worst) found.push_back(errors.worst->reading);
     }
@@ -229,7 +230,7 @@ class GateSearch {
 
   // Its note-on and note-off, the note-off before it, and last the gain of its phrase.
   [[nodiscard]] std::vector<Unknown> unknowns_around(std::size_t note,
-                                                     const level::Outline& outline) const {
+                                                     const measure::Outline& outline) const {
     constexpr std::size_t kMostStarts = 6;  // A note begins on one of its first turns.
     std::vector<double> starts{notes_[note].note.start};
     for (const double turn : outline.turns) {
@@ -240,7 +241,7 @@ class GateSearch {
     if (note > 0) {
       // The gate may have been low for so short a time that the dip is all that shows of it.
       std::vector<double>& guesses = unknowns.emplace_back(off_of(note - 1, outline)).guesses;
-      const double shortest = rules_.time_tolerance(0, notes_[note].period) / 2;
+      const double shortest = criteria_.time_tolerance(0, notes_[note].period) / 2;
       for (const double factor : {1, 2, 4, 8, 16}) guesses.push_back(starts[0] - factor * shortest);
     }
     unknowns.push_back(note_scale(phrase_of(note), note, notes_[note].scale));
@@ -251,14 +252,14 @@ class GateSearch {
   // band.
   bool mend(std::size_t note, double begin) {
     constexpr int kMostRounds = 3;
-    std::vector<level::Reading> outside = departures(note, begin);
+    std::vector<measure::Reading> outside = departures(note, begin);
     if (outside.empty()) return true;
-    level::Outline outline = outline_of(note, begin_of(note), end_of(note));
+    measure::Outline outline = outline_of(note, begin_of(note), end_of(note));
     if (note > 0) {
       outline.prepend(outline_of(note - 1, notes_[note - 1].note.start, begin_of(note)));
     }
-    const auto right_until = [](const std::vector<level::Reading>& readings) {
-      return std::ranges::min(readings, {}, &level::Reading::end).end();
+    const auto right_until = [](const std::vector<measure::Reading>& readings) {
+      return std::ranges::min(readings, {}, &measure::Reading::end).end();
     };
     double longest = right_until(outside);
     const auto changing =
@@ -267,7 +268,7 @@ class GateSearch {
     for (int round = 0; round < kMostRounds; ++round) {
       NoteProblem problem = problem_for(note);
       outline.readings.insert(outline.readings.end(), outside.begin(), outside.end());
-      std::ranges::sort(outline.readings, {}, &level::Reading::time);
+      std::ranges::sort(outline.readings, {}, &measure::Reading::time);
       problem.readings = outline.readings;
       problem.freedom = Freedom::time_tolerance;
       const std::vector<Unknown> unknowns = unknowns_around(note, outline);
@@ -284,63 +285,63 @@ class GateSearch {
     return false;
   }
 
-  const level::Measured& measured_;
-  const compare::Rules& rules_;
+  const measure::Measured& measured_;
+  const model::Criteria& criteria_;
   Notes& notes_;
   std::span<const NoteSpan> spans_;
   const Change& change_;
   bool is_quick_;
   Budget* budget_;
-  compare::Placement placement_;
+  model::Placement placement_;
   std::vector<double> starts_;  // Of the first notes, from a fit that failed.
 };
 
 // Scales become shares of the first note's gain. A quiet note gets a tolerance by its own gain, and
 // no note a wider one than the highest level warrants: a sliver of an attack may have any gain.
-void share_gains(Notes& notes, const compare::Rules& rules) {
-  const std::vector<compare::Section> curve = sections_of(notes, rules);
-  const compare::Section& top = *std::ranges::max_element(curve, {}, &compare::Section::highest);
+void share_gains(Notes& notes, const model::Criteria& criteria) {
+  const std::vector<model::Section> curve = sections_of(notes, criteria);
+  const model::Section& top = *std::ranges::max_element(curve, {}, &model::Section::highest);
   const double first = notes.front().scale;
   const double highest = std::min(top.scale, std::max(2 * top.highest(), first));
   for (PlayedNote& played : notes) {
-    played.tolerance_scale = rules.is_absolute ? 1 : std::min(played.scale, highest) / first;
-    played.scale = rules.is_absolute ? 1 : played.scale / first;
+    played.tolerance_scale = criteria.is_absolute ? 1 : std::min(played.scale, highest) / first;
+    played.scale = criteria.is_absolute ? 1 : played.scale / first;
   }
 }
 
 }  // namespace
 
 void find_gates(compare::Case& given, std::span<const NoteSpan> spans,
-                const level::Polarity& polarity, const GateOptions& options) {
-  compare::Placement placement = GateSearch(given, spans, polarity, options).run();
+                const measure::Polarity& polarity, const GateOptions& options) {
+  model::Placement placement = GateSearch(given, spans, polarity, options).run();
   // A signal that is nothing like the envelope may be nearest to no note at all.
-  if (!(highest_level(sections_of(given.notes, given.rules)) > 0)) {
+  if (!(highest_level(sections_of(given.notes, given.criteria)) > 0)) {
     reference::Note& last = given.notes.back().note;
     last.duration = default_gate(*last.envelope).count();
   }
   placement.offset = given.notes.front().note.start;
   placement.gain *= std::pow(given.notes.front().scale, placement.is_power ? 2 : 1);
-  share_gains(given.notes, given.rules);
+  share_gains(given.notes, given.criteria);
   for (PlayedNote& played : given.notes) played.note.start -= placement.offset;
   given.hint = placement;
 }
 
 Notes gates_at_corners(const compare::Case& given, const compare::Comparison& comparison) {
   Notes notes = comparison.notes;
-  const compare::CornerFinder corners(given.measured, given.rules, comparison.placement);
-  const compare::Section* before = &comparison.curve.front();
-  const compare::Section* on_gate = nullptr;  // Whose event has had no corner yet.
-  for (const compare::Section& section : std::span(comparison.curve).subspan(1)) {
+  const compare::CornerFinder corners(given.measured, given.criteria, comparison.placement);
+  const model::Section* before = &comparison.curve.front();
+  const model::Section* on_gate = nullptr;  // Whose event has had no corner yet.
+  for (const model::Section& section : std::span(comparison.curve).subspan(1)) {
     if (section.begins_on_gate) on_gate = &section;
     if (section.is_instant()) continue;
-    const compare::Section& left = *std::exchange(before, &section);
+    const model::Section& left = *std::exchange(before, &section);
     if (on_gate == nullptr) continue;
     const std::optional<compare::Corner> corner = corners.find(left, section, 0);
     if (!corner) continue;
     const PlayedNote& played = notes[on_gate->note];
     const double time = on_gate->arc.begin + corner->lateness;
-    (on_gate->arc.is_release ? note_off(played, {time}, {}, 0, given.rules.rate)
-                             : note_on(played.id, {time}, given.rules.rate))
+    (on_gate->arc.is_release ? note_off(played, {time}, {}, 0, given.criteria.rate)
+                             : note_on(played.id, {time}, given.criteria.rate))
         .apply(notes, time);
     on_gate = nullptr;
   }

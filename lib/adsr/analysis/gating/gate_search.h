@@ -6,7 +6,7 @@
 
 #include "adsr/analysis/compare/compare.h"
 #include "adsr/analysis/gating/note_fit.h"
-#include "adsr/analysis/level/note_spans.h"
+#include "adsr/analysis/measure/note_spans.h"
 
 namespace adsr::gating {
 
@@ -19,11 +19,11 @@ struct GateOptions {
 
 /// Gives each of the case's notes the gate and the gain of its span. The first gate is put at 0,
 /// and the case's hint has its place in the signal.
-void find_gates(compare::Case& given, std::span<const level::NoteSpan> spans,
-                const level::Polarity& polarity, const GateOptions& options);
+void find_gates(compare::Case& given, std::span<const measure::NoteSpan> spans,
+                const measure::Polarity& polarity, const GateOptions& options);
 
 /// Moves each gate event by the lateness of its corner, or else of the next one. Least squares
 /// pulls them aside to make up for stages that are near the edge of their tolerance.
-compare::Notes gates_at_corners(const compare::Case& given, const compare::Comparison& comparison);
+model::Notes gates_at_corners(const compare::Case& given, const compare::Comparison& comparison);
 
 }  // namespace adsr::gating

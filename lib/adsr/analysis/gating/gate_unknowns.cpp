@@ -7,8 +7,8 @@
 namespace adsr::gating {
 namespace {
 
-using compare::Notes;
-using compare::PlayedNote;
+using model::Notes;
+using model::PlayedNote;
 
 }  // namespace
 
@@ -16,8 +16,8 @@ double usual_release(const Envelope& envelope) {
   return length_of(envelope.release_stages, sustain_of(envelope)).count();
 }
 
-level::Outline outline_for(const PlayedNote& played, const level::Measured& measured, double begin,
-                           double end) {
+measure::Outline outline_for(const PlayedNote& played, const measure::Measured& measured,
+                             double begin, double end) {
   constexpr double kTurnsPerStage = 3;  // Enough to follow a bend.
   constexpr double kMostTurns = 256;
   const Envelope& envelope = *played.note.envelope;
@@ -50,7 +50,7 @@ Unknown note_on(std::size_t id, std::vector<double> guesses, double rate, double
 }
 
 Unknown note_off(const PlayedNote& played, std::vector<double> guesses,
-                 const level::Outline& outline, double offset, double rate) {
+                 const measure::Outline& outline, double offset, double rate) {
   for (const double turn : outline.turns) guesses.push_back(turn - offset);
   // A release whose beginning is no turn still ends on one of the last.
   constexpr std::size_t kLastTurns = 4;

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "adsr/analysis/gating/note_fit.h"
-#include "adsr/analysis/level/outline.h"
+#include "adsr/analysis/measure/outline.h"
 
 namespace adsr::gating {
 
@@ -19,8 +19,8 @@ inline constexpr double kGateStep = 0.05;
 double usual_release(const Envelope& envelope);
 
 /// The outline between two instants, fine enough for the stages of a note that lasts so long.
-level::Outline outline_for(const compare::PlayedNote& played, const level::Measured& measured,
-                           double begin, double end);
+measure::Outline outline_for(const model::PlayedNote& played, const measure::Measured& measured,
+                             double begin, double end);
 
 /// The start of the note with this id; it keeps its note-off, and ends the gate before it.
 Unknown note_on(std::size_t id, std::vector<double> guesses, double rate,
@@ -28,8 +28,8 @@ Unknown note_on(std::size_t id, std::vector<double> guesses, double rate,
 
 /// The end of its gate, no later than the latest guess. Guesses are those given and then those that
 /// the outline suggests, less `offset`.
-Unknown note_off(const compare::PlayedNote& played, std::vector<double> guesses,
-                 const level::Outline& outline, double offset, double rate);
+Unknown note_off(const model::PlayedNote& played, std::vector<double> guesses,
+                 const measure::Outline& outline, double offset, double rate);
 
 /// The scale of the notes with ids from `first` to `last`.
 Unknown note_scale(std::size_t first, std::size_t last, double guess);

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "adsr/analysis/fit/minimise.h"
+#include "adsr/analysis/numeric/least_squares.h"
 
 namespace adsr::gating {
 namespace {
@@ -16,7 +16,7 @@ class Residuals {
  public:
   Residuals(const NoteProblem& problem, std::span<const Unknown> unknowns)
       : problem_(problem), unknowns_(unknowns), found_(size()), weights_(size()) {
-    const auto reading_at = [&](Eigen::Index index) -> const level::Reading& {
+    const auto reading_at = [&](Eigen::Index index) -> const measure::Reading& {
       return problem.readings[static_cast<std::size_t>(index)];
     };
     for (Eigen::Index i = 0; i < size(); ++i)
@@ -24,9 +24,9 @@ class Residuals {
     // Where the level moves fast, the time tolerance allows more than the level tolerance does.
     const double slack = problem.freedom == Freedom::time_tolerance
                              ? 0
-                             : problem.rules.time_tolerance(0, problem.notes.back().period) / 2;
+                             : problem.criteria.time_tolerance(0, problem.notes.back().period) / 2;
     for (Eigen::Index i = 0; i < size(); ++i) {
-      const level::Reading& reading = reading_at(i);
+      const measure::Reading& reading = reading_at(i);
       double move = 0;
       for (const Eigen::Index way : {-1, 1}) {
         double distance = 0;
@@ -37,7 +37,7 @@ class Residuals {
               move, std::abs(found_[other] - found_[i]) * slack / std::max(distance, 2 * slack));
         }
       }
-      weights_[i] = 1 / (problem.rules.level + kExactLevelTolerance + move +
+      weights_[i] = 1 / (problem.criteria.level + kExactLevelTolerance + move +
                          problem.placement.level_margin(reading.value, reading.margin));
     }
   }
@@ -46,21 +46,21 @@ class Residuals {
 
   NoteFit at(std::span<const double> values, Vector& residuals) const {
     if (problem_.budget != nullptr) problem_.budget->points -= cost();
-    compare::Notes notes = applied(problem_.notes, unknowns_, values);
+    model::Notes notes = applied(problem_.notes, unknowns_, values);
     if (problem_.change) problem_.change(notes);
-    const std::vector<compare::Section> curve = sections_of(notes, problem_.rules);
-    compare::Placement placement = problem_.placement;
+    const std::vector<model::Section> curve = sections_of(notes, problem_.criteria);
+    model::Placement placement = problem_.placement;
     Vector wanted(size());
     for (Eigen::Index i = 0; i < size(); ++i) {
-      const level::Reading& reading = problem_.readings[static_cast<std::size_t>(i)];
+      const measure::Reading& reading = problem_.readings[static_cast<std::size_t>(i)];
       const double time = reading.time - placement.offset;
       wanted[i] = level_at(curve, time, reading.smoothing);
       if (problem_.freedom != Freedom::time_tolerance) continue;
       // Some of the tolerance is held back, and a slight pull to the middle makes one answer best.
       constexpr double kUsedSlack = 0.8;
       constexpr double kPull = 0.003;
-      const compare::Band band = band_at(curve, time, reading.smoothing,
-                                         kUsedSlack * curve[index_at(curve, time)].time_tolerance);
+      const model::Band band = band_at(curve, time, reading.smoothing,
+                                       kUsedSlack * curve[index_at(curve, time)].time_tolerance);
       wanted[i] = std::lerp(std::clamp(found_[i], band.low, band.high), wanted[i], kPull);
     }
     double factor = 1;
@@ -115,14 +115,14 @@ NoteFit refine(const Residuals& residuals, std::span<const Unknown> unknowns,
   };
   std::vector<double> steps(unknowns.size());
   std::ranges::transform(unknowns, steps.begin(), &Unknown::step);
-  return residuals.at(fit::minimise({fill, static_cast<std::size_t>(residuals.size()), start.values,
-                                     steps, start.error, kSettled, kNegligible}));
+  return residuals.at(numeric::minimise({fill, static_cast<std::size_t>(residuals.size()),
+                                         start.values, steps, start.error, kSettled, kNegligible}));
 }
 
 }  // namespace
 
-compare::Notes applied(compare::Notes notes, std::span<const Unknown> unknowns,
-                       std::span<const double> values) {
+model::Notes applied(model::Notes notes, std::span<const Unknown> unknowns,
+                     std::span<const double> values) {
   for (std::size_t i = 0; i < unknowns.size(); ++i) unknowns[i].apply(notes, values[i]);
   return notes;
 }

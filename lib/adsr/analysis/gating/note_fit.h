@@ -7,19 +7,20 @@
 #include <span>
 #include <vector>
 
-#include "adsr/analysis/compare/expected.h"
-#include "adsr/analysis/compare/placement.h"
+#include "adsr/analysis/measure/measured.h"
+#include "adsr/analysis/model/placement.h"
+#include "adsr/analysis/model/sections.h"
 
 namespace adsr::gating {
 
 /// Makes notes other than they were given.
-using Change = std::function<void(compare::Notes&)>;
+using Change = std::function<void(model::Notes&)>;
 
 struct Unknown {
   std::vector<double> guesses;  ///< One or more. Of equally good ones the first is kept.
   double step;                  ///< Small enough to take a derivative over.
   /// Takes any value, and keeps it within what the notes allow.
-  std::function<void(compare::Notes&, double)> apply;
+  std::function<void(model::Notes&, double)> apply;
 };
 
 /// What a fit allows for beside its unknowns.
@@ -38,10 +39,10 @@ struct Budget {
 };
 
 struct NoteProblem {
-  compare::Notes notes;
-  compare::Rules rules;
-  std::vector<level::Reading> readings;
-  compare::Placement placement;  ///< Its offset stays; a free gain need only be roughly right.
+  model::Notes notes;
+  model::Criteria criteria;
+  std::vector<measure::Reading> readings;
+  model::Placement placement;  ///< Its offset stays; a free gain need only be roughly right.
   Freedom freedom = Freedom::gain_and_rest;
   Change change{};           ///< Made after the unknowns are applied.
   Budget* budget = nullptr;  ///< None for no limit.
@@ -52,7 +53,7 @@ inline constexpr double kExactFit = 1e-3;
 
 struct NoteFit {
   std::vector<double> values;
-  compare::Placement placement;
+  model::Placement placement;
   double error;  ///< The sum of the squared residuals, each in tolerances and margins of noise.
 };
 
@@ -64,7 +65,7 @@ NoteFit evaluate(const NoteProblem& problem, std::span<const Unknown> unknowns,
 /// best few of those by Levenberg-Marquardt.
 NoteFit fit_notes(const NoteProblem& problem, std::span<const Unknown> unknowns);
 
-compare::Notes applied(compare::Notes notes, std::span<const Unknown> unknowns,
-                       std::span<const double> values);
+model::Notes applied(model::Notes notes, std::span<const Unknown> unknowns,
+                     std::span<const double> values);
 
 }  // namespace adsr::gating

@@ -10,7 +10,7 @@
 namespace adsr::gating {
 namespace {
 
-using compare::PlayedNote;
+using model::PlayedNote;
 
 // The level from which one note of the envelope rises again, if it does; a loop counts twice.
 std::optional<double> lowest_dip(const Envelope& envelope) {
@@ -34,12 +34,12 @@ std::optional<double> lowest_dip(const Envelope& envelope) {
 
 }  // namespace
 
-std::vector<level::NoteSpan> join_spans(std::span<const level::NoteSpan> spans,
-                                        const Envelope& envelope) {
+std::vector<measure::NoteSpan> join_spans(std::span<const measure::NoteSpan> spans,
+                                          const Envelope& envelope) {
   constexpr double kLikeSilence = 0.01;  // A dip under this may look like the end of a note.
   const std::optional<double> dip = lowest_dip(envelope);
-  std::vector<level::NoteSpan> joined;
-  for (const level::NoteSpan& span : spans) {
+  std::vector<measure::NoteSpan> joined;
+  for (const measure::NoteSpan& span : spans) {
     if (dip && !joined.empty() && (span.is_retriggered || *dip < kLikeSilence)) {
       joined.back().end = span.end;
     } else {
@@ -56,21 +56,21 @@ double silent_lead(const Envelope& envelope) {
   return length_of({envelope.stages.begin(), std::ranges::find_if(envelope.stages, rises)}).count();
 }
 
-std::vector<double> start_guesses(const PlayedNote& played, const level::NoteSpan& span,
+std::vector<double> start_guesses(const PlayedNote& played, const measure::NoteSpan& span,
                                   const NoteProblem& problem) {
   PlayedNote held{{played.note.envelope, 0, default_gate(*played.note.envelope).count()}};
-  const std::vector<compare::Section> curve = sections_of({&held, 1}, problem.rules);
-  const auto level_of = [&](const level::Reading& each) {
+  const std::vector<model::Section> curve = sections_of({&held, 1}, problem.criteria);
+  const auto level_of = [&](const measure::Reading& each) {
     return problem.placement.level_of(each.value);
   };
   const double lead = silent_lead(*played.note.envelope);
   std::vector<double> guesses{span.onset + problem.readings.front().smoothing.narrow - lead};
-  const level::Reading top = std::ranges::max(problem.readings, {}, level_of);
+  const measure::Reading top = std::ranges::max(problem.readings, {}, level_of);
   guesses.push_back(top.time - first_time_at(curve, highest_level(curve)));
   if (span.is_retriggered) return guesses;
   const double half = level_of(top) / 2;
   const auto above = std::ranges::find_if(
-      problem.readings, [&](const level::Reading& each) { return level_of(each) >= half; });
+      problem.readings, [&](const measure::Reading& each) { return level_of(each) >= half; });
   if (above == problem.readings.begin() || above == problem.readings.end()) return guesses;
   const double share = (half - level_of(above[-1])) / (level_of(*above) - level_of(above[-1]));
   guesses.push_back(std::lerp(above[-1].time, above->time, share) -

@@ -13,8 +13,8 @@ namespace {
 
 using compare::Case;
 using compare::Comparison;
-using compare::Notes;
-using compare::PlayedNote;
+using model::Notes;
+using model::PlayedNote;
 
 std::size_t first_note_of(const Probe& probe, std::size_t index) {
   std::size_t notes = 0;
@@ -27,8 +27,8 @@ double border_before(const Case& whole, const Probe& probe, std::size_t index, d
   constexpr double kLeastLead = 0.01;  // Seconds.
   const PlayedNote& first = whole.notes[first_note_of(probe, index)];
   const double start = first.note.start + offset;
-  const double lead =
-      2 * whole.rules.time_tolerance(0, first.period) + 2 * whole.measured.series_at(start).window;
+  const double lead = 2 * whole.criteria.time_tolerance(0, first.period) +
+                      2 * whole.measured.series_at(start).window;
   return std::max(start - std::max(lead, kLeastLead),
                   probe.cases[index - 1].silent_from.count() + offset);
 }
@@ -47,9 +47,9 @@ gating::Change last_retriggered_as(Retrigger mode) {
 gating::Change excuse_for(const Case& excerpt) {
   const reference::Note& first = excerpt.notes.front().note;
   // One that looks at its gate once a block may never see a shorter one.
-  const auto block = static_cast<double>(excerpt.rules.block);
+  const auto block = static_cast<double>(excerpt.criteria.block);
   if (excerpt.notes.size() == 1)
-    return block > 1 && first.duration * excerpt.rules.rate < block ? silence : gating::Change();
+    return block > 1 && first.duration * excerpt.criteria.rate < block ? silence : gating::Change();
   // One that follows a gate signal sees no second note-on, and only "level" has a mode for that.
   const bool overlaps = excerpt.notes.back().note.start < first.start + first.duration;
   if (!overlaps || first.envelope->retrigger == Retrigger::level) return {};
@@ -57,20 +57,22 @@ gating::Change excuse_for(const Case& excerpt) {
 }
 
 // The sum of two control signals, or of two tones at any phase.
-bool is_sum(const Case& excerpt, const level::Reading& reading, compare::Curve one,
-            compare::Curve other) {
-  const compare::Placement& placement = *excerpt.rules.placement;
+bool is_sum(const Case& excerpt, const measure::Reading& reading, model::Sections one,
+            model::Sections other) {
+  const model::Placement& placement = *excerpt.criteria.placement;
   const double time = reading.time - placement.offset;
-  const auto band_of = [&](compare::Curve curve) {
-    const compare::Section& section = curve[index_at(curve, time)];
-    const double slack = section.time_tolerance + excerpt.rules.time_tolerance(0, section.period);
+  const auto band_of = [&](model::Sections curve) {
+    const model::Section& section = curve[index_at(curve, time)];
+    const double slack =
+        section.time_tolerance + excerpt.criteria.time_tolerance(0, section.period);
     return band_at(curve, time, reading.smoothing, slack);
   };
-  const compare::Band first = band_of(one);
-  const compare::Band second = band_of(other);
+  const model::Band first = band_of(one);
+  const model::Band second = band_of(other);
   const double low = placement.is_power ? std::max(first.low - second.high, second.low - first.high)
                                         : first.low + second.low;
-  const double room = excerpt.rules.level + placement.level_margin(reading.value, reading.margin);
+  const double room =
+      excerpt.criteria.level + placement.level_margin(reading.value, reading.margin);
   const double level = placement.level_of(reading.value);
   return level >= low - room && level <= first.high + second.high + room;
 }
@@ -78,21 +80,21 @@ bool is_sum(const Case& excerpt, const level::Reading& reading, compare::Curve o
 }  // namespace
 
 Case part_for(const Case& whole, const Probe& probe, std::size_t index,
-              const compare::Placement& placement) {
-  const level::Measured& all = whole.measured;
+              const model::Placement& placement) {
+  const measure::Measured& all = whole.measured;
   const bool is_last = index + 1 == probe.cases.size();
   const double begin =
       index == 0 ? all.begin : border_before(whole, probe, index, placement.offset);
   const double end = is_last ? all.end : border_before(whole, probe, index + 1, placement.offset);
   const auto notes =
       std::span(whole.notes).subspan(first_note_of(probe, index), probe.cases[index].gates.size());
-  Case excerpt{all.between(begin, end), {notes.begin(), notes.end()}, whole.rules};
+  Case excerpt{all.between(begin, end), {notes.begin(), notes.end()}, whole.criteria};
   excerpt.measured.end = std::min(end, all.end);
   for (std::size_t i = 0; i < excerpt.notes.size(); ++i) excerpt.notes[i].id = i;
-  excerpt.rules.placement = placement;
+  excerpt.criteria.placement = placement;
   // A quiet case is held to the tolerance of the whole probe.
-  excerpt.rules.level *=
-      level_share(whole.rules, sections_of({whole.notes.data(), 1}, whole.rules));
+  excerpt.criteria.level *=
+      level_share(whole.criteria, sections_of({whole.notes.data(), 1}, whole.criteria));
   return excerpt;
 }
 
@@ -123,9 +125,10 @@ Comparison explain_excerpt(const Case& excerpt, const Comparison& failed,
   for (const explain::KnownBug& bug : explain::early_release_bugs(excerpt)) {
     if (std::ranges::count(habit.alike, bug.habit) == 0) ruled_out.push_back(bug.habit);
   }
-  const auto make_case = [&excerpt](const level::Measured& measured, const compare::Rules& rules,
+  const auto make_case = [&excerpt](const measure::Measured& measured,
+                                    const model::Criteria& criteria,
                                     const gating::GateOptions& options) {
-    Case made{measured, excerpt.notes, rules};
+    Case made{measured, excerpt.notes, criteria};
     made.notes = nearest_slipped_gates(made, options.change);
     return made;
   };
@@ -134,11 +137,11 @@ Comparison explain_excerpt(const Case& excerpt, const Comparison& failed,
 }
 
 std::optional<Comparison> pass_as_two_voices(const Case& excerpt) {
-  const double offset = excerpt.rules.placement->offset;
-  const auto fading = sections_of({&excerpt.notes.front(), 1}, excerpt.rules);
-  const auto second = sections_of({&excerpt.notes.back(), 1}, excerpt.rules);
-  const compare::Section& silence = fading.back();
-  const double reach = excerpt.rules.time_tolerance(0, silence.period) +
+  const double offset = excerpt.criteria.placement->offset;
+  const auto fading = sections_of({&excerpt.notes.front(), 1}, excerpt.criteria);
+  const auto second = sections_of({&excerpt.notes.back(), 1}, excerpt.criteria);
+  const model::Section& silence = fading.back();
+  const double reach = excerpt.criteria.time_tolerance(0, silence.period) +
                        excerpt.measured.series_at(silence.arc.begin + offset).window;
   const double begin = excerpt.notes.back().note.start + offset - reach;
   const double end = silence.arc.begin + silence.time_tolerance + offset + reach;
@@ -147,7 +150,7 @@ std::optional<Comparison> pass_as_two_voices(const Case& excerpt) {
   apart.measured = excerpt.measured.without(begin, end);
   Comparison passed = check_excerpt(apart, last_retriggered_as(Retrigger::zero));
   if (!passed.ok()) return {};
-  for (const level::Series& series : excerpt.measured.between(begin, end).series) {
+  for (const measure::Series& series : excerpt.measured.between(begin, end).series) {
     constexpr Frame kGrowth = 4;
     const Frame most = series.noise.exists() ? series.points.end - series.points.begin : 1;
     for (Frame count = 1; count <= most; count *= kGrowth) {

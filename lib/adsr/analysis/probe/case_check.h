@@ -12,7 +12,7 @@ namespace adsr::probe {
 /// The notes of the case with this index, and the part of the signal from just before them until
 /// just before the next. That has no series if it lies outside the signal.
 compare::Case part_for(const compare::Case& whole, const Probe& probe, std::size_t index,
-                       const compare::Placement& placement);
+                       const model::Placement& placement);
 
 /// Under the gates as written, or else as they may have slipped.
 compare::Comparison check_excerpt(const compare::Case& excerpt, const gating::Change& change = {});

@@ -13,7 +13,7 @@ namespace {
 
 using compare::Case;
 using compare::Comparison;
-using compare::Placement;
+using model::Placement;
 
 using Reason = cause::SkippedCase::Reason;
 
@@ -42,16 +42,16 @@ struct Group {
 };
 
 Outcome not_judged(const Case& excerpt, double time, cause::SkippedCase cause) {
-  Comparison comparison{excerpt.notes, {}, *excerpt.rules.placement, {}, {}};
+  Comparison comparison{excerpt.notes, {}, *excerpt.criteria.placement, {}, {}};
   comparison.trial.fault = {Seconds(std::max(time - excerpt.measured.begin, 0.0)),
                             std::string(kIdleName), cause};
   return {excerpt, std::move(comparison), false};
 }
 
 Outcome outcome_of(const Case& excerpt, bool follows_failure) {
-  const level::Measured& measured = excerpt.measured;
-  const compare::PlayedNote& first = excerpt.notes.front();
-  const double start = first.note.start + excerpt.rules.placement->offset;
+  const measure::Measured& measured = excerpt.measured;
+  const model::PlayedNote& first = excerpt.notes.front();
+  const double start = first.note.start + excerpt.criteria.placement->offset;
   // A generator that steps before it answers is a frame ahead.
   if (start < measured.begin - (1 + kOnFrame) / measured.rate) {
     return not_judged(excerpt, measured.begin,
@@ -61,7 +61,7 @@ Outcome outcome_of(const Case& excerpt, bool follows_failure) {
     return not_judged(excerpt, measured.end, {Reason::ends_early});
   Comparison comparison = check_excerpt(excerpt);
   const double fault = measured.begin + comparison.right_until().count();
-  const level::Series& lead = measured.series.front();
+  const measure::Series& lead = measured.series.front();
   if (follows_failure && fault < std::midpoint(lead.time(lead.points.begin), start))
     return not_judged(excerpt, fault, {Reason::earlier_case_sounds});
   return {excerpt, std::move(comparison)};
@@ -110,7 +110,7 @@ class Checker {
   // With a placement of its own.
   [[nodiscard]] Case held_note_alone() const {
     Case excerpt = held().excerpt;
-    excerpt.rules = whole_.rules;
+    excerpt.criteria = whole_.criteria;
     return excerpt;
   }
 
@@ -132,11 +132,11 @@ class Checker {
 
   void try_late_beginning() {
     Case lenient = whole_;
-    lenient.rules.needs_beginning = false;
+    lenient.criteria.needs_beginning = false;
     consider(compare::compare(lenient).placement, 1);
     // The first note may not have been played at all, as by a sequencer that was slow to start.
     lenient.notes.erase(lenient.notes.begin());
-    if (highest_level(sections_of(lenient.notes, lenient.rules)) > 0)
+    if (highest_level(sections_of(lenient.notes, lenient.criteria)) > 0)
       consider(compare::compare(lenient).placement, 1);
   }
 
@@ -209,7 +209,7 @@ class Checker {
       whole.trial.stages_checked += trial.stages_checked;
       if (!whole.trial.fault) whole.trial.fault = trial.fault;
     }
-    whole.curve = sections_of(whole.notes, whole_.rules);
+    whole.curve = sections_of(whole.notes, whole_.criteria);
     return check;
   }
 

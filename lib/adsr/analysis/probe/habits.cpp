@@ -31,11 +31,11 @@ Habit asked_for(const Envelope& envelope, Topic topic) {
 }
 
 bool changes_curve(const Case& excerpt, const gating::Change& change) {
-  compare::Notes changed = excerpt.notes;
+  model::Notes changed = excerpt.notes;
   change(changed);
-  const auto own = sections_of(excerpt.notes, excerpt.rules);
-  const auto other = sections_of(changed, excerpt.rules);
-  return std::ranges::any_of(own, [&other](const compare::Section& section) {
+  const auto own = sections_of(excerpt.notes, excerpt.criteria);
+  const auto other = sections_of(changed, excerpt.criteria);
+  return std::ranges::any_of(own, [&other](const model::Section& section) {
     if (section.arc.is_idle || section.is_instant()) return false;
     return std::ranges::any_of(std::array{0.01, 0.5}, [&](double share) {
       const double time = section.arc.begin + share * section.length();
@@ -46,7 +46,7 @@ bool changes_curve(const Case& excerpt, const gating::Change& change) {
 
 }  // namespace
 
-bool gives_each_note_a_voice(const compare::PlayedNote& played) {
+bool gives_each_note_a_voice(const model::PlayedNote& played) {
   const Adsr* const settings = played.dialect_settings.get();
   return settings != nullptr && !dialect::entry_of(*settings->like).retrigger &&
          played.note.envelope->retrigger == Retrigger::level;
@@ -62,7 +62,8 @@ std::vector<Habit> habits_in(std::span<const Case> excerpts, Topic topic, bool a
     if (bug.habit == Habit::legato) continue;  // No gates overlap here.
     const auto shows = [&bug](const Case& excerpt) { return changes_curve(excerpt, bug.change); };
     const auto accounts_for = [&bug](Case excerpt) {
-      excerpt.rules.needs_end = false;  // It may make the note longer than its place in the probe.
+      excerpt.criteria.needs_end =
+          false;  // It may make the note longer than its place in the probe.
       return check_excerpt(excerpt, bug.change).ok();
     };
     if (std::ranges::any_of(excerpts, shows) && std::ranges::all_of(excerpts, accounts_for))

@@ -14,6 +14,6 @@ namespace adsr::probe {
 std::vector<Habit> habits_in(std::span<const compare::Case> excerpts, Topic topic, bool all_pass);
 
 /// Whether the program of the note's dialect is known to play each note in a voice of its own.
-bool gives_each_note_a_voice(const compare::PlayedNote& played);
+bool gives_each_note_a_voice(const model::PlayedNote& played);
 
 }  // namespace adsr::probe

@@ -12,8 +12,8 @@ namespace {
 
 using compare::Case;
 using compare::Comparison;
-using compare::Notes;
 using gating::Freedom;
+using model::Notes;
 
 // In seconds.
 struct Range {
@@ -26,7 +26,7 @@ gating::Unknown slip_of(std::size_t note, bool is_note_on, Range range, double r
   for (const double share : {0.5, 0.125, 0.875})
     guesses.push_back(std::lerp(range.earliest, range.latest, share));
   return {std::move(guesses), gating::kGateStep / rate, [=](Notes& notes, double by) {
-            compare::PlayedNote& played = notes[note];
+            model::PlayedNote& played = notes[note];
             by = std::clamp(by, range.earliest, range.latest);
             if (is_note_on) {
               played.on_slip = by;
@@ -43,21 +43,22 @@ gating::Unknown slip_of(std::size_t note, bool is_note_on, Range range, double r
 class SlipFit {
  public:
   SlipFit(const Case& excerpt, const gating::Change& change)
-      : problem_{excerpt.notes, excerpt.rules, readings_of(excerpt), *excerpt.rules.placement,
-                 Freedom::none, change},
+      : problem_{excerpt.notes,        excerpt.criteria,
+                 readings_of(excerpt), *excerpt.criteria.placement,
+                 Freedom::none,        change},
         // A tone's period blurs what can be measured, but gives a synth no reason to be late.
-        most_(std::max(excerpt.rules.time_tolerance(0, 0), 1 / excerpt.rules.rate)) {}
+        most_(std::max(excerpt.criteria.time_tolerance(0, 0), 1 / excerpt.criteria.rate)) {}
 
   // With the last note-off in one of so many equal shares of its range.
   Notes nearest(int excerpt = 0, int excerpts = 1) {
     unknowns_.clear();
     for (std::size_t i = 0; i < problem_.notes.size(); ++i) {
       for (const bool is_note_on : {true, false})
-        unknowns_.push_back(slip_of(i, is_note_on, {-most_, most_}, problem_.rules.rate));
+        unknowns_.push_back(slip_of(i, is_note_on, {-most_, most_}, problem_.criteria.rate));
     }
     const auto edge = [&](int index) { return most_ * (2.0 * index / excerpts - 1); };
     unknowns_.back() = slip_of(problem_.notes.size() - 1, false, {edge(excerpt), edge(excerpt + 1)},
-                               problem_.rules.rate);
+                               problem_.criteria.rate);
     return fit(Freedom::none);
   }
 
@@ -65,13 +66,14 @@ class SlipFit {
   Notes within_band() { return fit(Freedom::time_tolerance); }
 
  private:
-  static std::vector<level::Reading> readings_of(const Case& excerpt) {
-    const level::Series& first = excerpt.measured.series.front();
-    level::Outline outline;
+  static std::vector<measure::Reading> readings_of(const Case& excerpt) {
+    const measure::Series& first = excerpt.measured.series.front();
+    measure::Outline outline;
     double end = excerpt.measured.end;
     for (std::size_t i = excerpt.notes.size(); i-- > 0;) {
-      const double begin = i == 0 ? first.time(first.points.begin)
-                                  : excerpt.notes[i].note.start + excerpt.rules.placement->offset;
+      const double begin = i == 0
+                               ? first.time(first.points.begin)
+                               : excerpt.notes[i].note.start + excerpt.criteria.placement->offset;
       if (begin < end)
         outline.prepend(gating::outline_for(excerpt.notes[i], excerpt.measured, begin, end));
       end = std::min(begin, end);
@@ -104,14 +106,14 @@ Notes nearest_slipped_gates(const Case& excerpt, const gating::Change& change) {
 }
 
 bool keeps_written_times(const Case& excerpt, const Comparison& slipped) {
-  const compare::Rules& rules = excerpt.rules;
-  const double block = rules.block > 1 ? static_cast<double>(rules.block) / rules.rate : 0;
+  const model::Criteria& criteria = excerpt.criteria;
+  const double block = criteria.block > 1 ? static_cast<double>(criteria.block) / criteria.rate : 0;
   double slip = slipped.notes.front().on_slip;
   for (std::size_t i = 0; i < slipped.curve.size(); ++i) {
     if (slipped.curve[i].begins_on_gate) slip = slipped.curve[i].gate_slip;
-    const compare::Placement written =
+    const model::Placement written =
         slipped.placement.later_by(std::clamp(slip, -block, block) - slip);
-    if (check_levels(excerpt.measured, slipped.curve, i, written).first) return false;
+    if (compare::check_levels(excerpt.measured, slipped.curve, i, written).first) return false;
   }
   return true;
 }
@@ -120,7 +122,7 @@ std::optional<Comparison> pass_with_slipped_gates(const Case& excerpt,
                                                   const gating::Change& change) {
   std::optional<Comparison> passed;
   const auto passes = [&](Notes notes) {
-    passed = compare_changed({excerpt.measured, std::move(notes), excerpt.rules}, change);
+    passed = compare_changed({excerpt.measured, std::move(notes), excerpt.criteria}, change);
     return passed->ok() && keeps_written_times(excerpt, *passed);
   };
   SlipFit fit(excerpt, change);

@@ -14,7 +14,7 @@ namespace adsr::probe {
 compare::Comparison compare_changed(compare::Case excerpt, const gating::Change& change);
 
 /// The notes, without the change, under the gates that suit the signal best.
-compare::Notes nearest_slipped_gates(const compare::Case& excerpt, const gating::Change& change);
+model::Notes nearest_slipped_gates(const compare::Case& excerpt, const gating::Change& change);
 
 /// Slips must not add to the time tolerance. So each section is also held to its place under the
 /// gates as written, but for one block.

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "adsr/analysis/reference.h"
+#include "adsr/analysis/model/reference.h"
 #include "adsr/render/plan.h"
 
 namespace adsr {

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "adsr/analysis/compare/rules.h"
+#include "adsr/analysis/model/criteria.h"
 #include "adsr/analysis/sound/contour.h"
 #include "adsr/analysis/sound/loudness.h"
 #include "adsr/analysis/verify/gated_envelope.h"
@@ -100,7 +100,7 @@ ExpectationResult check_length(const Expectation& wanted, const Plan& plan) {
           is_within(length.count(), wanted, plan.score().rate.time_of(1).count())};
 }
 
-ExpectationResult measure(const Expectation& wanted, const Plan& plan) {
+ExpectationResult check_kind(const Expectation& wanted, const Plan& plan) {
   switch (wanted.kind) {
     case Kind::stage_time: return check_time(wanted, plan);
     case Kind::max_step: return check_step(wanted, plan);
@@ -152,7 +152,7 @@ std::vector<ExpectationResult> check_expectation(const Expectation& expectation,
   for (RangeEnd& end :
        is_peak ? at_range_ends(preset, fixed) : at_range_ends(preset, expectation.role, fixed)) {
     set_gates(end.preset, gates_of(expectation, end.preset));
-    ExpectationResult& result = results.emplace_back(measure(expectation, Plan(end.preset)));
+    ExpectationResult& result = results.emplace_back(check_kind(expectation, Plan(end.preset)));
     result.wanted += conditions_of(expectation, end.preset.notes.front().duration) + end.label;
     result.place = expectation.place;
   }

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "adsr/analysis/reference.h"
+#include "adsr/analysis/model/reference.h"
 #include "adsr/analysis/verdict.h"
 #include "adsr/analysis/verify/paged_signal.h"
 #include "adsr/render/plan.h"

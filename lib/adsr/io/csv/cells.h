@@ -4,15 +4,15 @@
 #include <string>
 #include <string_view>
 
-#include "adsr/io/csv/dialect.h"
+#include "adsr/io/csv/notation.h"
 
 namespace adsr::csv {
 
 /// Reads the fields of one column, or one list, as levels.
 class LevelCells {
  public:
-  LevelCells(const Dialect& dialect, bool is_in_decibels)
-      : dialect_(dialect), is_in_decibels_(is_in_decibels) {}
+  LevelCells(const Notation& notation, bool is_in_decibels)
+      : notation_(notation), is_in_decibels_(is_in_decibels) {}
 
   /// In the file's own unit; -inf only for decibels. None if the field has a fault.
   std::optional<float> read(std::string_view field);
@@ -21,7 +21,7 @@ class LevelCells {
   [[nodiscard]] bool is_in_decibels() const { return is_in_decibels_; }
 
  private:
-  Dialect dialect_;
+  Notation notation_;
   bool is_in_decibels_;
 };
 
@@ -29,6 +29,6 @@ class LevelCells {
 bool is_within_limit(double number);
 
 /// Why a field gave no time or level.
-std::string fault_of(std::string_view field, const Dialect& dialect);
+std::string fault_of(std::string_view field, const Notation& notation);
 
 }  // namespace adsr::csv

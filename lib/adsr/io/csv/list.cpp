@@ -30,7 +30,7 @@ WordCount count_words(std::string_view text) {
     at = text.find_first_not_of(kGaps, at);
     if (at == kNowhere) break;
     const std::string_view word = text.substr(at, text.find_first_of(kGaps, at) - at);
-    count.numbers += word.find_first_of("=:") == kNowhere && Dialect{}.number(word) ? 1 : 0;
+    count.numbers += word.find_first_of("=:") == kNowhere && Notation{}.number(word) ? 1 : 0;
     at += word.size();
   }
   return count;
@@ -57,8 +57,8 @@ Lines lines_of(std::string_view text, std::size_t most) {
 }
 
 // One line is too few to tell whether "1,5" is one number, and a list has no use for it as two.
-Dialect list_dialect(std::string_view line) {
-  return tell_dialect({&line, 1}, "level");
+Notation list_notation(std::string_view line) {
+  return tell_notation({&line, 1}, "level");
 }
 
 struct Listing {
@@ -80,9 +80,9 @@ std::optional<Listing> find_bracketed(std::string_view text) {
   return Listing{std::move(titles), lines_of(inside, kNowhere)};
 }
 
-std::size_t count_filled_fields(std::string_view line, const Dialect& dialect) {
+std::size_t count_filled_fields(std::string_view line, const Notation& notation) {
   Lines fields;
-  dialect.split(line, fields);
+  notation.split(line, fields);
   std::erase_if(fields, [](std::string_view field) { return trim(field).empty(); });
   return fields.size();
 }
@@ -95,10 +95,10 @@ std::optional<Listing> find_lone_row(std::string_view text) {
   const auto has_numbers = [](std::string_view line) { return count_words(line).numbers > 0; };
   const Lines after = lines_of(text, kMostTitles);
   if (after.size() == kMostTitles || std::ranges::any_of(after, has_numbers)) return std::nullopt;
-  const Dialect dialect = list_dialect(row);
-  const std::size_t count = count_filled_fields(row, dialect);
+  const Notation notation = list_notation(row);
+  const std::size_t count = count_filled_fields(row, notation);
   if (count < kFewestSamples ||
-      (!titles.empty() && count_filled_fields(titles.back(), dialect) == count)) {
+      (!titles.empty() && count_filled_fields(titles.back(), notation) == count)) {
     return std::nullopt;
   }
   return Listing{std::move(titles), {row}};
@@ -110,18 +110,18 @@ std::optional<List> read_list(std::string_view text) {
   std::optional<Listing> listing = find_bracketed(text);
   if (!listing) listing = find_lone_row(text);
   if (!listing || listing->lines.empty()) return std::nullopt;
-  const Dialect dialect = list_dialect(listing->lines.front());
-  List list{{}, read_titles(listing->titles, dialect)};
-  LevelCells cells(dialect, list.statements.is_in_decibels);
+  const Notation notation = list_notation(listing->lines.front());
+  List list{{}, read_titles(listing->titles, notation)};
+  LevelCells cells(notation, list.statements.is_in_decibels);
   Lines fields;
   for (const std::string_view line : listing->lines) {
-    dialect.split(line, fields);
+    notation.split(line, fields);
     while (!fields.empty() && trim(fields.back()).empty()) fields.pop_back();
     for (const std::string_view field : fields) {
       const std::optional<float> level = cells.read(field);
       if (!level) {
         throw InputError(fmt::format("{}, value {}: {}", line_of(text, line),
-                                     list.levels.size() + 1, fault_of(field, dialect)));
+                                     list.levels.size() + 1, fault_of(field, notation)));
       }
       list.levels.push_back(*level);
     }

@@ -19,15 +19,15 @@ class RowReader {
       : table_(table),
         axis_(selection.axis),
         levels_(selection.levels),
-        lead_(axis_ && !table.dialect.is_stamped ? *axis_ : levels_.front()),
-        cells_(table.dialect, selection.is_in_decibels),
+        lead_(axis_ && !table.notation.is_stamped ? *axis_ : levels_.front()),
+        cells_(table.notation, selection.is_in_decibels),
         rows_{{}, std::vector<std::vector<float>>(levels_.size())} {}
 
   Rows read(Warnings& warnings) && {
     std::string_view rest = table_.body;
     for (std::string_view next = take_row(rest); !next.empty();) {
       load(std::exchange(next, take_row(rest)));
-      if (table_.dialect.is_stamped && fields_.size() == 2 && fields_[1].empty()) continue;
+      if (table_.notation.is_stamped && fields_.size() == 2 && fields_[1].empty()) continue;
       const std::optional<double> lead = value_in(lead_);
       if (!lead && (lead_ == axis_ || !is_blank(lead_))) {
         if (footer_.empty()) footer_ = line_;
@@ -56,7 +56,7 @@ class RowReader {
     }
   }
 
-  void load(std::string_view line) { table_.dialect.split(line_ = line, fields_); }
+  void load(std::string_view line) { table_.notation.split(line_ = line, fields_); }
 
   [[nodiscard]] std::size_t count() const { return rows_.levels.front().size(); }
 
@@ -68,7 +68,7 @@ class RowReader {
 
   // A clock's is its time of day.
   [[nodiscard]] std::optional<double> value_in(std::size_t column) const {
-    if (!table_.columns[column].is_clock) return table_.dialect.number(field(column));
+    if (!table_.columns[column].is_clock) return table_.notation.number(field(column));
     const std::optional<ClockTime> time = clock_time(field(column));
     return time ? std::optional(time->seconds) : std::nullopt;
   }
@@ -79,7 +79,7 @@ class RowReader {
     if (last > std::max(axis_.value_or(0), levels_.back())) return false;
     if (fields_.size() < table_.width()) return true;
     const std::optional<double> value = value_in(last);
-    if (!value) return !is_blank(last) && table_.dialect.number(std::string(field(last)) + '0');
+    if (!value) return !is_blank(last) && table_.notation.number(std::string(field(last)) + '0');
     return last == axis_ && !table_.columns[last].is_clock && count() > 0 &&
            *value < rows_.times.back();
   }
@@ -89,7 +89,7 @@ class RowReader {
     throw InputError(fmt::format("{}, column {}: {}", line_of(table_.text, line), column + 1,
                                  table_.columns[column].is_clock && !is_blank(column)
                                      ? in_quotes(field(column)) + " is not a time of day"
-                                     : fault_of(field(column), table_.dialect)));
+                                     : fault_of(field(column), table_.notation)));
   }
 
   void pass_blank_row() {
@@ -118,8 +118,8 @@ class RowReader {
     if (!footer_.empty()) refuse(footer_, lead_);
     if (!first_blank_.empty()) refuse(first_blank_, levels_.front());
     const std::size_t usual = table_.columns.size();
-    if (table_.dialect.separator == ',' && fields_.size() > usual && count() >= kRowsOfSettings &&
-        table_.dialect.number(fields_[usual])) {
+    if (table_.notation.separator == ',' && fields_.size() > usual && count() >= kRowsOfSettings &&
+        table_.notation.number(fields_[usual])) {
       throw InputError(fmt::format("{}: it has {} fields, where other rows have {}",
                                    line_of(table_.text, line_), fields_.size(), usual));
     }

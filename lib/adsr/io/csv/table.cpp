@@ -28,9 +28,9 @@ bool may_be_row(std::string_view line) {
   if (is_comment(line)) return false;
   std::vector<std::string_view> fields;
   for (const char separator : {',', ';', '\t', '|', ' '}) {
-    Dialect{separator}.split(line, fields);
+    Notation{separator}.split(line, fields);
     if (std::ranges::any_of(fields,
-                            [](auto field) { return Dialect{}.number(field).has_value(); })) {
+                            [](auto field) { return Notation{}.number(field).has_value(); })) {
       return true;
     }
   }
@@ -57,7 +57,7 @@ void preview_columns(Table& table, std::span<const std::string_view> rows) {
   std::vector<std::vector<double>> clocks;
   Fields fields;
   for (const std::string_view row : rows) {
-    table.dialect.split(row, fields);
+    table.notation.split(row, fields);
     if (fields.size() > kMostColumns) {
       throw InputError(
           fmt::format("{}: {} fields pass the limit of {}; put one sample on each line",
@@ -67,7 +67,7 @@ void preview_columns(Table& table, std::span<const std::string_view> rows) {
     clocks.resize(columns.size());
     for (std::size_t i = 0; i < fields.size(); ++i) {
       if (const auto time = clock_time(fields[i])) clocks[i].push_back(time->seconds);
-      const std::optional<double> number = table.dialect.number(fields[i]);
+      const std::optional<double> number = table.notation.number(fields[i]);
       if (!number) continue;
       columns[i].preview.push_back(*number);
       columns[i].is_in_seconds = has_time_unit(fields[i]);
@@ -104,15 +104,15 @@ struct Fit {
 
 Fit fit_of(const Table& table, std::string_view line) {
   Fields fields;
-  table.dialect.split(line, fields);
+  table.notation.split(line, fields);
   Fit fit{.has_all_fields = fields.size() == table.columns.size()};
-  for (std::size_t i = table.dialect.is_stamped ? 1 : 0; i < table.columns.size(); ++i) {
+  for (std::size_t i = table.notation.is_stamped ? 1 : 0; i < table.columns.size(); ++i) {
     const Column& column = table.columns[i];
     if (column.preview.empty()) continue;
     const std::string_view field = i < fields.size() ? fields[i] : "";
     const bool is_labelled = column.name.empty() && field.find_first_of("=:") != kNowhere;
     const bool is_number = column.is_clock ? clock_time(field).has_value()
-                                           : !is_labelled && table.dialect.number(field);
+                                           : !is_labelled && table.notation.number(field);
     if (fit.wanted++ == 0) fit.leads_with_number = is_number;
     fit.numbers += is_number ? 1 : 0;
     fit.words += !is_number && !trim(field).empty() ? 1 : 0;
@@ -158,10 +158,10 @@ bool is_unit(std::string_view field) {
 // Whether a title begins with a label and its value, as "Length: 80 samples" does. Names may be
 // numbers, so a number in the next field counts only above a single column.
 bool is_setting(const Table& table, std::string_view line, const Fields& fields) {
-  const std::size_t first = table.dialect.is_stamped && fields.size() > 1 ? 1 : 0;
-  if (table.width() == 1 && fields.size() > 1 && table.dialect.number(fields[1])) return true;
+  const std::size_t first = table.notation.is_stamped && fields.size() > 1 ? 1 : 0;
+  if (table.width() == 1 && fields.size() > 1 && table.notation.number(fields[1])) return true;
   const std::string_view start =
-      table.dialect.separator == ' ' && first == 0 ? line : fields[first];
+      table.notation.separator == ' ' && first == 0 ? line : fields[first];
   const std::size_t mark = start.find_first_of(":=");
   return mark != kNowhere && start.find_first_of("0123456789", mark) != kNowhere;
 }
@@ -169,11 +169,11 @@ bool is_setting(const Table& table, std::string_view line, const Fields& fields)
 // The header is the last line with a name for each column; one of units may follow it.
 void name_columns(Table& table, std::span<const std::string_view> titles) {
   const std::size_t width = table.width();
-  const std::size_t first = table.dialect.is_stamped ? 1 : 0;
+  const std::size_t first = table.notation.is_stamped ? 1 : 0;
   Fields fields;
   for (std::size_t t = 0; t < titles.size(); ++t) {
     const std::string_view line = without_comment_mark(titles[t]);
-    table.dialect.split(line, fields);
+    table.notation.split(line, fields);
     const auto named =
         std::ranges::count_if(fields, [](std::string_view field) { return !trim(field).empty(); });
     if (fields.size() < width || (width > 1 && named < 2 && t + 1 < titles.size())) continue;
@@ -209,11 +209,11 @@ Table find_table(std::string_view text) {
   Table table{text};
   std::string_view above;
   for (std::string_view line; !may_be_row(line = take_line(text)) && !text.empty();) above = line;
-  table.dialect = tell_dialect(rows, above);
+  table.notation = tell_notation(rows, above);
   preview_columns(table, rows);
   const std::vector<std::string_view> titles = find_body(table);
   name_columns(table, titles);
-  table.statements = read_titles(titles, table.dialect);
+  table.statements = read_titles(titles, table.notation);
   return table;
 }
 

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "adsr/io/csv/dialect.h"
+#include "adsr/io/csv/notation.h"
 #include "adsr/io/csv/titles.h"
 
 namespace adsr::csv {
@@ -26,7 +26,7 @@ struct Table {
   std::string_view text;
   std::string_view body{};    ///< From the first row of numbers on.
   std::string_view header{};  ///< The last line of names; may be empty.
-  Dialect dialect{};
+  Notation notation{};
   std::vector<Column> columns{};
   Statements statements{};
 

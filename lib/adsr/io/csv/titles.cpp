@@ -140,7 +140,7 @@ std::string_view unit_in(std::string_view after) {
   return is_beside && trim(after.substr(end)).find_first_of("=:") != 0 ? word : "";
 }
 
-void add_settings(std::string_view line, const Dialect& dialect, std::vector<Setting>& settings) {
+void add_settings(std::string_view line, const Notation& notation, std::vector<Setting>& settings) {
   for (std::size_t at = 0, label = 0; at < line.size(); ++at) {
     if (!is_digit_at(line, at)) continue;
     if (at > 0 && (is_letter(line[at - 1]) || is_digit_at(line, at - 1))) continue;
@@ -152,7 +152,7 @@ void add_settings(std::string_view line, const Dialect& dialect, std::vector<Set
     Setting setting = label_in(before);
     const std::string_view unit = unit_in(line.substr(end));
     if (!unit.empty()) setting.unit = unit;
-    setting.value = dialect.number(line.substr(start, end - start)).value_or(0);
+    setting.value = notation.number(line.substr(start, end - start)).value_or(0);
     if (std::isnormal(setting.value) && setting.value > 0) settings.push_back(std::move(setting));
     at = end - 1;
     label = unit.empty() ? end : static_cast<std::size_t>(unit.data() + unit.size() - line.data());
@@ -160,16 +160,17 @@ void add_settings(std::string_view line, const Dialect& dialect, std::vector<Set
 }
 
 // Those within a line, and those whose label is in the field above.
-std::vector<Setting> settings_in(std::span<const std::string_view> titles, const Dialect& dialect) {
+std::vector<Setting> settings_in(std::span<const std::string_view> titles,
+                                 const Notation& notation) {
   std::vector<Setting> settings;
   std::vector<std::string_view> above;
   std::vector<std::string_view> fields;
-  for (const std::string_view line : titles) add_settings(plain(line), dialect, settings);
+  for (const std::string_view line : titles) add_settings(plain(line), notation, settings);
   for (const std::string_view line : titles) {
     std::swap(above, fields);
-    dialect.split(line, fields);
+    notation.split(line, fields);
     for (std::size_t i = 0; i < std::min(above.size(), fields.size()); ++i)
-      add_settings(plain(above[i]) + '=' + plain(fields[i]), dialect, settings);
+      add_settings(plain(above[i]) + '=' + plain(fields[i]), notation, settings);
   }
   return settings;
 }
@@ -187,8 +188,8 @@ std::optional<double> stated_rate(std::span<const Setting> settings) {
 
 }  // namespace
 
-Statements read_titles(std::span<const std::string_view> titles, const Dialect& dialect) {
-  Statements statements{stated_rate(settings_in(titles, dialect))};
+Statements read_titles(std::span<const std::string_view> titles, const Notation& notation) {
+  Statements statements{stated_rate(settings_in(titles, notation))};
   // The phrases are Audacity's.
   for (const std::string_view title : titles) {
     const std::string line = plain(title);

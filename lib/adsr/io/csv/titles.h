@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "adsr/io/csv/dialect.h"
+#include "adsr/io/csv/notation.h"
 
 namespace adsr::csv {
 
@@ -15,6 +15,6 @@ struct Statements {
 };
 
 /// Throws InputError if they say that the rows are not those of one signal.
-Statements read_titles(std::span<const std::string_view> titles, const Dialect& dialect);
+Statements read_titles(std::span<const std::string_view> titles, const Notation& notation);
 
 }  // namespace adsr::csv

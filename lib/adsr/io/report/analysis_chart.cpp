@@ -10,7 +10,7 @@ namespace {
 using Line = std::vector<Chart::Point>;
 
 void add_stages(Chart& chart, const NoteFinding& note) {
-  for (const compare::Section& section : note.course->own_sections()) {
+  for (const model::Section& section : note.curve->own_sections()) {
     const reference::Arc& arc = section.arc;
     const double gate_end = (note.start + note.gate).count();
     const double end = std::min(arc.end, arc.is_release ? note.horizon : gate_end);
@@ -26,7 +26,7 @@ void add_stages(Chart& chart, const NoteFinding& note) {
 }
 
 // The lowest and the highest point of each `stride`, which is all that a picture can show.
-void add_points(Line& line, const level::Trace& trace, std::size_t first, std::size_t end,
+void add_points(Line& line, const measure::Trace& trace, std::size_t first, std::size_t end,
                 double scale, std::size_t stride) {
   for (; first < end; first += stride) {
     const auto part = std::span(trace.levels).subspan(first, std::min(stride, end - first));
@@ -41,7 +41,7 @@ void add_points(Line& line, const level::Trace& trace, std::size_t first, std::s
 Line fitted_line(const NoteFinding& note) {
   constexpr int kPointsPerStage = 64;
   Line line;
-  for (const compare::Section& section : note.course->own_sections()) {
+  for (const model::Section& section : note.curve->own_sections()) {
     const double end = std::min(section.arc.end, note.horizon);
     for (int step = 0; step <= kPointsPerStage && section.arc.begin <= end; ++step) {
       const double time = std::lerp(section.arc.begin, end, double(step) / kPointsPerStage);
@@ -56,8 +56,8 @@ Line fitted_line(const NoteFinding& note) {
 
 Chart analysis_as_chart(const Analysis& analysis, std::string_view name) {
   constexpr double kMostPoints = 100'000;
-  const level::Trace& whole = analysis.measured;
-  const auto stride_for = [&whole](const level::Trace& trace) {
+  const measure::Trace& whole = analysis.measured;
+  const auto stride_for = [&whole](const measure::Trace& trace) {
     return static_cast<std::size_t>((whole.end() - whole.begin) / trace.step / kMostPoints) + 1;
   };
   Chart chart{std::string(name)};
@@ -71,7 +71,7 @@ Chart analysis_as_chart(const Analysis& analysis, std::string_view name) {
                                 ? whole.size()
                                 : std::max(whole.index_at(note.horizon), first);
     add_points(measured.lines[0], whole, std::exchange(first, end), end, scale, stride_for(whole));
-    if (const std::optional<level::Trace>& trace = note.unmodulated) {
+    if (const std::optional<measure::Trace>& trace = note.unmodulated) {
       add_points(unmodulated.lines.emplace_back(), *trace, 0, trace->size(), scale,
                  stride_for(*trace));
     }

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "adsr/analysis/notes/analyze.h"
+#include "adsr/analysis/identify/analyze.h"
 #include "adsr/io/plot/chart.h"
 
 namespace adsr {

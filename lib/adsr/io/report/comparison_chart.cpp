@@ -28,7 +28,7 @@ class Painter {
     Chart chart = between(0, end, 1);
     chart.title =
         verdict.input + ": " + (trial.fault ? cause_text(trial.fault->cause, verdict) : "ok");
-    for (const compare::PlayedNote& played : check_.comparison.notes) {
+    for (const model::PlayedNote& played : check_.comparison.notes) {
       const double start = played.note.start + shift_;
       chart.series[1].gates.push_back({start, start + played.note.duration});
     }
@@ -49,7 +49,7 @@ class Painter {
   [[nodiscard]] Chart close_up(double at) const {
     constexpr double kWidths = 12;
     constexpr double kFewestPoints = 24;
-    const level::Series& series = measured_.series_at(measured_.begin + at);
+    const measure::Series& series = measured_.series_at(measured_.begin + at);
     const Chart::Span band = band_at(at, series.window);
     const double whole = measured_.end - measured_.begin;
     const double shortest = std::max(kFewestPoints / series.rate, 2 * slack_at(at));
@@ -77,9 +77,9 @@ class Painter {
   }
 
   [[nodiscard]] Chart::Span band_at(double time, double window) const {
-    const compare::Section& section = curve_[index_at(curve_, time - shift_)];
-    const compare::Band band =
-        compare::band_at(curve_, time - shift_, {window, window}, section.time_tolerance);
+    const model::Section& section = curve_[index_at(curve_, time - shift_)];
+    const model::Band band =
+        model::band_at(curve_, time - shift_, {window, window}, section.time_tolerance);
     return {time, band.low - section.level_tolerance, band.high + section.level_tolerance};
   }
 
@@ -106,10 +106,10 @@ class Painter {
                     : name},
          {.label = "expected", .is_dashed = true}}};
     Thinner thinner((end - begin) / kColumns);
-    for (const level::Series& series : measured_.series) {
+    for (const measure::Series& series : measured_.series) {
       const FrameRange points = series.between(measured_.begin + begin, measured_.begin + end);
       for (Frame first = points.begin; first < points.end; first += count) {
-        const level::Reading mean = series.read(points.within({first, first + count}));
+        const measure::Reading mean = series.read(points.within({first, first + count}));
         thinner.add(
             {mean.time - measured_.begin, check_.comparison.placement.level_of(mean.value)});
       }
@@ -128,8 +128,8 @@ class Painter {
   }
 
   const SignalCheck& check_;
-  const level::Measured& measured_;
-  compare::Curve curve_;
+  const measure::Measured& measured_;
+  model::Sections curve_;
   double shift_;  // From the time of the notes to that of the charts.
 };
 

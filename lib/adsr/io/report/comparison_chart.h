@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "adsr/analysis/verify/against.h"
+#include "adsr/analysis/check/against.h"
 #include "adsr/io/plot/chart.h"
 
 namespace adsr {

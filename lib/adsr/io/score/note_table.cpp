@@ -11,8 +11,8 @@
 #include "adsr/core/limits.h"
 #include "adsr/core/parallel.h"
 #include "adsr/core/text.h"
-#include "adsr/io/csv/dialect.h"
 #include "adsr/io/csv/lines.h"
+#include "adsr/io/csv/notation.h"
 #include "adsr/io/json/fields.h"
 #include "adsr/io/score/score_reader.h"
 
@@ -77,7 +77,7 @@ class NoteTable {
       if (line.size() > kLongestHeader) return false;
       if (line.find('{') != std::string_view::npos) continue;  // JSON, under some other text.
       for (const char separator : {';', '\t', '|', ',', ' '}) {
-        (dialect_ = {separator}).split(csv::without_comment_mark(line), names_);
+        (notation_ = {separator}).split(csv::without_comment_mark(line), names_);
         headings_.clear();
         std::ranges::transform(names_, std::back_inserter(headings_), heading_of);
         const auto has = [this](std::string_view key) {
@@ -100,7 +100,7 @@ class NoteTable {
         at(line).fail(fmt::format("the notes pass the limit of {}", limits::kNotes));
     }
     const bool counts_milliseconds = std::ranges::count(headings_, "ms", &Heading::unit) > 0;
-    dialect_.decimal_mark = csv::tell_decimal_mark(rows, dialect_.separator, counts_milliseconds);
+    notation_.decimal_mark = csv::tell_decimal_mark(rows, notation_.separator, counts_milliseconds);
     const auto visit_rows = [&](const NoteVisitor& visit) {
       constexpr std::size_t kSlice = 1024;
       parallel_for((rows.size() + kSlice - 1) / kSlice, [&](std::size_t slice) {
@@ -126,7 +126,7 @@ class NoteTable {
   [[nodiscard]] std::string place_of(std::size_t offset) const {
     const std::size_t line_begin = offset == 0 ? 0 : text_.find_last_of("\r\n", offset - 1) + 1;
     Cells before;
-    dialect_.split(text_.substr(line_begin, offset - line_begin), before);
+    notation_.split(text_.substr(line_begin, offset - line_begin), before);
     return fmt::format("{}: {}, column {}", source_.name(),
                        csv::line_of(text_, text_.substr(offset)), before.size());
   }
@@ -156,7 +156,7 @@ class NoteTable {
     const std::string_view row = csv::take_line(rest);
     if (row.find_first_of("0123456789") != std::string_view::npos || csv::is_comment(row)) return;
     Cells cells;
-    dialect_.split(row, cells);
+    notation_.split(row, cells);
     std::vector<Heading> with_units = headings_;
     for (std::size_t i = 0; i < std::min(cells.size(), headings_.size()); ++i) {
       Heading& heading = with_units[i];
@@ -174,7 +174,7 @@ class NoteTable {
   [[nodiscard]] bool is_comment(std::string_view line) const {
     if (!csv::is_comment(line)) return false;
     Cells cells;
-    dialect_.split(line, cells);
+    notation_.split(line, cells);
     return !headings_.front().key.empty() || cells.size() < headings_.size();
   }
 
@@ -190,9 +190,9 @@ class NoteTable {
     // A unit is left to the reader of quantities, which knows those of its key.
     const bool has_unit = csv::has_time_unit(cell) || csv::shows_decibels(cell) ||
                           value.text.ends_with('v') || value.text.ends_with('V');
-    const std::optional<double> number = has_unit ? std::nullopt : dialect_.number(cell);
+    const std::optional<double> number = has_unit ? std::nullopt : notation_.number(cell);
     if (!number || !std::isfinite(*number)) {
-      if (dialect_.decimal_mark == ',' || dialect_.separator != ',')
+      if (notation_.decimal_mark == ',' || notation_.separator != ',')
         std::ranges::replace(value.text, ',', '.');
       const bool is_plain_fraction =
           value.text.find('/') != std::string::npos &&
@@ -208,7 +208,7 @@ class NoteTable {
   }
 
   [[nodiscard]] json::Value note_in(std::string_view row, Cells& cells) const {
-    dialect_.split(row, cells);
+    notation_.split(row, cells);
     json::Value note = at(row);
     for (std::size_t i = 0; i < cells.size(); ++i) {
       if (trim(cells[i]).empty()) continue;
@@ -225,7 +225,7 @@ class NoteTable {
   std::string_view text_;
   json::Text source_;
   std::string_view body_;
-  csv::Dialect dialect_;
+  csv::Notation notation_;
   Cells names_;
   std::vector<Heading> headings_;
   bool has_bend_cells_ = false;

@@ -1,0 +1,159 @@
+#include "adsr/analysis/check/against.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <utility>
+
+#include "adsr/analysis/check/attempt.h"
+#include "adsr/analysis/check/played_notes.h"
+#include "adsr/analysis/check/tone_readings.h"
+#include "adsr/analysis/compare/time_constant.h"
+#include "adsr/analysis/probe/check.h"
+#include "adsr/core/text.h"
+
+namespace adsr {
+namespace {
+
+using compare::Comparison;
+using measure::Measured;
+using model::Notes;
+
+Alignment alignment_of(const model::Placement& placement, const Measured& measured) {
+  const measure::Noise& noise = measured.noise();
+  if (placement.is_power) {
+    return {.file = "",
+            .signal = std::string(name_of(SignalKind::audio)),
+            .offset = Seconds(placement.offset),
+            .gain = std::sqrt(placement.gain) * measured.crest,
+            .noise = std::sqrt(noise.floor / placement.gain),
+            .period = Seconds(measured.series.front().period)};
+  }
+  const bool is_step_up = std::abs(placement.offset * measured.rate + 1) < kOnFrame;
+  const bool rests_at_zero = std::abs(placement.rest / placement.gain) < kExactLevelTolerance;
+  return {.file = "",
+          .signal = std::string(name_of(SignalKind::control)),
+          .offset = Seconds(is_step_up ? 0 : placement.offset + 0.0),
+          .gain = placement.gain,
+          .rest = rests_at_zero ? 0 : placement.rest,
+          .noise = std::sqrt(noise.constant) / std::abs(placement.gain),
+          .starts_one_step_up = is_step_up};
+}
+
+// Levels alone judge a one-pole, and may let a time constant through that is plainly another.
+void warn_of_time_constants(Verdict& verdict, const model::Criteria& criteria) {
+  if (!verdict.ok()) return;
+  for (const StageFinding& stage : verdict.trials.front().stages) {
+    if (!stage.is_measured_by_tau || !stage.measured) continue;
+    const double length = stage.expected.count();
+    const double error = stage.measured->count() - length;
+    if (std::abs(error) <=
+        std::max(compare::kTimeConstantResolution * length, criteria.time_tolerance(length, 0)))
+      continue;
+    verdict.warnings.push_back(fmt::format(
+        "{} has a time constant that is {:.0f}% too {}, though its levels are within tolerance",
+        stage.name, 100 * std::abs(error) / length, error > 0 ? "long" : "short"));
+    return;
+  }
+}
+
+SignalCheck check_of(const Score& score, const Cases& cases, Attempt attempt,
+                     const AgainstOptions& options) {
+  const compare::Case given = attempt.given;
+  const bool is_left = !options.explains && !attempt.comparison.ok();
+  Verdict verdict{.input = "", .rate = given.criteria.rate, .source = Source::recording};
+  Comparison comparison;
+  if (options.probe) {
+    probe::ProbeCheck check =
+        probe::check_probe(given, attempt.comparison, *options.probe, options.explains);
+    verdict.trials = std::move(check.trials);
+    verdict.habits = std::move(check.habits);
+    comparison = std::move(check.whole);
+  } else {
+    comparison = is_left ? std::move(attempt.comparison) : concluded(std::move(attempt));
+    verdict.trials.emplace_back(comparison.trial).label =
+        options.finds_gates ? counted(comparison.notes.size(), "gate") + " found in the signal"
+        : score.is_preset   ? "the given gates"
+                            : "the score's notes";
+  }
+  for (Trial& trial : verdict.trials) trial.role = options.role;
+  verdict.stages_checked = comparison.trial.stages_checked;
+  verdict.alignment = alignment_of(comparison.placement, cases.measured());
+  if (!options.level_tolerance) warn_of_time_constants(verdict, given.criteria);
+  if (!comparison.ok() && !is_left)
+    verdict.passing_dialects = passing_dialects(score, options.role, cases, given);
+  return {std::move(verdict), cases.measured(), std::move(comparison)};
+}
+
+// A tone under one reading of its level. Its parts refer to each other.
+struct ToneTrial {
+  const ToneReading& reading;
+  measure::Follower follower;
+  Cases cases;
+  Attempt attempt;
+
+  ToneTrial(const Score& score, const Signal& signal, const ToneReading& given,
+            const AgainstOptions& options)
+      : reading(given),
+        follower(given.follower_of(signal)),
+        cases(score, follower, options),
+        attempt(best_attempt(cases, criteria_for(options, SignalKind::audio, signal.rate))) {}
+
+  // A probe's later cases may fail under any reading.
+  [[nodiscard]] bool shows_envelope(const AgainstOptions& options) const {
+    return options.probe
+               ? probe::passes_held_note(attempt.given, attempt.comparison, *options.probe)
+               : attempt.comparison.ok();
+  }
+};
+
+SignalCheck check_tone(const Score& score, const Signal& signal, const AgainstOptions& options) {
+  const ToneReading as_measured;
+  auto best = std::make_unique<ToneTrial>(score, signal, as_measured, options);
+  if (best->shows_envelope(options) && is_steady(best->follower, best->cases.tone_spans())) {
+    return check_of(score, best->cases, std::move(best->attempt), options);
+  }
+  const ToneReadings readings = tone_readings(score, signal, options);
+  if (readings.rules_out_measured) best.reset();
+  for (const ToneReading& reading : readings.likeliest_first) {
+    auto trial = std::make_unique<ToneTrial>(score, signal, reading, options);
+    const Comparison& comparison = trial->attempt.comparison;
+    const bool passes = comparison.ok();
+    if (!best || comparison.right_until() > best->attempt.comparison.right_until() || passes)
+      best = std::move(trial);
+    if (passes) break;
+  }
+  // A cause that is fitted to a level which is not the envelope would mislead.
+  AgainstOptions asked = options;
+  asked.explains &= best->reading.is_sure || !readings.hides_envelope;
+  SignalCheck check = check_of(score, best->cases, std::move(best->attempt), asked);
+  Verdict& verdict = check.verdict;
+  if (verdict.alignment) verdict.alignment->under = best->reading.under;
+  if (!best->reading.is_sure && !readings.caution.empty())
+    verdict.warnings.push_back(readings.caution);
+  return check;
+}
+
+}  // namespace
+
+void require_one_voice(const Score& score, Role role) {
+  const Notes notes = played_notes(score, role);
+  compare::require_sound(sections_of(notes, {.time = {}, .rate = kDefaultRate}));
+}
+
+SignalCheck verify_against(const Score& score, const Signal& signal,
+                           const AgainstOptions& options) {
+  const bool loops = played_notes(score, options.role).front().note.envelope->loop.has_value();
+  if (measure::kind_of(signal, options.kind, loops) == SignalKind::audio)
+    return check_tone(score, signal, options);
+  const Cases cases(score, signal, options);
+  SignalCheck check = check_of(
+      score, cases, best_attempt(cases, criteria_for(options, SignalKind::control, signal.rate)),
+      options);
+  if (signal.channels() > 1) check.verdict.warnings.push_back(measure::one_channel_warning(signal));
+  return check;
+}
+
+}  // namespace adsr

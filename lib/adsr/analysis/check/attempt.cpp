@@ -1,0 +1,106 @@
+#include "adsr/analysis/check/attempt.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "adsr/analysis/compare/coverage.h"
+#include "adsr/analysis/explain/symptoms.h"
+
+namespace adsr {
+namespace {
+
+using compare::Case;
+using compare::Comparison;
+
+// The gate that comes nearest to all of a wrong note may cut off stages that are right.
+Case with_faulty_note_held(Case given, const Comparison& failed) {
+  const std::size_t note = failed.curve[explain::faulty_section(given.measured, failed)].note;
+  given.notes = compare::with_longest_gate(std::move(given.notes), note);
+  if (note == 0) {
+    given.hint.reset();
+  } else {
+    given.notes[note].scale = given.notes[note - 1].scale;
+    given.notes[note].tolerance_scale = given.notes[note - 1].tolerance_scale;
+  }
+  return given;
+}
+
+bool passes(const Cases& cases, const model::Criteria& criteria, gating::Budget budget) {
+  for (std::size_t i = 0; i < cases.count(); ++i) {
+    const Case given = cases.case_maker(i)(cases.measured(), criteria, {{}, true, &budget});
+    if (highest_level(sections_of(given.notes, criteria)) == 0) continue;
+    std::optional<Comparison> near = compare_if_near(given);
+    if (!near || !near->ok()) continue;
+    if (!criteria.has_found_gates ||
+        require_every_stage(given.measured, criteria, std::move(*near)).ok())
+      return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+Attempt best_attempt(const Cases& cases, const model::Criteria& criteria) {
+  const auto attempt_of = [](const explain::CaseMaker& make_case, const Case& given) {
+    return Attempt{make_case, given, compare::compare(given)};
+  };
+  const auto attempt_at = [&](std::size_t index) {
+    const explain::CaseMaker make_case = cases.case_maker(index);
+    return attempt_of(make_case, make_case(cases.measured(), criteria, {}));
+  };
+  Attempt best = attempt_at(0);
+  const auto consider = [&best](Attempt other) {
+    if (other.comparison.right_until() > best.comparison.right_until()) best = std::move(other);
+  };
+  for (std::size_t i = 1; i < cases.count() && !best.comparison.ok(); ++i) consider(attempt_at(i));
+  if (criteria.has_found_gates && !best.comparison.ok()) {
+    Case moved = best.given;
+    moved.notes = gating::gates_at_corners(moved, best.comparison);
+    if (highest_level(sections_of(moved.notes, criteria)) > 0)
+      consider(attempt_of(best.make_case, moved));
+  }
+  if (criteria.has_found_gates && !best.comparison.ok()) {
+    consider(attempt_of(best.make_case, with_faulty_note_held(best.given, best.comparison)));
+  }
+  return best;
+}
+
+Comparison concluded(Attempt attempt) {
+  const Case& given = attempt.given;
+  Comparison comparison =
+      attempt.comparison.ok()
+          ? std::move(attempt.comparison)
+          : explain::explain(given, std::move(attempt.comparison), attempt.make_case);
+  if (!given.criteria.has_found_gates || !comparison.ok()) return comparison;
+  return require_every_stage(given.measured, given.criteria, std::move(comparison));
+}
+
+std::vector<Dialect> passing_dialects(const Score& score, Role role, const Cases& cases,
+                                      const Case& failed) {
+  constexpr std::size_t kMostNotes = 32;
+  // Gates that are right take far fewer points to find. Wrong ones would be mended without end.
+  constexpr std::int64_t kPointsPerNote = 300'000;
+  const gating::Budget budget{kPointsPerNote * std::ssize(failed.notes)};
+  const auto has_own = [](const Note& note) { return note.envelope != nullptr; };
+  if (score.instruments.size() != 1 || failed.notes.size() > kMostNotes ||
+      std::ranges::any_of(score.notes, has_own))
+    return {};
+  const EnvelopeSpec own = *envelope_of(score.instruments.front(), role);
+  if (own.stages || own.release_stages) return {};
+  std::vector<Dialect> passing;
+  for (const Dialect dialect : Dialect::all()) {
+    if (dialect == own.like) continue;
+    EnvelopeSpec changes;
+    changes.like = dialect;
+    Score other = score;
+    *envelope_of(other.instruments.front(), role) = overlay(own, changes);
+    try {
+      if (passes(cases.for_score(other), failed.criteria, budget)) passing.push_back(dialect);
+    } catch (const InputError&) {
+      continue;  // Its longer releases make the score's voices overlap.
+    }
+  }
+  return passing;
+}
+
+}  // namespace adsr

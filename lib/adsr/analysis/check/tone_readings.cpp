@@ -1,0 +1,108 @@
+#include "adsr/analysis/check/tone_readings.h"
+
+#include <algorithm>
+
+#include "adsr/analysis/check/voice_level.h"
+#include "adsr/analysis/identify/analyze.h"
+#include "adsr/analysis/separate/separation.h"
+
+namespace adsr {
+namespace {
+
+using Kind = measure::Modulation::Kind;
+using Findings = std::span<const NoteFinding>;
+
+// Uncertainties of a level, as shares of its peak.
+constexpr double kSure = 0.01;
+constexpr double kUsable = 0.025;
+
+// Each note's factors, one after the other.
+measure::Correction correction_of(Findings notes, double rate, bool with_tremolo) {
+  measure::Correction found;
+  measure::Factor& all = found.factor;
+  for (const NoteFinding& note : notes) {
+    const measure::Factor none;
+    const measure::Factor& tremolo = with_tremolo ? note.of_tremolo : none;
+    const double begin = note.unmodulated ? note.unmodulated->begin : note.start.count();
+    std::vector<double> times = note.of_carrier.times;
+    times.insert(times.end(), tremolo.times.begin(), tremolo.times.end());
+    times.insert(times.end(), {begin, note.horizon});
+    std::ranges::sort(times);
+    for (const double time : times) {
+      if (time > note.horizon || (!all.times.empty() && time <= all.times.back())) continue;
+      all.times.push_back(time);
+      all.values.push_back(note.of_carrier.at(time) * tremolo.at(time));
+    }
+    if (note.carrier.hertz) found.periods[begin] = rate / *note.carrier.hertz;
+  }
+  return found;
+}
+
+ToneReading reading_of(const Analysis& analysis, const Signal& signal, bool with_tremolo) {
+  ToneReading reading{correction_of(analysis.notes, signal.rate, with_tremolo)};
+  for (const NoteFinding& note : analysis.notes) {
+    for (const measure::Modulation& modulation : note.modulations) {
+      const std::string name(name_of(modulation.kind));
+      const bool is_left =
+          modulation.kind == Kind::panning || (modulation.kind == Kind::tremolo && !with_tremolo);
+      if (!is_left && std::ranges::count(reading.under, name) == 0) reading.under.push_back(name);
+    }
+  }
+  reading.is_sure =
+      std::ranges::max_element(analysis.notes, {}, &NoteFinding::uncertainty)->uncertainty <= kSure;
+  if (analysis.echo) reading.without_echo = separate::without_echo(signal, *analysis.echo);
+  if (analysis.late_channel) reading.without_echo = in_step(signal, *analysis.late_channel);
+  return reading;
+}
+
+}  // namespace
+
+measure::Follower ToneReading::follower_of(const Signal& signal) const {
+  measure::Follower follower(without_echo ? *without_echo : signal, SignalKind::audio);
+  follower.correct(correction);
+  return follower;
+}
+
+bool is_steady(const measure::Follower& follower, std::span<const measure::NoteSpan> spans) {
+  return std::ranges::all_of(spans, [&follower](const measure::NoteSpan& span) {
+    const measure::Excerpt note = follower.excerpt(span.begin, span.end);
+    return !note.carrier.hertz || separate::is_steady({follower.signal(), note.trace,
+                                                       *note.carrier.hertz, follower.floor_rms()});
+  });
+}
+
+ToneReadings tone_readings(const Score& score, const Signal& signal,
+                           const AgainstOptions& options) {
+  const Analysis analysis = analyze(signal, {.kind = SignalKind::audio});
+  const Findings notes = analysis.notes;
+  const auto any = [notes](const auto& holds) { return std::ranges::any_of(notes, holds); };
+  ToneReadings readings;
+  if (options.role == Role::amplitude) {
+    for (measure::Correction& voice :
+         voice_corrections(score, signal, analysis, options.finds_gates)) {
+      readings.likeliest_first.push_back({std::move(voice), {"its voice"}, true});
+    }
+  }
+  if (any([](const NoteFinding& note) {
+        return note.uncertainty > kSure || note.has(Kind::reverb);
+      })) {
+    readings.caution =
+        "its harmonics do not keep step, so its level may not be its envelope; record "
+        "one plain wave, or give the preset its oscillators and its filter";
+  }
+  readings.hides_envelope = any(
+      [](const NoteFinding& note) { return note.uncertainty > kUsable || note.has(Kind::reverb); });
+  if (readings.hides_envelope) return readings;
+  const bool is_moved = any([](const NoteFinding& note) { return !note.of_carrier.times.empty(); });
+  if (is_moved || analysis.echo || analysis.late_channel) {
+    readings.likeliest_first.push_back(reading_of(analysis, signal, false));
+    readings.rules_out_measured = is_moved && readings.likeliest_first.back().is_sure;
+  }
+  const auto has_tremolo = [](const NoteFinding& note) {
+    return !note.of_tremolo.times.empty() && !note.is_poor_fit;
+  };
+  if (any(has_tremolo)) readings.likeliest_first.push_back(reading_of(analysis, signal, true));
+  return readings;
+}
+
+}  // namespace adsr

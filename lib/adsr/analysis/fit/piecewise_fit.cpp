@@ -1,0 +1,156 @@
+#include "adsr/analysis/fit/piecewise_fit.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "adsr/analysis/numeric/statistics.h"
+
+namespace adsr::fit {
+namespace {
+
+constexpr double kImpossible = std::numeric_limits<double>::infinity();
+constexpr std::size_t kMostKnots = 26;
+constexpr std::size_t kCells = 110;
+
+// The bend of the ramp that has, on average, gone `share` of its way. That mean is a Langevin
+// function of the bend, and this is Cohen's approximation of its inverse.
+double bend_with_mean(double share) {
+  const double skew = std::clamp(1 - 2 * share, -0.9995, 0.9);
+  return 2 * skew * (3 - skew * skew) / (1 - skew * skew);
+}
+
+}  // namespace
+
+PiecewiseFit::PiecewiseFit(const FitInput& input, double model_error)
+    : model_error_(model_error),
+      point_weight_(1 / (std::pow(input.trace.noise, 2) + model_error * model_error)) {
+  const measure::Trace& trace = input.trace;
+  std::vector<std::size_t> knots = numeric::find_knots(trace.levels, kMostKnots);
+  cells_ = even_cells(trace, knots, kCells / knots.size());
+  if (input.earlier != nullptr) {
+    // What lies before the onset is the earlier note's.
+    const std::size_t onset = std::min(trace.index_at(input.onset), trace.size() - 1);
+    std::erase_if(knots, [onset](std::size_t knot) { return knot <= onset; });
+    knots.insert(knots.begin(), onset);
+  }
+  const auto without_floor = [floor = input.rest](double level) {
+    return floor > 0 ? std::sqrt(std::max(level * level - floor * floor, 0.0)) : level;
+  };
+  std::vector<Cell> cells = cells_;
+  for (Cell& cell : cells) cell.level = without_floor(cell.level);
+  std::vector<std::size_t> first_cells;
+  for (const std::size_t knot : knots) {
+    times_.push_back(trace.time(knot));
+    levels_.push_back(without_floor(trace.levels[knot]));
+    const auto cell =
+        std::ranges::lower_bound(cells, times_.back() - trace.step / 4, {}, &Cell::time);
+    first_cells.push_back(static_cast<std::size_t>(cell - cells.begin()));
+  }
+  best_moves_.resize(knots.size() * knots.size());
+  for (std::size_t first = 0; first < knots.size(); ++first) {
+    for (std::size_t last = first + 1; last < knots.size(); ++last) {
+      best_moves_[first * knots.size() + last] = measure(
+          first, last,
+          std::span(cells).subspan(first_cells[first], first_cells[last] - first_cells[first]));
+    }
+  }
+}
+
+double PiecewiseFit::weight_of(const Cell& cell) const {
+  return 1 / (cell.error * cell.error + model_error_ * model_error_);
+}
+
+PiecewiseFit::BestMoves PiecewiseFit::measure(std::size_t first, std::size_t last,
+                                              std::span<const Cell> cells) const {
+  BestMoves found{.mean = levels_[first], .from = levels_[first], .to = levels_[last]};
+  double total = 0;
+  double sum = 0;
+  double count = 0;
+  double area = 0;
+  for (const Cell& cell : cells) {
+    count += cell.count;
+    area += cell.count * cell.level;
+    total += weight_of(cell);
+    sum += weight_of(cell) * cell.level;
+    found.rest_error += weight_of(cell) * cell.level * cell.level;
+  }
+  if (total > 0) found.mean = sum / total;
+  found.ramp_error = found.flat_error = std::max(found.rest_error - sum * found.mean, 0.0);
+  if (found.from == found.to || cells.size() < 3) {
+    if (found.from != found.to) found.ramp_error = 0;
+    return found;
+  }
+  // The knots' own levels may be peaks of noise, so they give only the bend.
+  found.bend = bend_with_mean((area / count - found.from) / (found.to - found.from));
+  const double length = times_[last] - times_[first];
+  const bool is_straight = std::abs(found.bend) < 1e-3;
+  const double scale = is_straight ? 1 : 1 / std::expm1(found.bend);
+  double shares = 0;
+  double squares = 0;
+  double products = 0;
+  for (const Cell& cell : cells) {
+    const double progress = (cell.time - times_[first]) / length;
+    const double share =
+        is_straight ? progress : (std::exp(static_cast<float>(found.bend * progress)) - 1) * scale;
+    shares += weight_of(cell) * share;
+    squares += weight_of(cell) * share * share;
+    products += weight_of(cell) * share * (cell.level - found.mean);
+  }
+  const double variance = squares - shares * shares / total;
+  if (variance <= 1e-9 * squares) return found;
+  const double rise = products / variance;
+  found.from = found.mean - rise * shares / total;
+  found.to = found.from + rise;
+  found.ramp_error = std::max(found.flat_error - rise * products, 0.0);
+  return found;
+}
+
+double PiecewiseFit::error_of(Move move, std::size_t first, std::size_t last) const {
+  if (first == last) return move == Move::rest ? 0 : kImpossible;
+  const BestMoves& best = best_moves_[first * times_.size() + last];
+  if (move == Move::rest) return best.rest_error;
+  // A jump has no cell inside it, so a flat move must also end near its level.
+  if (move == Move::flat)
+    return best.flat_error + point_weight_ * std::pow(levels_[last] - best.mean, 2) / 4;
+  const double direction = move == Move::rise ? 1 : -1;
+  return (best.to - best.from) * direction > 0 ? best.ramp_error : kImpossible;
+}
+
+std::vector<PiecewiseFit::Stroke> PiecewiseFit::lay(std::span<const Move> moves) const {
+  const std::size_t count = times_.size();
+  // The least error with which the moves so far end at each knot, and where the last began.
+  std::vector<double> errors(count, kImpossible);
+  std::vector<std::size_t> origins(moves.size() * count);
+  errors[0] = 0;
+  for (std::size_t m = 0; m < moves.size(); ++m) {
+    for (std::size_t last = count; last-- > 0;) {
+      double best = kImpossible;
+      for (std::size_t first = 0; first <= last; ++first) {
+        const double error = errors[first] + error_of(moves[m], first, last);
+        if (error >= best) continue;
+        best = error;
+        origins[m * count + last] = first;
+      }
+      errors[last] = best;
+    }
+  }
+  if (errors.back() == kImpossible) return {};
+
+  std::vector<Stroke> strokes(moves.size());
+  for (std::size_t m = moves.size(), last = count - 1; m-- > 0;) {
+    const std::size_t first = origins[m * count + last];
+    const BestMoves& best = best_moves_[first * count + last];
+    const bool is_ramp = moves[m] == Move::rise || moves[m] == Move::fall;
+    strokes[m] = {moves[m],
+                  times_[first],
+                  times_[last],
+                  std::max(is_ramp ? levels_[first] : best.mean, 0.0),
+                  std::max(is_ramp ? levels_[last] : best.mean, 0.0),
+                  best.bend};
+    last = first;
+  }
+  return strokes;
+}
+
+}  // namespace adsr::fit

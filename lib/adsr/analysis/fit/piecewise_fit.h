@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "adsr/analysis/fit/objective.h"
+
+namespace adsr::fit {
+
+/// What a level does for a while.
+enum class Move : std::uint8_t { rest, rise, flat, fall };
+
+/// The best way to lay a series of moves over a trace's knots, by dynamic programming.
+class PiecewiseFit {
+ public:
+  struct Stroke {
+    Move move;
+    double begin;
+    double end;
+    double from;
+    double to;
+    double bend;
+  };
+
+  /// Cells are weighed as by an Objective with an even model error of this size.
+  PiecewiseFit(const FitInput& input, double model_error);
+
+  /// They are fine where the trace turns.
+  [[nodiscard]] const std::vector<Cell>& cells() const { return cells_; }
+
+  /// A stroke for each move, or none if the trace does not move so. A rest may take no time.
+  [[nodiscard]] std::vector<Stroke> lay(std::span<const Move> moves) const;
+
+ private:
+  // The best of each move between two knots.
+  struct BestMoves {
+    double mean = 0;
+    double from = 0;
+    double to = 0;
+    double bend = 0;
+    double rest_error = 0;
+    double flat_error = 0;
+    double ramp_error = 0;
+  };
+
+  [[nodiscard]] BestMoves measure(std::size_t first, std::size_t last,
+                                  std::span<const Cell> cells) const;
+  [[nodiscard]] double weight_of(const Cell& cell) const;
+  [[nodiscard]] double error_of(Move move, std::size_t first, std::size_t last) const;
+
+  double model_error_;
+  double point_weight_;
+  std::vector<Cell> cells_;
+  std::vector<double> times_;
+  std::vector<double> levels_;
+  std::vector<BestMoves> best_moves_;  // By first knot, then last.
+};
+
+}  // namespace adsr::fit

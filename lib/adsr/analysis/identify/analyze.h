@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "adsr/analysis/identify/note_finding.h"
+#include "adsr/analysis/measure/trace.h"
+#include "adsr/analysis/separate/echo.h"
+#include "adsr/analysis/separate/late_channel.h"
+#include "adsr/analysis/signal.h"
+#include "adsr/core/progress.h"
+#include "adsr/score/score.h"
+
+namespace adsr {
+
+/// What the user knows of a signal. Whatever is left out is found.
+struct AnalyzeOptions {
+  std::optional<SignalKind> kind{};
+  std::optional<double> rest{};  ///< The level at which nothing sounds; of audio, its noise's RMS.
+  std::optional<Dialect> like{};
+  std::vector<Gate> gates{};
+  std::optional<std::size_t> note_count{};  ///< From 1; not looked at if there are gates.
+  ProgressReport progress{};
+};
+
+struct Analysis {
+  SignalKind kind = SignalKind::control;
+  double rate = 0;
+  std::string column{};                  ///< As Signal::column.
+  double rest_level = 0;                 ///< What was taken off a control signal.
+  bool is_inverted = false;              ///< The control signal goes down from there.
+  std::vector<NoteFinding> notes{};      ///< One or more, in order of time.
+  measure::Trace measured{};             ///< The level of all of the signal.
+  std::optional<separate::Echo> echo{};  ///< That was taken out before the notes were read.
+  std::optional<separate::LateChannel> late_channel{};  ///< The same; there is never both.
+  Warnings warnings{};
+};
+
+/// Finds the notes of a signal, and fits an ADSR envelope to each. Throws InputError if it holds
+/// no note, or not those that the options give.
+Analysis analyze(const Signal& given, const AnalyzeOptions& options = {});
+
+}  // namespace adsr

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "adsr/analysis/signal.h"
+
+namespace adsr::measure {
+
+/// Audio swings to both sides of its rest; a control signal stays on one. It must not be constant.
+SignalKind tell_kind(const Signal& signal, bool may_loop);
+
+/// Where a control signal lies while its envelope is idle.
+struct Rest {
+  double level = 0;
+  double polarity = 1;  ///< -1 if the envelope goes down from there.
+  double noise = 0;     ///< The standard deviation.
+  bool is_given = false;
+};
+
+/// For a control signal with other channels, which are not looked at.
+std::string one_channel_warning(const Signal& signal);
+
+Rest find_rest(std::span<const float> samples);
+
+}  // namespace adsr::measure

@@ -1,0 +1,198 @@
+#include "adsr/analysis/measure/follower.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "adsr/analysis/measure/noise.h"
+#include "adsr/analysis/measure/period.h"
+#include "adsr/analysis/numeric/statistics.h"
+#include "adsr/core/error.h"
+#include "adsr/core/text.h"
+
+namespace adsr::measure {
+namespace {
+
+constexpr double kForever = std::numeric_limits<double>::infinity();
+
+constexpr double kTiny = 1e-50;
+
+// How near to the truth a trace can come, as a share of its peak.
+constexpr double kControlBias = 3e-6;
+constexpr double kToneBias = 7e-5;
+
+// The mean of levels that neither rise nor fall.
+std::optional<double> steady_level(std::span<const float> levels) {
+  const std::size_t half = levels.size() / 2;
+  const auto sum = [](std::span<const float> part) {
+    return std::accumulate(part.begin(), part.end(), 0.0);
+  };
+  const double early = sum(levels.first(half));
+  const double late = sum(levels.last(half));
+  if (std::max(early, late) > 1.25 * std::min(early, late)) return std::nullopt;
+  return (early + late) / static_cast<double>(2 * half);
+}
+
+// A floor lies under all that follows, so a level that is far undercut later was a quiet note.
+// The floor is then what is left at the lowest point.
+double floor_under(double level, std::span<const float> later, double highest) {
+  constexpr double kFarUnder = 0.25;  // Noise wavers by less.
+  constexpr std::size_t kRun = 6;
+  // A recording may be faded out or padded after its last note.
+  while (!later.empty() && later.back() < highest / 2) later = later.first(later.size() - 1);
+  double lowest = level;
+  for (; later.size() >= kRun; later = later.subspan(kRun)) {
+    lowest = std::min(lowest, steady_level(later.first(kRun)).value_or(kForever));
+  }
+  return lowest < kFarUnder * level ? lowest : level;
+}
+
+// The steady, low level at the start of the trace, or else at its end.
+double find_floor(const Trace& trace) {
+  constexpr std::size_t kEdge = 5;  // Points that reach outside the signal.
+  if (trace.size() < 8 * kEdge) return 0;
+  const auto inner = std::span(trace.levels).subspan(kEdge, trace.size() - 2 * kEdge);
+  const double highest = trace.highest();
+  // The first sound may come after digital silence.
+  const auto sound = std::ranges::find_if(inner, [](float level) { return level > 0; });
+  const auto skipped = sound == inner.begin() ? 0 : sound - inner.begin() + Frame{kEdge};
+  const auto lead = inner.subspan(std::min(static_cast<std::size_t>(skipped), inner.size() - 6));
+  const double first = steady_level(lead.first(6)).value_or(kForever);
+  if (first > 0 && first < 0.25 * highest) return floor_under(first, lead, highest);
+  const double last = steady_level(inner.last(12)).value_or(kForever);
+  return skipped == 0 && last < 0.05 * highest ? last : 0;
+}
+
+// The index at which half of the energy has passed.
+std::size_t middle_of_energy(std::span<const float> levels) {
+  double left = std::inner_product(levels.begin(), levels.end(), levels.begin(), 0.0) / 2;
+  std::size_t index = 0;
+  for (; index + 1 < levels.size(); ++index) {
+    left -= static_cast<double>(levels[index]) * levels[index];
+    if (left <= 0) break;
+  }
+  return index;
+}
+
+}  // namespace
+
+SignalKind kind_of(const Signal& signal, std::optional<SignalKind> given, bool may_loop) {
+  constexpr std::size_t kFewestSamples = 4;
+  if (signal.samples.size() < kFewestSamples) {
+    throw InputError(fmt::format("too short to show an envelope: it has {}",
+                                 counted(signal.samples.size(), "sample")));
+  }
+  const auto [low, high] = numeric::extremes(signal.samples);
+  if (low == high) throw InputError(fmt::format("the signal is silent: every sample is {}", low));
+  if (std::max(-low, high) > 1e18F) throw InputError("its samples pass the limit of 1e18");
+  return given ? *given : tell_kind(signal, may_loop);
+}
+
+Follower::Follower(const Signal& signal, SignalKind kind, std::optional<double> rest)
+    : signal_(signal), kind_(kind) {
+  if (kind_ == SignalKind::audio) {
+    follow_tones();
+    if (rest) floor_rms_ = std::abs(*rest);
+    return;
+  }
+  rest_ = find_rest(signal.samples);
+  if (rest_.noise == 0) fine_step_ = rounding_step(signal.samples);
+  if (rest) {
+    const auto [low, high] = numeric::extremes(signal.samples);
+    rest_ = {*rest, high - *rest >= *rest - low ? 1.0 : -1.0, rest_.noise, true};
+  }
+  overview_ = {signal.samples, signal.origin, 1 / signal.rate};
+  if (rest_.level == 0 && rest_.polarity > 0) return;
+  for (float& level : overview_.levels) {
+    level = static_cast<float>((level - rest_.level) * rest_.polarity);
+  }
+}
+
+void Follower::follow_tones() {
+  constexpr double kProbeEvery = 0.25;
+  constexpr double kSamePitch = 0.9;  // A likeness, at which a tone fits the same window.
+  const std::span<const float> samples = signal_.samples;
+  const auto [low, high] = numeric::extremes(samples);
+  const auto block = static_cast<std::size_t>(std::clamp(kProbeEvery * signal_.rate, 4096.0, 1e6));
+  std::vector<double> periods;
+  for (std::size_t first = 0; first < samples.size(); first += block) {
+    const auto part = samples.subspan(first, std::min(block, samples.size() - first));
+    const auto [part_low, part_high] = numeric::extremes(part);
+    if (part_high - part_low < 0.05 * (high - low)) continue;
+    const std::size_t middle = first + middle_of_energy(part);
+    if (!periods.empty() && likeness(samples, middle, periods.back()) > kSamePitch) continue;
+    const auto period = find_period(samples, middle, signal_.rate);
+    if (period) periods.push_back(*period);
+  }
+  double window = 3 * window_for({}, signal_.rate);
+  if (!periods.empty()) {
+    const auto [shortest, longest] = std::ranges::minmax(periods);
+    longest_period_ = longest;
+    // Other pitches do not fit the window, and a longer one keeps their ripple small.
+    window = window_for(longest, signal_.rate) * (longest < 1.03 * shortest ? 1 : 2);
+  }
+  overview_ = follow_amplitude(signal_, -kForever, kForever, window);
+  floor_rms_ = find_floor(overview_);
+}
+
+void Follower::correct(Correction correction) {
+  correction_ = std::move(correction);
+  overview_ = divided(std::move(overview_), correction_.factor, floor_rms_);
+}
+
+std::pair<std::size_t, std::size_t> Follower::points_between(double begin, double end) const {
+  const std::size_t first = std::min(overview_.index_at(begin), overview_.size() - 1);
+  return {first, std::max(overview_.index_at(end), first + 1) - first};
+}
+
+std::optional<double> Follower::period_between(double begin, double end) const {
+  const auto frame_at = [this](double time) {
+    const auto frames = static_cast<double>(signal_.samples.size());
+    return static_cast<std::size_t>(
+        std::clamp((time - signal_.origin) * signal_.rate, 0.0, frames));
+  };
+  const auto [first, count] = points_between(begin, end);
+  const auto levels = std::span(overview_.levels).subspan(first, count);
+  const std::size_t from = frame_at(begin);
+  const std::size_t to = std::max(frame_at(end), from);
+  const double loudest = overview_.time(first + middle_of_energy(levels));
+  const auto next = correction_.periods.upper_bound(loudest);
+  if (next != correction_.periods.begin()) return std::prev(next)->second;
+  const std::size_t middle = frame_at(loudest);
+  return find_period(std::span(signal_.samples).subspan(from, to - from),
+                     std::max(middle, from) - from, signal_.rate);
+}
+
+double Follower::window_between(double begin, double end) const {
+  return window_for(period_between(begin, end), signal_.rate);
+}
+
+Excerpt Follower::excerpt(double begin, double end, const Hint& hint) const {
+  constexpr double kSamePeriod = 0.04;  // Vibrato moves it by less.
+  if (kind_ == SignalKind::control) {
+    Trace trace = overview_.between(begin, end);
+    // On a plateau, all samples are rounded the same way.
+    trace.bias = std::max({kControlBias * trace.highest(), fine_step_ / 2, kTiny});
+    trace.noise = std::max(rest_.noise, trace.bias);
+    return {std::move(trace), {.wave = Wave::dc}};
+  }
+  std::optional<double> period = period_between(begin, end);
+  if (hint.period && std::abs(period.value_or(0) / *hint.period - 1) > kSamePeriod) {
+    period = hint.period;
+  }
+  double window = window_for(period, signal_.rate);
+  window *= std::max(std::round(hint.least_window / window), 1.0);
+  Excerpt found{follow_amplitude(signal_, begin, end, window), {}};
+  Trace& trace = found.trace;
+  trace.bias = std::max(kToneBias * trace.highest(), kTiny);
+  // Neighbouring points share their noise, so it is read farther apart and counts for more.
+  trace.noise = std::max(1.5 * numeric::white_noise(trace.levels, 3), 2 * trace.bias);
+  found.carrier = describe_carrier(signal_, found.trace, period);
+  trace = divided(std::move(trace), correction_.factor, floor_rms_);
+  return found;
+}
+
+}  // namespace adsr::measure

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <optional>
+
+#include "adsr/analysis/measure/amplitude.h"
+#include "adsr/analysis/measure/control.h"
+#include "adsr/analysis/measure/modulation.h"
+#include "adsr/analysis/measure/trace.h"
+#include "adsr/analysis/signal.h"
+
+namespace adsr::measure {
+
+/// A part of a signal as a level over time.
+struct Excerpt {
+  Trace trace;
+  Carrier carrier;
+};
+
+/// Tells the kind unless it is given. Throws InputError if the signal is silent or too short.
+/// If the envelope `may_loop`, fast swings on one side of the rest do not make a signal audio.
+SignalKind kind_of(const Signal& signal, std::optional<SignalKind> given, bool may_loop = false);
+
+/// Gives the level of any part of a signal, whatever its kind. The signal must outlive it.
+class Follower {
+ public:
+  /// What is known of an excerpt of a tone.
+  struct Hint {
+    std::optional<double> period;  ///< In frames; it overrules a very different one.
+    double least_window = 0;
+  };
+
+  /// For a kind from kind_of. `rest` overrules the rest level that is found, or the noise floor.
+  Follower(const Signal& signal, SignalKind kind, std::optional<double> rest = {});
+
+  /// From now on, the traces of a tone are without this.
+  void correct(Correction correction);
+
+  [[nodiscard]] const Signal& signal() const { return signal_; }
+  [[nodiscard]] SignalKind kind() const { return kind_; }
+  [[nodiscard]] const Rest& rest() const { return rest_; }
+  [[nodiscard]] bool is_pitched() const { return longest_period_.has_value(); }
+
+  /// All of it, smooth enough for the lowest tone in it.
+  [[nodiscard]] const Trace& overview() const { return overview_; }
+  [[nodiscard]] Trace take_overview() && { return std::move(overview_); }
+
+  /// The level of a tone's trace between notes, or 0.
+  [[nodiscard]] double floor_rms() const { return floor_rms_; }
+
+  /// One point or more, over the periods of the tone that sounds between the two instants.
+  [[nodiscard]] Excerpt excerpt(double begin, double end, const Hint& hint = {{}, 0}) const;
+
+  /// The window of that excerpt of a tone.
+  [[nodiscard]] double window_between(double begin, double end) const;
+
+ private:
+  void follow_tones();
+  [[nodiscard]] std::pair<std::size_t, std::size_t> points_between(double begin, double end) const;
+  [[nodiscard]] std::optional<double> period_between(double begin, double end) const;
+
+  const Signal& signal_;
+  SignalKind kind_ = SignalKind::control;
+  Rest rest_;
+  std::optional<double> longest_period_;
+  Trace overview_;
+  double floor_rms_ = 0;
+  Correction correction_;
+  double fine_step_ = 0;  // To which a control signal without noise was rounded.
+};
+
+}  // namespace adsr::measure

@@ -1,0 +1,139 @@
+#include "adsr/analysis/measure/noise.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <vector>
+
+#include "adsr/analysis/measure/period.h"
+#include "adsr/analysis/numeric/statistics.h"
+
+namespace adsr::measure {
+namespace {
+
+constexpr std::size_t kFewestForDeviation = 256;  // Values, which give it to about a tenth.
+
+double mean_of(std::span<const float> values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+double power_of(std::span<const float> samples) {
+  const double mean = mean_of(samples);
+  double sum = 0;
+  for (const float sample : samples) sum += (sample - mean) * (sample - mean);
+  return sum / static_cast<double>(samples.size());
+}
+
+// White noise has the same third differences at any stride, and a smooth curve's grow eightfold
+// when the stride doubles.
+double noise_beside_curve(std::span<const float> samples) {
+  const double near = numeric::white_noise(samples);
+  const double far = numeric::white_noise(samples, 2);
+  return far > 5 * near ? 0 : std::min(near, far);
+}
+
+// A noise without its treble looks small from one sample to the next, and shrinks less in averages.
+// It is read before the first note, where no envelope can be taken for it.
+double noise_of_averages(std::span<const float> samples, double white) {
+  constexpr std::size_t kAveraged = 8;
+  constexpr double kNoteBegins = 30;  // Deviations of the white part; no noise reaches so far.
+  const auto note = std::ranges::find_if(
+      samples, [&](float sample) { return std::abs(sample - samples[0]) > kNoteBegins * white; });
+  const auto lead = std::span(samples.begin(), note);
+  std::vector<float> averages;
+  for (std::size_t first = 0; first + kAveraged <= lead.size(); first += kAveraged) {
+    averages.push_back(static_cast<float>(mean_of(lead.subspan(first, kAveraged))));
+  }
+  if (note == samples.end() || averages.size() < kFewestForDeviation) return 0;
+  return numeric::white_noise(averages) * std::sqrt(kAveraged);
+}
+
+// Whether the power falls further under its mean than that of a steady noise does.
+bool dips(const Trace& trace, double begin, double end, double mean) {
+  constexpr double kDeepest = 8;  // Under the shortest window, of 32 frames.
+  for (std::size_t i = trace.index_at(begin + trace.window);
+       i < trace.size() && trace.time(i) < end - trace.window; ++i) {
+    if (kDeepest * std::pow(trace.levels[i], 2) < mean) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+double control_noise(std::span<const float> samples) {
+  constexpr std::size_t kMostParts = 4;
+  const std::size_t parts =
+      std::clamp<std::size_t>(samples.size() / kFewestForDeviation, 1, kMostParts);
+  const std::size_t size = samples.size() / parts;
+  double calmest = std::numeric_limits<double>::infinity();
+  for (std::size_t part = 0; part < parts && calmest > 0; ++part) {
+    calmest = std::min(calmest, noise_beside_curve(samples.subspan(part * size, size)));
+  }
+  return calmest > 0 ? std::max(calmest, noise_of_averages(samples, calmest)) : 0;
+}
+
+double rounding_step(std::span<const float> samples) {
+  constexpr std::size_t kMostLooks = 1 << 16;
+  constexpr std::size_t kFewestSteps = 8;  // Else they are the corners and jumps of an envelope.
+  // Second differences, since a straight ramp has one first difference however fine it is.
+  double least = std::numeric_limits<double>::infinity();
+  std::size_t steps = 0;
+  for (std::size_t i = 2; i < samples.size(); i += samples.size() / kMostLooks + 1) {
+    const double turn = std::abs(samples[i] - 2.0 * samples[i - 1] + samples[i - 2]);
+    // Steps that are no power of two differ by the rounding to float.
+    if (turn <= 4e-7 * std::abs(samples[i]) || turn > 1.5 * least) continue;
+    steps = turn < least / 1.5 ? 1 : steps + 1;
+    least = std::min(least, turn);
+  }
+  return steps >= kFewestSteps ? least : 0;
+}
+
+double noise_floor(const Follower& follower) {
+  constexpr double kBlockSeconds = 0.04;  // Two periods of mains hum.
+  const Signal& signal = follower.signal();
+  const std::span<const float> samples = signal.samples;
+  const double seconds = std::max(kBlockSeconds, 4 * follower.overview().window);
+  const std::size_t size =
+      std::min(std::max(static_cast<std::size_t>(seconds * signal.rate), kFewestForDeviation),
+               samples.size());
+  std::span<const float> quietest = samples.last(size);
+  double least = power_of(quietest);
+  for (std::size_t first = 0; first + size <= samples.size() && least > 0; first += size) {
+    if (const double power = power_of(samples.subspan(first, size)); power < least) {
+      least = power;
+      quietest = samples.subspan(first, size);
+    }
+  }
+  if (least == 0) return 0;
+  // A carrier that is a noise itself can be told from the floor only before it begins.
+  if (!follower.is_pitched())
+    return power_of(samples.first(std::min(size, kFewestForDeviation))) < 2 * least ? least : 0;
+  const double begin =
+      signal.origin + static_cast<double>(quietest.data() - samples.data()) / signal.rate;
+  const double end = begin + static_cast<double>(size) / signal.rate;
+  // Where notes follow closely, the quietest block is no silence: it has a pitch, or a dip.
+  if (!find_period(quietest, size / 2, signal.rate) &&
+      !dips(follower.overview(), begin, end, least))
+    return least;
+  return std::min(std::pow(numeric::white_noise(quietest), 2), (1 - kPitched) * least);
+}
+
+Noise tone_noise(const Excerpt& excerpt, double floor, double rate) {
+  constexpr std::size_t kSharedBy = 3;  // A triangle counts as 1.5 windows, of two points each.
+  const Trace& trace = excerpt.trace;
+  const double share = 2 / (3 * trace.window * rate);  // The sum of the triangle's squared weights.
+  Noise noise{floor, 2 * floor * floor * share, 4 * floor * share, 0, kSharedBy};
+  if (excerpt.carrier.hertz) return noise;
+  const double loud = trace.highest() / 4;
+  std::vector<float> logarithms;
+  for (const float level : trace.levels) {
+    if (level > loud) logarithms.push_back(2 * std::log(level));
+  }
+  // A note too short to show its wavering has that of Gaussian noise, as far as it is white.
+  noise.quadratic = std::max(std::pow(numeric::white_noise(logarithms, kSharedBy), 2),
+                             2 * share * excerpt.carrier.whiteness);
+  return noise;
+}
+
+}  // namespace adsr::measure

@@ -1,0 +1,255 @@
+#include "adsr/analysis/model/sections.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+
+#include "adsr/core/error.h"
+
+namespace adsr::model {
+namespace {
+
+using reference::Arc;
+
+// A release that multiplies a rising stage has its top inside, which so many looks find well
+// enough.
+constexpr int kLooksInProduct = 64;
+
+double look_time(const Section& section, int look) {
+  return std::lerp(section.arc.begin, section.arc.end, double(look) / kLooksInProduct);
+}
+
+// The instant between two at which the level passes `level`, once.
+double crossing(const Section& section, double early, double late, double level) {
+  const bool begins_above = section.level_at(early) >= level;
+  for (int halving = 0; halving < 50; ++halving) {
+    const double middle = (early + late) / 2;
+    ((section.level_at(middle) >= level) == begins_above ? early : late) = middle;
+  }
+  return late;
+}
+
+// Of the level, or of its square, under the smoothing's weights, from one instant to another
+// between which the weights are one straight line. By Gauss's rule of three points.
+double integral(const Section& section, double begin, double end, double middle,
+                Smoothing smoothing) {
+  const auto weighted = [&](double time) {
+    const double level = section.level_at(time);
+    if (smoothing.narrow == 0) return level;
+    const double room = smoothing.reach() - std::abs(time - middle);
+    return level * level * std::min(room / smoothing.narrow, 1.0);
+  };
+  if (section.arc.is_flat()) return (end - begin) * weighted((begin + end) / 2);
+  constexpr double kMostSteps = 24;
+  const double time_constants = (end - begin) * section.arc.growth();
+  const int steps = static_cast<int>(std::clamp(std::ceil(time_constants), 1.0, kMostSteps));
+  const double step = (end - begin) / steps;
+  const double spread = step * std::sqrt(0.15);
+  double sum = 0;
+  for (int i = 0; i < steps; ++i) {
+    const double time = begin + (i + 0.5) * step;
+    sum += 8 * weighted(time) + 5 * (weighted(time - spread) + weighted(time + spread));
+  }
+  return sum * step / 18;
+}
+
+// Whether the level runs alike within `reach` of the ends of two sections, as in passes of a loop.
+bool is_same_turn(const Section* one, const Section* other, double reach) {
+  const auto is_alike = [reach](const Section& first, const Section& second) {
+    return first.arc.stage == second.arc.stage && !first.arc.factor && !second.arc.factor &&
+           std::min(first.length(), second.length()) > 2 * reach &&
+           std::abs(first.first_level - second.first_level) +
+                   std::abs(first.last_level - second.last_level) <
+               kExactLevelTolerance;
+  };
+  return is_alike(one[0], other[0]) && is_alike(one[1], other[1]);
+}
+
+}  // namespace
+
+double Section::highest() const {
+  double found = std::max(first_level, last_level);
+  for (int look = 1; arc.factor && look < kLooksInProduct; ++look) {
+    found = std::max(found, level_at(look_time(*this, look)));
+  }
+  return found;
+}
+
+void trace_sections(std::span<const PlayedNote> notes, const Criteria& criteria,
+                    const std::function<void(const Section&)>& visit) {
+  std::vector<reference::Note> gates(notes.size());
+  std::ranges::transform(notes, gates.begin(), &PlayedNote::note);
+  const double same = kCoincident.count();
+  std::size_t next = 0;
+  bool is_held = false;
+  double sum = criteria.time_tolerance(0, notes.front().period);
+  reference::trace(gates, [&](const Arc& arc) {
+    Section section{arc};
+    // A release of no length at a note-on is still the earlier note's.
+    const auto has_begun = [&](const reference::Note& gate) {
+      const bool is_before = arc.is_release && gate.duration > same;
+      return gate.start <= arc.begin + (is_before ? -same : same);
+    };
+    for (; !arc.is_idle && next < gates.size() && has_begun(gates[next]); ++next) {
+      section.begins_on_gate = gates[next].start >= arc.begin - same;
+      is_held = true;
+    }
+    section.note = std::max<std::size_t>(next, 1) - 1;
+    const PlayedNote& played = notes[section.note];
+    const double note_off = played.note.start + played.note.duration;
+    if (is_held && arc.is_release) {
+      is_held = false;
+      section.begins_on_gate |= std::abs(note_off - arc.begin) <= same;
+    }
+    if (section.begins_on_gate) {
+      sum = 0;
+      section.gate_slip = arc.is_release ? played.off_slip : played.on_slip;
+    }
+    if (arc.stage != nullptr) {
+      section.own_tolerance = criteria.time_tolerance(section.length(), played.period);
+    }
+    sum += section.own_tolerance;
+    section.time_tolerance = criteria.is_exact ? 0 : sum;
+    section.level_tolerance =
+        criteria.is_exact && arc.is_idle ? 0 : criteria.level * played.tolerance_scale;
+    if (criteria.settled && arc.stage == nullptr && arc.is_flat())
+      section.level_tolerance = *criteria.settled;
+    section.scale = played.scale;
+    section.period = played.period;
+    if (!arc.is_idle) {
+      section.first_level = section.scale * arc.output_at(arc.begin);
+      section.last_level = section.level_at(arc.end);
+    }
+    visit(section);
+  });
+}
+
+std::vector<Section> sections_of(std::span<const PlayedNote> notes, const Criteria& criteria) {
+  static constexpr std::size_t kMostSections = 1'000'000;
+  std::vector<Section> sections;
+  sections.reserve(8 * notes.size());
+  trace_sections(notes, criteria, [&sections](const Section& section) {
+    if (sections.size() == kMostSections) {
+      throw InputError(fmt::format("its stages pass the limit of {} for --against", kMostSections));
+    }
+    sections.push_back(section);
+  });
+  return sections;
+}
+
+std::size_t index_at(Sections curve, double time) {
+  const auto found = std::ranges::upper_bound(curve.first(curve.size() - 1), time, {},
+                                              [](const Section& each) { return each.arc.end; });
+  return static_cast<std::size_t>(found - curve.begin());
+}
+
+double level_at(Sections curve, double time, Smoothing smoothing) {
+  if (smoothing.wide == 0) return curve[index_at(curve, time)].level_at(time);
+  const double reach = smoothing.reach();
+  const std::array knots{time - reach, time - reach + smoothing.narrow,
+                         time + reach - smoothing.narrow, time + reach};
+  std::size_t index = index_at(curve, knots.front());
+  double sum = 0;
+  double begin = knots.front();
+  for (const double knot : knots) {
+    while (begin < knot) {
+      while (index + 1 < curve.size() && curve[index].arc.end <= begin) ++index;
+      const double end = index + 1 < curve.size() ? std::min(knot, curve[index].arc.end) : knot;
+      sum += integral(curve[index], begin, end, time, smoothing);
+      begin = end;
+    }
+  }
+  const double mean = sum / smoothing.wide;
+  return smoothing.narrow > 0 ? std::sqrt(std::max(mean, 0.0)) : mean;
+}
+
+Band band_at(Sections curve, double time, Smoothing smoothing, double slack) {
+  // Bounds the work in a long loop, whose tolerance comes to span many passes that are all alike.
+  constexpr std::size_t kMostNeighbours = 16;
+  Band band{std::numeric_limits<double>::infinity(), 0};
+  const auto include = [&band](double level) {
+    band = {std::min(band.low, level), std::max(band.high, level)};
+  };
+  for (const double shift : {-slack, 0.0, slack}) include(level_at(curve, time + shift, smoothing));
+  const double reach = smoothing.reach();
+  const std::size_t own = index_at(curve, time);
+  // A wave's power may lie in a small part of its period, which then sharpens a top or a dip.
+  constexpr double kNarrowest = 0.2;
+  const double sharpest =
+      smoothing.narrow - (1 - kNarrowest) * std::min(curve[own].period, smoothing.narrow);
+  std::size_t first = own;
+  while (first > 0 && own - first < kMostNeighbours &&
+         curve[first].arc.begin > time - slack - reach) {
+    --first;
+  }
+  for (std::size_t i = first; i + 1 < curve.size() && i < own + kMostNeighbours; ++i) {
+    const double boundary = curve[i].arc.end;
+    if (boundary > time + slack + reach) break;
+    if (reach == 0) {
+      include(curve[i].last_level);
+      include(curve[i + 1].first_level);
+      continue;
+    }
+    const auto is_same = [&](const Section& earlier) {
+      return earlier.arc.end - reach > time - slack && is_same_turn(&earlier, &curve[i], reach);
+    };
+    if (std::ranges::any_of(curve.subspan(first, i - first), is_same)) continue;
+    // Smoothing moves a top or a dip off its boundary, by up to its reach.
+    for (const double share : {-1.0, -0.6, -0.3, 0.0, 0.3, 0.6, 1.0}) {
+      const double instant = boundary + share * reach;
+      if (std::abs(instant - time) >= slack) continue;
+      include(level_at(curve, instant, smoothing));
+      if (smoothing.wide == smoothing.narrow)
+        include(level_at(curve, instant, {sharpest, sharpest}));
+    }
+  }
+  return band;
+}
+
+double highest_level(Sections curve, Smoothing smoothing) {
+  const Section* loudest = &curve.front();
+  double highest = 0;
+  for (const Section& section : curve) {
+    if (const double level = section.highest(); level > highest) {
+      highest = level;
+      loudest = &section;
+    }
+  }
+  if (smoothing.wide == 0 || highest == 0) return highest;
+  return band_at(curve, first_time_at({loudest, 1}, highest), smoothing, smoothing.reach()).high;
+}
+
+double level_share(const Criteria& criteria, Sections curve) {
+  return criteria.is_absolute || criteria.placement ? 1 : std::min(2 * highest_level(curve), 1.0);
+}
+
+double first_time_at(Sections curve, double level) {
+  for (const Section& section : curve) {
+    if (section.highest() < level) continue;
+    if (section.first_level >= level) return section.arc.begin;
+    int look = 1;
+    while (look < kLooksInProduct && section.level_at(look_time(section, look)) < level) ++look;
+    return crossing(section, look_time(section, look - 1), look_time(section, look), level);
+  }
+  return curve.back().arc.begin;
+}
+
+double earliest_end(Sections curve) {
+  for (std::size_t i = curve.size(); i-- > 0;) {
+    const Section& section = curve[i];
+    const double quiet = section.level_tolerance;
+    if (section.highest() <= quiet) continue;
+    int look = kLooksInProduct;
+    while (look > 0 && section.level_at(look_time(section, look)) <= quiet) --look;
+    const double silent = look == kLooksInProduct ? section.arc.end
+                                                  : crossing(section, look_time(section, look),
+                                                             look_time(section, look + 1), quiet);
+    return silent - section.time_tolerance;
+  }
+  return -std::numeric_limits<double>::infinity();
+}
+
+}  // namespace adsr::model

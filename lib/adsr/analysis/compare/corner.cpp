@@ -4,16 +4,18 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <span>
+#include <vector>
 
-#include "adsr/analysis/compare/shape_fit.h"
+#include "adsr/analysis/numeric/line_fit.h"
 
 namespace adsr::compare {
 namespace {
 
 using measure::Reading;
-using Cell = ShapeFit::Cell;
 
 constexpr int kFewestCells = 3;
+constexpr double kMostCells = 8;
 constexpr double kMostSteps = 128;  // Of a search to each side, in quarters of the shorter section.
 
 constexpr double kSlopeStep = 1e-4;  // Of a section or its time constant, to take a slope over.
@@ -33,8 +35,52 @@ struct Side {
   }
 };
 
+// A reading on one side of a corner.
+struct SidePoint {
+  double rise;  // Of the expected level, from that at the corner.
+  double level;
+  double margin;  // Of the level; positive.
+};
+
+// The line `level = at_corner + height * rise` through the points of one side.
+struct SideShape {
+  double at_corner;
+  double height;
+  double height_uncertainty;
+  double uncertainty;  // Of the level at the corner, from the margins and the misfit.
+  bool has_shape;      // The misfit is no more than the margins might leave.
+};
+
+// For three points or more.
+SideShape shape_through(std::span<const SidePoint> points) {
+  // A smooth misfit grows on the way to the corner, to eight times its RMS for a parabola.
+  constexpr double kMisfitGrowth = 10;
+  constexpr double kNoiseShare = 0.25;  // Of a margin, for the RMS that noise alone leaves.
+  numeric::LineFit line;
+  for (const SidePoint& point : points)
+    line.add(point.rise, point.level, 1 / (point.margin * point.margin));
+  // With the margins widened so many times. A height that the points do not show is 1, give or
+  // take 1.
+  const auto solve = [&line](double widening, bool has_shape) {
+    const double spread = line.spread() + widening * widening;
+    const double height = (line.product() + widening * widening) / spread;
+    return SideShape{
+        line.intercept(height), height, widening / std::sqrt(spread),
+        widening * std::sqrt(1 / line.weight() + line.mean_x() * line.mean_x() / spread),
+        has_shape};
+  };
+  const SideShape plain = solve(1, true);
+  double squares = 0;
+  for (const SidePoint& point : points)
+    squares +=
+        std::pow((point.level - plain.at_corner - plain.height * point.rise) / point.margin, 2);
+  const double misfit =
+      std::max(std::sqrt(squares / static_cast<double>(points.size() - 2)) - kNoiseShare, 0.0);
+  return solve(1 + kMisfitGrowth * misfit, misfit < kNoiseShare);
+}
+
 struct SideFit {
-  ShapeFit::Result shape;
+  SideShape shape;
   double nearest;
   double farthest;
 };
@@ -155,8 +201,8 @@ class CornerSearch {
                           : std::min(left.level_tolerance, kControlLevelTolerance) / 10);
   }
 
-  [[nodiscard]] std::optional<Cell> cell_between(const Side& side, double first, double last,
-                                                 double lateness) const {
+  [[nodiscard]] std::optional<SidePoint> cell_between(const Side& side, double first, double last,
+                                                      double lateness) const {
     // The mean of whole blocks is the same wherever their edges are.
     const std::optional<Reading> reading =
         criteria_.block == 1
@@ -170,8 +216,8 @@ class CornerSearch {
         std::sqrt(std::max(series_.noise.shared_by / ((last - first) * series_.rate), 1.0));
     const double margin = sharing * placement_.level_margin(reading->value, reading->margin) +
                           rounding_between(side, std::abs(time - side.boundary()));
-    return Cell{raw(wanted) - side.level, raw(placement_.level_of(reading->value)),
-                std::max(raw(wanted + margin) - raw(wanted), kRawRounding)};
+    return SidePoint{raw(wanted) - side.level, raw(placement_.level_of(reading->value)),
+                     std::max(raw(wanted + margin) - raw(wanted), kRawRounding)};
   }
 
   [[nodiscard]] std::optional<SideFit> fit(const Side& side, double lateness, double reach) const {
@@ -182,8 +228,8 @@ class CornerSearch {
         std::min({reach + guard_, 0.8 * section.length() - guard_, at_hand - series_.window});
     const double nearest = guard_ + (farthest - guard_) / 4;
     const double shortest_cell = std::max(1 / series_.rate, block_) * (1 + 1e-9);
-    const int cells = static_cast<int>(
-        std::clamp((farthest - nearest) / shortest_cell, 0.0, 1.0 * ShapeFit::kMostCells));
+    const int cells =
+        static_cast<int>(std::clamp((farthest - nearest) / shortest_cell, 0.0, kMostCells));
     // The rest level stands in for silence that is not there, or that a root would blow up.
     const bool is_silent = section.arc.is_flat() && side.level == 0;
     if (is_silent && (cells < kFewestCells || placement_.is_power || power_ != 1)) {
@@ -192,15 +238,16 @@ class CornerSearch {
       return SideFit{
           {0, 1, 0, is_known ? 0 : raw(criteria_.level), true}, silence + guard_, reach + guard_};
     }
-    ShapeFit shape;
+    std::vector<SidePoint> points;
+    points.reserve(static_cast<std::size_t>(cells));
     const double begin = corner + (side.direction < 0 ? -farthest : nearest);
     const double width = (farthest - nearest) / std::max(cells, 1);
     for (int i = 0; i < cells; ++i) {
       const auto cell = cell_between(side, begin + i * width, begin + (i + 1) * width, lateness);
-      if (cell) shape.add(*cell);
+      if (cell) points.push_back(*cell);
     }
-    if (shape.count() < kFewestCells) return {};
-    const ShapeFit::Result result = shape.solve();
+    if (points.size() < kFewestCells) return {};
+    const SideShape result = shape_through(points);
     // Another height is another stage's, or that of a signal whose levels fail by themselves.
     if (!(result.height > 0.5 && result.height < 2)) return {};
     return SideFit{result, nearest, farthest};
@@ -300,7 +347,7 @@ class CornerSearch {
     double stray = 0;
     for (double far = fit.nearest; far / 2 > guard_ + 1 / series_.rate; far /= 2) {
       const double begin = due_ + lateness + (side.direction < 0 ? -far : far / 2);
-      const std::optional<Cell> cell = cell_between(side, begin, begin + far / 2, lateness);
+      const std::optional<SidePoint> cell = cell_between(side, begin, begin + far / 2, lateness);
       if (!cell) continue;
       const double miss =
           std::abs(cell->level - fit.shape.at_corner - fit.shape.height * cell->rise);

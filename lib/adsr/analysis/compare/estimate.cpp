@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "adsr/analysis/compare/corner.h"
+#include "adsr/analysis/numeric/line_fit.h"
 
 namespace adsr::compare {
 namespace {
@@ -179,11 +180,7 @@ std::vector<measure::Reading> Estimator::readings(double offset, std::size_t fir
 }
 
 model::Placement Estimator::fit_gain(model::Placement placement, std::size_t end) const {
-  double weights = 0;
-  double wanted_sum = 0;
-  double found_sum = 0;
-  double squares = 0;
-  double products = 0;
+  numeric::LineFit line;
   for (const measure::Reading& reading : readings(placement.offset, 0, end)) {
     const double time = reading.time - placement.offset;
     const model::Section& section = curve_[index_at(curve_, time)];
@@ -191,24 +188,17 @@ model::Placement Estimator::fit_gain(model::Placement placement, std::size_t end
     const double uncertainty = band.high - band.low + section.level_tolerance +
                                kExactLevelTolerance +
                                placement.level_margin(reading.value, reading.margin);
-    const double weight = 1 / (uncertainty * uncertainty);
-    const double wanted = level_at(curve_, time, reading.smoothing);
-    const double found = placement.level_of(reading.value);
-    weights += weight;
-    wanted_sum += weight * wanted;
-    found_sum += weight * found;
-    squares += weight * wanted * wanted;
-    products += weight * wanted * found;
+    line.add(level_at(curve_, time, reading.smoothing), placement.level_of(reading.value),
+             1 / (uncertainty * uncertainty));
   }
   if (placement.is_power) {
-    if (products > 0) placement.gain *= std::pow(products / squares, 2);
+    if (const double factor = line.slope_through_zero(); factor > 0)
+      placement.gain *= factor * factor;
     return allowed(placement);
   }
-  const double spread = weights * squares - wanted_sum * wanted_sum;
-  const double factor = (weights * products - wanted_sum * found_sum) / spread;
-  if (!(spread > 1e-9 * weights * squares && factor > 0)) return placement;
-  placement.rest += placement.gain * (found_sum - factor * wanted_sum) / weights;
-  placement.gain *= factor;
+  if (!line.has_slope() || line.slope() <= 0) return placement;
+  placement.rest += placement.gain * line.intercept(line.slope());
+  placement.gain *= line.slope();
   return allowed(placement);
 }
 

@@ -165,15 +165,13 @@ class Search {
                              },
                              count_,
                              {},
-                             {},
                              error_of(start),
                              1e-12,
                              0};
     for (const Knob& knob : free) {
       const double value = start.*knob.value;
       const double way = knob.is_time() || value < 0.5 ? 1 : -1;  // Away from the nearer bound.
-      descent.start.push_back(value);
-      descent.steps.push_back(way * kStep * std::max(value, kLeastScale));
+      descent.variables.push_back({value, way * kStep * std::max(value, kLeastScale)});
     }
     return bounded(knobs_at(minimise(descent)));
   }

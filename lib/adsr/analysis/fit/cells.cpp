@@ -4,19 +4,19 @@
 #include <cmath>
 #include <numeric>
 
+#include "adsr/analysis/numeric/statistics.h"
+
 namespace adsr::fit {
 namespace {
 
 using measure::Trace;
 
-// At a corner, a tone's trace depends on the wave's phase, by a part of its second difference.
 double ripple_power(const Trace& trace, std::size_t first, std::size_t end) {
-  constexpr double kShare = 0.15;
   const std::vector<float>& levels = trace.levels;
   double power = 0;
   for (std::size_t i = std::max<std::size_t>(first, 2) - 1; i <= end && i + 1 < levels.size();
        ++i) {
-    const double turn = kShare * (levels[i - 1] - 2.0 * levels[i] + levels[i + 1]);
+    const double turn = measure::kRippleShare * (levels[i - 1] - 2.0 * levels[i] + levels[i + 1]);
     power += turn * turn;
   }
   return power;
@@ -56,19 +56,14 @@ std::vector<Cell> even_cells(const Trace& trace, std::span<const std::size_t> ma
 }
 
 std::vector<Cell> graded_cells(const Trace& trace, std::span<const double> instants) {
-  constexpr std::size_t kFewestPerGap = 10;
   std::vector<Cell> cells;
   std::size_t first = 0;
   for (std::size_t i = 0; i <= instants.size(); ++i) {
     const std::size_t end = i < instants.size() ? trace.index_at(instants[i]) : trace.size();
-    for (std::size_t at = first; at < end;) {
-      // Each is as long as all those between it and the nearer instant.
-      const std::size_t size = std::max<std::size_t>(
-          std::min({at - first, (end - at) / 2, (end - first) / kFewestPerGap}), 1);
-      cells.push_back(cell_of(trace, at, at + size));
-      at += size;
+    for (const std::size_t size : numeric::graded_runs(std::max(end, first) - first)) {
+      cells.push_back(cell_of(trace, first, first + size));
+      first += size;
     }
-    first = std::max(first, end);
   }
   return cells;
 }

@@ -45,31 +45,6 @@ ModelCurve::ModelCurve(const NoteModel& model, const ModelCurve* earlier) : star
   sections_[last - first].arc.end = start_;
 }
 
-double ModelCurve::mean(double time, model::Smoothing smoothing) const {
-  const Section& section = sections_[model::index_at(sections_, time)];
-  const double reach = smoothing.reach();
-  if (reach == 0) return section.level_at(time);
-  const bool is_inside = section.arc.begin <= time - reach && time + reach <= section.arc.end;
-  if (is_inside && section.arc.is_flat()) return section.first_level;
-  if (!is_inside || reach * section.arc.growth() > 1) {
-    return model::level_at(sections_, time, smoothing);
-  }
-  // Three points with the second and the fourth moment of the two boxes.
-  const double wide = smoothing.wide * smoothing.wide;
-  const double narrow = smoothing.narrow * smoothing.narrow;
-  const double second = (wide + narrow) / 12;
-  const double fourth = (wide * wide + narrow * narrow) / 80 + wide * narrow / 24;
-  const double offset = std::sqrt(fourth / second);
-  const double outer = second * second / fourth / 2;
-  const auto value = [&](double instant) {
-    const double level = section.level_at(instant);
-    return narrow > 0 ? level * level : level;
-  };
-  const double sum =
-      outer * (value(time - offset) + value(time + offset)) + (1 - 2 * outer) * value(time);
-  return narrow > 0 ? std::sqrt(sum) : sum;
-}
-
 model::Sections ModelCurve::own_sections() const {
   const auto is_own = [this](const Section& each) { return each.arc.begin >= start_; };
   return {std::ranges::find_if(sections_, is_own), sections_.end()};

@@ -14,10 +14,10 @@ class ModelCurve {
   /// A note that takes over from `earlier` follows that one up to its start.
   explicit ModelCurve(const NoteModel& model, const ModelCurve* earlier = nullptr);
 
-  [[nodiscard]] double at(double time) const { return model::level_at(sections_, time); }
-
-  /// As a trace shows it. Away from corners this takes three looks at most.
-  [[nodiscard]] double mean(double time, model::Smoothing smoothing) const;
+  /// With a smoothing, as a trace shows it.
+  [[nodiscard]] double at(double time, model::Smoothing smoothing = {}) const {
+    return model::level_at(sections_, time, smoothing);
+  }
 
   /// The instants at which one formula gives way to the next, from the note's start on.
   [[nodiscard]] std::vector<double> corners() const;

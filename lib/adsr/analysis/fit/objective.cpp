@@ -46,16 +46,9 @@ void visit_unknowns(NoteModel& model, const FitInput& input, const Visit& visit)
   }
 }
 
-// A value past a bound is mirrored there, so that a descent can come back.
 void assign(NoteModel& model, const FitInput& input, std::span<const double> values) {
   auto next = values.begin();
-  visit_unknowns(model, input, [&next](double& value, double, double low, double high) {
-    const double wanted = *next++;
-    value = std::clamp(wanted < low    ? 2 * low - wanted
-                       : wanted > high ? 2 * high - wanted
-                                       : wanted,
-                       low, high);
-  });
+  visit_unknowns(model, input, [&next](double& value, double, double, double) { value = *next++; });
 }
 
 // In unknowns: what tips the choice between forms that fit alike toward what synths do.
@@ -95,9 +88,9 @@ std::vector<double> shares_of(ModelError::Spread spread, std::span<const Cell> c
 
 double FitInput::predict(const NoteModel& model, const ModelCurve& curve, const Cell& cell) const {
   const double own =
-      curve.mean(cell.time, cell.smoothing) * (model.tremolo ? model.tremolo->at(cell.time) : 1);
+      curve.at(cell.time, cell.smoothing) * (model.tremolo ? model.tremolo->at(cell.time) : 1);
   if (!trace.is_tone()) return own + model.rest;
-  const double tail = model.entry == Entry::overlap ? earlier->mean(cell.time, cell.smoothing) : 0;
+  const double tail = model.entry == Entry::overlap ? earlier->at(cell.time, cell.smoothing) : 0;
   return std::sqrt(own * own + tail * tail + model.rest * model.rest);
 }
 
@@ -168,15 +161,13 @@ auto Objective::descent_from(NoteModel& model) const {
                            },
                            0,
                            {},
-                           {},
                            evaluate(model).error,
                            kSettled,
                            kRounding * negligible_};
-  visit_unknowns(model, input_, [&descent](double& value, double step, double, double) {
-    descent.start.push_back(value);
-    descent.steps.push_back(step);
+  visit_unknowns(model, input_, [&descent](double& value, double step, double low, double high) {
+    descent.variables.push_back({value, step, low, high});
   });
-  descent.count = std::max(cells_.size() + 1, descent.start.size());
+  descent.count = std::max(cells_.size() + 1, descent.variables.size());
   return descent;
 }
 
@@ -189,7 +180,7 @@ Fit Objective::minimise(const NoteModel& model) const {
 NoteModel Objective::standard_errors(const NoteModel& model) const {
   NoteModel moved = model;
   const numeric::Descent descent = descent_from(moved);
-  const auto freedom = static_cast<double>(descent.count - descent.start.size());
+  const auto freedom = static_cast<double>(descent.count - descent.variables.size());
   const double overlap = input_.trace.is_tone() ? 2 : 1;
   const double deviation =
       std::sqrt(overlap * (descent.first_error + negligible_) / std::max(freedom, 1.0));

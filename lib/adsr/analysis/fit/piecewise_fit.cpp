@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "adsr/analysis/numeric/line_fit.h"
 #include "adsr/analysis/numeric/statistics.h"
 
 namespace adsr::fit {
@@ -86,23 +87,17 @@ PiecewiseFit::BestMoves PiecewiseFit::measure(std::size_t first, std::size_t las
   const double length = times_[last] - times_[first];
   const bool is_straight = std::abs(found.bend) < 1e-3;
   const double scale = is_straight ? 1 : 1 / std::expm1(found.bend);
-  double shares = 0;
-  double squares = 0;
-  double products = 0;
+  numeric::LineFit line;
   for (const Cell& cell : cells) {
     const double progress = (cell.time - times_[first]) / length;
     const double share =
         is_straight ? progress : (std::exp(static_cast<float>(found.bend * progress)) - 1) * scale;
-    shares += weight_of(cell) * share;
-    squares += weight_of(cell) * share * share;
-    products += weight_of(cell) * share * (cell.level - found.mean);
+    line.add(share, cell.level, weight_of(cell));
   }
-  const double variance = squares - shares * shares / total;
-  if (variance <= 1e-9 * squares) return found;
-  const double rise = products / variance;
-  found.from = found.mean - rise * shares / total;
-  found.to = found.from + rise;
-  found.ramp_error = std::max(found.flat_error - rise * products, 0.0);
+  if (!line.has_slope()) return found;
+  found.from = line.intercept(line.slope());
+  found.to = found.from + line.slope();
+  found.ramp_error = std::max(found.flat_error - line.slope() * line.product(), 0.0);
   return found;
 }
 

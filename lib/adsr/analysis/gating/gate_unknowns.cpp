@@ -33,9 +33,8 @@ measure::Outline outline_for(const PlayedNote& played, const measure::Measured& 
 
 Unknown note_on(std::size_t id, std::vector<double> guesses, double rate, double earliest) {
   for (double& guess : guesses) guess = std::max(guess, earliest);
-  return {std::move(guesses), kGateStep / rate, [id, earliest](Notes& notes, double start) {
-            // Mirrored, since a fit that passed a flat bound would never come back.
-            if (start < earliest) start = 2 * earliest - start;
+  return {std::move(guesses), kGateStep / rate,
+          [id](Notes& notes, double start) {
             const auto own = std::ranges::find(notes, id, &PlayedNote::id);
             if (own == notes.end()) return;
             if (own + 1 != notes.end()) start = std::min(start, own[1].note.start);
@@ -46,7 +45,8 @@ Unknown note_on(std::size_t id, std::vector<double> guesses, double rate, double
             }
             own->note.duration = std::max(own->note.start + own->note.duration - start, 0.0);
             own->note.start = start;
-          }};
+          },
+          earliest};
 }
 
 Unknown note_off(const PlayedNote& played, std::vector<double> guesses,

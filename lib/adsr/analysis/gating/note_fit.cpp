@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "adsr/analysis/numeric/least_squares.h"
+#include "adsr/analysis/numeric/line_fit.h"
 
 namespace adsr::gating {
 namespace {
@@ -68,15 +69,13 @@ class Residuals {
     const bool rest_is_free = problem_.freedom == Freedom::gain_and_rest && !placement.is_power;
     if (problem_.freedom == Freedom::gain || problem_.freedom == Freedom::gain_and_rest) {
       constexpr double kLeastFactor = 1e-9;  // Keeps the polarity.
-      const auto squares = weights_.array().square();
-      const double total = squares.sum();
-      const double wanted_mean = rest_is_free ? (squares * wanted.array()).sum() / total : 0;
-      const double found_mean = rest_is_free ? (squares * found_.array()).sum() / total : 0;
-      const auto centred = wanted.array() - wanted_mean;
-      const double spread = (squares * centred.square()).sum();
-      if (spread > 0) factor = (squares * centred * found_.array()).sum() / spread;
+      numeric::LineFit line;
+      for (Eigen::Index i = 0; i < size(); ++i)
+        line.add(wanted[i], found_[i], weights_[i] * weights_[i]);
+      if (!rest_is_free) factor = line.slope_through_zero();
+      if (rest_is_free && line.has_slope()) factor = line.slope();
       factor = std::max(factor, kLeastFactor);
-      rest = found_mean - factor * wanted_mean;
+      if (rest_is_free) rest = line.intercept(factor);
     }
     residuals = weights_.array() * (found_.array() - rest - factor * wanted.array());
     placement.rest += placement.gain * rest;
@@ -113,10 +112,12 @@ NoteFit refine(const Residuals& residuals, std::span<const Unknown> unknowns,
     residuals.at(values, found);
     std::copy_n(found.data(), out.size(), out.begin());
   };
-  std::vector<double> steps(unknowns.size());
-  std::ranges::transform(unknowns, steps.begin(), &Unknown::step);
-  return residuals.at(numeric::minimise({fill, static_cast<std::size_t>(residuals.size()),
-                                         start.values, steps, start.error, kSettled, kNegligible}));
+  numeric::Descent descent{
+      fill, static_cast<std::size_t>(residuals.size()), {}, start.error, kSettled, kNegligible};
+  for (std::size_t i = 0; i < unknowns.size(); ++i)
+    descent.variables.push_back(
+        {start.values[i], unknowns[i].step, unknowns[i].low, unknowns[i].high});
+  return residuals.at(minimise(descent));
 }
 
 }  // namespace

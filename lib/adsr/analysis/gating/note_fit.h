@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -21,6 +22,10 @@ struct Unknown {
   double step;                  ///< Small enough to take a derivative over.
   /// Takes any value, and keeps it within what the notes allow.
   std::function<void(model::Notes&, double)> apply;
+
+  /// A fit keeps within these, and so must the guesses.
+  double low = -std::numeric_limits<double>::infinity();
+  double high = std::numeric_limits<double>::infinity();
 };
 
 /// What a fit allows for beside its unknowns.

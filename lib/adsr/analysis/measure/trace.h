@@ -5,6 +5,9 @@
 
 namespace adsr::measure {
 
+/// At a corner, a tone's level depends on the wave's phase, by this share of its second difference.
+inline constexpr double kRippleShare = 0.15;
+
 /// A level at even steps of time: a control signal's samples, or a tone's RMS amplitude.
 struct Trace {
   std::vector<float> levels;

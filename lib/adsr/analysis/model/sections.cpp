@@ -56,6 +56,24 @@ double integral(const Section& section, double begin, double end, double middle,
   return sum * step / 18;
 }
 
+// Away from corners, three points do that have the second and the fourth moment of the two boxes.
+double mean_within(const Section& section, double time, Smoothing smoothing) {
+  if (section.arc.is_flat()) return section.first_level;
+  const double wide = smoothing.wide * smoothing.wide;
+  const double narrow = smoothing.narrow * smoothing.narrow;
+  const double second = (wide + narrow) / 12;
+  const double fourth = (wide * wide + narrow * narrow) / 80 + wide * narrow / 24;
+  const double offset = std::sqrt(fourth / second);
+  const double outer = second * second / fourth / 2;
+  const auto value = [&](double instant) {
+    const double level = section.level_at(instant);
+    return narrow > 0 ? level * level : level;
+  };
+  const double sum =
+      outer * (value(time - offset) + value(time + offset)) + (1 - 2 * outer) * value(time);
+  return narrow > 0 ? std::sqrt(sum) : sum;
+}
+
 // Whether the level runs alike within `reach` of the ends of two sections, as in passes of a loop.
 bool is_same_turn(const Section* one, const Section* other, double reach) {
   const auto is_alike = [reach](const Section& first, const Section& second) {
@@ -152,6 +170,9 @@ double level_at(Sections curve, double time, Smoothing smoothing) {
   const std::array knots{time - reach, time - reach + smoothing.narrow,
                          time + reach - smoothing.narrow, time + reach};
   std::size_t index = index_at(curve, knots.front());
+  const Arc& first = curve[index].arc;
+  if (first.begin <= knots.front() && knots.back() <= first.end && reach * first.growth() <= 1)
+    return mean_within(curve[index], time, smoothing);
   double sum = 0;
   double begin = knots.front();
   for (const double knot : knots) {

@@ -1,6 +1,7 @@
 #include "adsr/analysis/numeric/least_squares.h"
 
 #include <Eigen/Cholesky>
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <unsupported/Eigen/NonLinearOptimization>
@@ -17,10 +18,15 @@ struct Functor {
   [[nodiscard]] Eigen::Index values() const { return static_cast<Eigen::Index>(descent.count); }
 
   [[nodiscard]] std::vector<double> values_at(const Vector& steps) const {
-    std::vector<double> found = descent.start;
-    for (std::size_t i = 0; i < found.size(); ++i) {
-      const double count = steps[static_cast<Eigen::Index>(i)];
-      if (std::isfinite(count)) found[i] += count * descent.steps[i];
+    std::vector<double> found;
+    found.reserve(descent.variables.size());
+    for (const auto& [start, step, low, high] : descent.variables) {
+      const double count = steps[std::ssize(found)];
+      const double value = std::isfinite(count) ? start + count * step : start;
+      const double mirrored = value < low    ? 2 * low - value
+                              : value > high ? 2 * high - value
+                                             : value;
+      found.push_back(std::clamp(mirrored, low, high));
     }
     return found;
   }
@@ -52,9 +58,10 @@ std::vector<double> minimise(const Descent& descent) {
   minimiser.parameters.ftol = descent.settled;
   // The first step may take all of the error.
   minimiser.parameters.factor = std::sqrt(descent.first_error) + 1;
-  Vector steps = Vector::Zero(std::ssize(descent.start));
+  Vector steps = Vector::Zero(std::ssize(descent.variables));
   using Status = Eigen::LevenbergMarquardtSpace::Status;
-  if (minimiser.minimizeInit(steps) == Status::ImproperInputParameters) return descent.start;
+  if (minimiser.minimizeInit(steps) == Status::ImproperInputParameters)
+    return functor.values_at(steps);
   for (int step = 0; step < kMostSteps; ++step) {
     if (minimiser.minimizeOneStep(steps) != Status::Running) break;
     if (minimiser.fnorm * minimiser.fnorm < descent.negligible) break;
@@ -65,7 +72,7 @@ std::vector<double> minimise(const Descent& descent) {
 std::vector<double> standard_errors(const Descent& descent) {
   constexpr double kRidge = 1e-12;  // About the rounding of the derivatives.
   const Functor functor{descent};
-  Eigen::MatrixXd jacobian(functor.values(), std::ssize(descent.start));
+  Eigen::MatrixXd jacobian(functor.values(), std::ssize(descent.variables));
   functor.df(Vector::Zero(jacobian.cols()), jacobian);
   const Vector sizes = jacobian.colwise().norm().array() + std::numeric_limits<float>::min();
   jacobian *= sizes.cwiseInverse().asDiagonal();
@@ -73,9 +80,10 @@ std::vector<double> standard_errors(const Descent& descent) {
   curvature.diagonal().array() += kRidge;
   const Eigen::MatrixXd covariance =
       curvature.llt().solve(Eigen::MatrixXd::Identity(sizes.size(), sizes.size()));
-  std::vector<double> errors = descent.steps;
-  for (Eigen::Index i = 0; i < sizes.size(); ++i) {
-    errors[static_cast<std::size_t>(i)] *= std::sqrt(covariance(i, i)) / sizes[i];
+  std::vector<double> errors;
+  for (const Variable& variable : descent.variables) {
+    const Eigen::Index i = std::ssize(errors);
+    errors.push_back(variable.step * (std::sqrt(covariance(i, i)) / sizes[i]));
   }
   return errors;
 }

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "adsr/analysis/check/played_notes.h"
+#include "adsr/analysis/rules/rules.h"
 #include "adsr/core/text.h"
 #include "adsr/io/file/input_file.h"
 #include "adsr/io/file/output_file.h"
@@ -80,8 +81,8 @@ void add_against_options(Command& command, AgainstRequest& request) {
   command.add("Checking another program's output", std::move(options));
 }
 
-Verdict verify_signal(Input input, AgainstRequest request, std::span<const SampleRate> rates,
-                      const std::string& report) {
+InputReport verify_signal(Input input, AgainstRequest request, std::span<const SampleRate> rates,
+                          RuleSet allowed, const std::string& report) {
   if (rates.size() > 1) throw InputError("adsr verify: a signal has one rate, so give --rate once");
   std::vector<std::string> files = input.files;
   files.push_back(request.file);
@@ -113,7 +114,7 @@ Verdict verify_signal(Input input, AgainstRequest request, std::span<const Sampl
   for (std::string& warning : verdict.warnings) warning.insert(0, name + ": ");
   verdict.warnings.insert(verdict.warnings.begin(), warnings.begin(), warnings.end());
   if (!request.plot.empty()) write_file(request.plot, draw_svg(comparison_as_charts(check)));
-  return std::move(verdict);
+  return {input.name, {verdict}, find_unjudged(input.score, verdict, allowed)};
 }
 
 }  // namespace adsr::cli

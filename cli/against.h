@@ -6,6 +6,7 @@
 
 #include "adsr/analysis/check/against.h"
 #include "adsr/io/load.h"
+#include "adsr/io/report/verify_report.h"
 #include "cli/signal_options.h"
 
 namespace adsr::cli {
@@ -25,7 +26,7 @@ void add_against_options(Command& command, AgainstRequest& request);
 
 /// Checks the signal against the input, and draws the plot if one is asked for. `report` is where
 /// the report will go, and `rates` are those of --rate.
-Verdict verify_signal(Input input, AgainstRequest request, std::span<const SampleRate> rates,
-                      const std::string& report);
+InputReport verify_signal(Input input, AgainstRequest request, std::span<const SampleRate> rates,
+                          RuleSet allowed, const std::string& report);
 
 }  // namespace adsr::cli

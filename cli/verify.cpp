@@ -35,11 +35,8 @@ VerifyReport verify_against_file(Request& request) {
   }
   if (request.against.is_probe && !request.load.gates.empty())
     throw InputError("adsr verify: --probe has its own gates, so leave out --gate");
-  if (!request.denied.empty() || !request.allowed.empty() || !request.baseline.empty()) {
-    throw InputError(
-        "adsr verify: --deny, --allow and --baseline are for presets and scores, not for "
-        "--against");
-  }
+  if (!request.baseline.empty())
+    throw InputError("adsr verify: --baseline is for presets and scores, not for --against");
   for (const SampleRate rate : request.rates) {
     request.report.arguments += fmt::format(" --rate {}", rate.per_second());
   }
@@ -51,11 +48,13 @@ VerifyReport verify_against_file(Request& request) {
   refuse_to_overwrite(request.output, names);
   InputReport report;
   try {
+    request.load.keeps_origins = true;
     const Input input = load_input(names.front(), request.load);
     files.insert(files.end(), input.files.begin(), input.files.end());
     request.against.options.finds_gates =
         input.score.is_preset && request.load.gates.empty() && !request.against.is_probe;
-    report = {input.name, {verify_signal(input, request.against, request.rates, request.output)}};
+    report = verify_signal(input, request.against, request.rates, request.allowed, request.output);
+    for (Finding& finding : report.findings) finding.is_denied = request.denied.has(finding.rule());
   } catch (const InputError& error) {
     report = error_report(names.front(), error);
   }

@@ -74,7 +74,8 @@ std::optional<std::string> describe_unusable(const Signal& signal, model::Sectio
 
 template <class Check>
 Conformance conformance_of(const Signal& signal, const model::Notes& notes,
-                           const model::Criteria& criteria, const Check& check) {
+                           const model::Criteria& criteria, bool denies_unjudged,
+                           const Check& check) {
   const std::vector<model::Section> curve = sections_of(notes, criteria);
   compare::require_sound(curve);
   if (const std::optional<std::string> cause = describe_unusable(signal, curve))
@@ -87,7 +88,13 @@ Conformance conformance_of(const Signal& signal, const model::Notes& notes,
     return {false,
             fmt::format("FAIL: {}\n", error.what())};  // It is the samples that are at fault.
   }
-  return {verdict.ok(), code_report(verdict)};
+  InputReport report{"", {verdict}};
+  for (const Trial& trial : verdict.trials) {
+    for (const evidence::UnjudgedSetting& each : trial.unjudged)
+      report.findings.push_back(
+          {.evidence = each, .setting = each.stage, .is_denied = denies_unjudged});
+  }
+  return {report.passes(), code_report(report)};
 }
 
 Signal played(const EnvelopeCalls& calls, const probe::Probe& probe, SampleRate rate) {
@@ -132,7 +139,8 @@ Conformance check_samples(std::span<const float> samples, const Envelope& envelo
         concluded({explain::with_notes(given.notes), given, std::move(first_try)}).trial};
     verdict.trials.front().label = "the given gates";
   };
-  return conformance_of({{samples.begin(), samples.end()}, criteria.rate}, notes, criteria, check);
+  return conformance_of({{samples.begin(), samples.end()}, criteria.rate}, notes, criteria,
+                        options.denies_unjudged, check);
 }
 
 Conformance check_generator(const EnvelopeCalls& calls, const Envelope& envelope, SampleRate rate,
@@ -149,7 +157,7 @@ Conformance check_generator(const EnvelopeCalls& calls, const Envelope& envelope
     verdict.habits = std::move(found.habits);
   };
   return conformance_of(played(calls, probe, rate), notes_of(whole, probe.gates(), rate), criteria,
-                        check);
+                        options.denies_unjudged, check);
 }
 
 }  // namespace adsr

@@ -19,6 +19,8 @@ struct CheckOptions {
   std::optional<Seconds> time_tolerance{};  ///< By default 2 frames, a block, or 0.1% of a stage.
   int block = 1;                            ///< Frames for each level that is computed.
   bool allows_gain_and_offset = false;      ///< One gain, one rest level and one delay.
+  bool denies_unjudged =
+      false;  ///< Fail if the samples would look the same with a setting far off.
 };
 
 /// True if the check passed. It prints as a report that names each fault.

@@ -60,6 +60,28 @@ struct UntriedNotes {
   std::size_t count = 0;
 };
 
+/// Another program's signal would look the same if this setting were far off.
+struct UnjudgedSetting {
+  static constexpr Rule kRule = Rule::unjudged;
+  enum class Reason : std::uint8_t {
+    not_played,
+    cut_short,
+    too_short,
+    no_move,      ///< The stage hardly moves the level.
+    free_offset,  ///< A delay looks like a late recording.
+    noise,
+    too_many,  ///< The limit on work was reached.
+  };
+  std::string stage;
+  bool is_level = false;
+  bool is_release = false;
+  std::size_t stage_index = 0;
+  std::size_t patch = 0;  ///< The index in the score of a note that has the setting.
+  Reason reason = Reason::not_played;
+  std::optional<double> alike{};  ///< A value that would look the same, in seconds or as a level.
+  bool is_tone = false;
+};
+
 struct Click {
   static constexpr Rule kRule = Rule::click;
   enum class Moment : std::uint8_t { note_off, between_stages, end, retrigger, change };
@@ -126,11 +148,11 @@ struct GoneInput {
 
 }  // namespace evidence
 
-using Evidence =
-    std::variant<evidence::Silence, evidence::ClippingNote, evidence::ClippingMix,
-                 evidence::UntriedNotes, evidence::Click, evidence::LimitedCutoff,
-                 evidence::HighOscillator, evidence::PlainTime, evidence::ChangedSetting,
-                 evidence::ChangedSound, evidence::NewInput, evidence::GoneInput>;
+using Evidence = std::variant<evidence::Silence, evidence::ClippingNote, evidence::ClippingMix,
+                              evidence::UntriedNotes, evidence::UnjudgedSetting, evidence::Click,
+                              evidence::LimitedCutoff, evidence::HighOscillator,
+                              evidence::PlainTime, evidence::ChangedSetting, evidence::ChangedSound,
+                              evidence::NewInput, evidence::GoneInput>;
 
 struct Finding {
   Evidence evidence;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "adsr/analysis/cause.h"
+#include "adsr/analysis/finding.h"
 #include "adsr/core/error.h"
 #include "adsr/score/score.h"
 
@@ -42,6 +43,7 @@ struct Trial {
   std::optional<Fault> fault{};
   std::string blamed{};            ///< The stage whose error caused it; often the fault's own.
   std::size_t stages_checked = 0;  ///< More than are listed, for a long loop.
+  std::vector<evidence::UnjudgedSetting> unjudged{};  ///< Only if it passes.
 
   [[nodiscard]] bool ok() const { return !fault && std::ranges::all_of(stages, &StageFinding::ok); }
 };

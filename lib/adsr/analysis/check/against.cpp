@@ -126,6 +126,8 @@ SignalCheck check_tone(const Score& score, const Signal& signal, const AgainstOp
     if (passes) break;
   }
   // A cause that is fitted to a level which is not the envelope would mislead.
+  best->attempt.given.criteria.level_uncertainty =
+      &best->reading == &as_measured ? readings.measured_uncertainty : best->reading.uncertainty;
   AgainstOptions asked = options;
   asked.explains &= best->reading.is_sure || !readings.hides_envelope;
   SignalCheck check = check_of(score, best->cases, std::move(best->attempt), asked);

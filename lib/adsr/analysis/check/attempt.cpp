@@ -5,6 +5,7 @@
 
 #include "adsr/analysis/compare/coverage.h"
 #include "adsr/analysis/explain/symptoms.h"
+#include "adsr/analysis/settings/assess.h"
 
 namespace adsr {
 namespace {
@@ -25,15 +26,19 @@ Case with_faulty_note_held(Case given, const Comparison& failed) {
   return given;
 }
 
+// Those that only a signal whose levels and corners are right is held to.
+Comparison with_last_conditions(const Case& given, Comparison comparison) {
+  if (given.criteria.has_found_gates && comparison.ok())
+    comparison = require_every_stage(given.measured, given.criteria, std::move(comparison));
+  return settings::with_settings_assessed(given.measured, given.criteria, std::move(comparison));
+}
+
 bool passes(const Cases& cases, const model::Criteria& criteria, gating::Budget budget) {
   for (std::size_t i = 0; i < cases.count(); ++i) {
     const Case given = cases.case_maker(i)(cases.measured(), criteria, {{}, true, &budget});
     if (highest_level(sections_of(given.notes, criteria)) == 0) continue;
     std::optional<Comparison> near = compare_if_near(given);
-    if (!near || !near->ok()) continue;
-    if (!criteria.has_found_gates ||
-        require_every_stage(given.measured, criteria, std::move(*near)).ok())
-      return true;
+    if (near && with_last_conditions(given, std::move(*near)).ok()) return true;
   }
   return false;
 }
@@ -71,8 +76,7 @@ Comparison concluded(Attempt attempt) {
       attempt.comparison.ok()
           ? std::move(attempt.comparison)
           : explain::explain(given, std::move(attempt.comparison), attempt.make_case);
-  if (!given.criteria.has_found_gates || !comparison.ok()) return comparison;
-  return require_every_stage(given.measured, given.criteria, std::move(comparison));
+  return with_last_conditions(given, std::move(comparison));
 }
 
 std::vector<Dialect> passing_dialects(const Score& score, Role role, const Cases& cases,

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <memory>
 
 #include "adsr/core/error.h"
@@ -30,6 +31,7 @@ model::Notes played_notes(const Score& score, Role role) {
   const Plan plan(score);
   model::Notes notes;
   const Plan::Voice* before = nullptr;
+  std::map<std::pair<std::size_t, const void*>, std::size_t> patches;
   for (const Plan::Voice& voice : plan.voices()) {
     if (envelope_of(plan.instrument(voice), role) == nullptr) continue;
     if (before != nullptr && voice.begin + kCoincident < before->end) {
@@ -42,6 +44,8 @@ model::Notes played_notes(const Score& score, Role role) {
       const Note& note = score.notes[index];
       const double gain = plan.instrument(voice).gain.at(range_position(score, index));
       PlayedNote& played = notes.emplace_back(ungated_note(score, index, role, notes.size()));
+      played.patch =
+          patches.try_emplace({note.instrument, note.envelope.get()}, index).first->second;
       played.note.start = note.start.count();
       played.note.duration = note.duration.count();
       if (role == Role::amplitude) played.scale = gain * note.gain * note.velocity;

@@ -48,8 +48,9 @@ ToneReading reading_of(const Analysis& analysis, const Signal& signal, bool with
       if (!is_left && std::ranges::count(reading.under, name) == 0) reading.under.push_back(name);
     }
   }
-  reading.is_sure =
-      std::ranges::max_element(analysis.notes, {}, &NoteFinding::uncertainty)->uncertainty <= kSure;
+  reading.uncertainty =
+      std::ranges::max_element(analysis.notes, {}, &NoteFinding::uncertainty)->uncertainty;
+  reading.is_sure = reading.uncertainty <= kSure;
   if (analysis.echo) reading.without_echo = separate::without_echo(signal, *analysis.echo);
   if (analysis.late_channel) reading.without_echo = in_step(signal, *analysis.late_channel);
   return reading;
@@ -77,10 +78,13 @@ ToneReadings tone_readings(const Score& score, const Signal& signal,
   const Findings notes = analysis.notes;
   const auto any = [notes](const auto& holds) { return std::ranges::any_of(notes, holds); };
   ToneReadings readings;
+  for (const NoteFinding& note : notes)
+    readings.measured_uncertainty =
+        std::max(readings.measured_uncertainty, std::min(note.uncertainty, kToneLevelTolerance));
   if (options.role == Role::amplitude) {
     for (measure::Correction& voice :
          voice_corrections(score, signal, analysis, options.finds_gates)) {
-      readings.likeliest_first.push_back({std::move(voice), {"its voice"}, true});
+      readings.likeliest_first.push_back({std::move(voice), {"its voice"}, 0, true});
     }
   }
   if (any([](const NoteFinding& note) {

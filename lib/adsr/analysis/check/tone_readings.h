@@ -15,6 +15,7 @@ namespace adsr {
 struct ToneReading {
   measure::Correction correction{};
   std::vector<std::string> under{};  ///< What that takes out, by name.
+  double uncertainty = 0;            ///< Of the level that is left, as a share of the peak.
   bool is_sure = false;              ///< It leaves the envelope, to half of the usual tolerance.
   std::optional<Signal> without_echo{};
 
@@ -25,8 +26,9 @@ struct ToneReading {
 struct ToneReadings {
   std::vector<ToneReading> likeliest_first;  ///< Besides the level as it is measured.
   bool rules_out_measured = false;           ///< That is known not to be the envelope.
-  bool hides_envelope = false;  ///< No reading but that of the score's own voice can show it.
-  std::string caution{};        ///< If the tone is unsteady, for readings that are unsure.
+  double measured_uncertainty = 0;  ///< Of the level as it is measured, as a share of the peak.
+  bool hides_envelope = false;      ///< No reading but that of the score's own voice can show it.
+  std::string caution{};            ///< If the tone is unsteady, for readings that are unsure.
 };
 
 /// Whether the harmonics of each note keep step with each other.

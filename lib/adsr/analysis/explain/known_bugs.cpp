@@ -102,12 +102,6 @@ bool has_early_release(model::Sections curve) {
          }) != curve.end();
 }
 
-void edit_envelope(PlayedNote& played, const std::function<void(Envelope&)>& edit) {
-  const auto copy = std::make_shared<Envelope>(*played.note.envelope);
-  edit(*copy);
-  played.note.envelope = copy;
-}
-
 std::vector<KnownBug> known_bugs(const compare::Case& given, const compare::Comparison& failed) {
   std::vector<KnownBug> bugs;
   // Gates that were found without knowing of the bug may have missed where it shows.

@@ -29,7 +29,4 @@ std::vector<KnownBug> known_bugs(const compare::Case& given, const compare::Comp
 /// Whether some note is released before its stages are through.
 bool has_early_release(model::Sections curve);
 
-/// Changes a copy of the note's envelope, which other notes may share.
-void edit_envelope(model::PlayedNote& played, const std::function<void(Envelope&)>& edit);
-
 }  // namespace adsr::explain

@@ -60,7 +60,7 @@ struct Fitted {
 
 Fitted fit_suspects(const Scene& scene, const Suspects& suspects, bool shifts) {
   std::vector<gating::Unknown> own;
-  for (const Setting& setting : suspects) own.push_back(setting.unknown);
+  for (const settings::Suspect& setting : suspects) own.push_back(setting.unknown);
   std::vector<gating::Unknown> unknowns = own;
   unknowns.insert(unknowns.end(), scene.free.begin(), scene.free.end());
   const gating::NoteFit best = fit_notes(scene.problem, unknowns);
@@ -73,7 +73,7 @@ Fitted fit_suspects(const Scene& scene, const Suspects& suspects, bool shifts) {
   if (!suspects.front().is_time) fitted.error = 2 * fitted.error + 0.1;
   if (shifts) fitted.wrong.placement.offset += best.values.back();
   for (std::size_t i = 0; i < suspects.size(); ++i) {
-    Finding finding = suspects[i].describe(best.values[i]);
+    settings::Blame finding = suspects[i].blame(best.values[i]);
     if (finding.is_large || suspects.size() == 1)
       fitted.wrong.findings.push_back(std::move(finding));
   }
@@ -110,7 +110,7 @@ void try_wrong_settings(const compare::Case& given, const compare::Comparison& f
   }
 }
 
-void blame(compare::Comparison& failed, std::span<const Finding> findings,
+void blame(compare::Comparison& failed, std::span<const settings::Blame> findings,
            const compare::Comparison& passed, const measure::Measured& measured) {
   std::multimap<std::pair<std::size_t, std::string>, const StageFinding*> twins;
   for (const StageFinding& row : passed.trial.stages) twins.insert({{row.note, row.name}, &row});
@@ -120,7 +120,7 @@ void blame(compare::Comparison& failed, std::span<const Finding> findings,
     trial.fault = {failed.level_fault->at, failed.level_fault->stage, trial.fault->cause};
   }
   for (StageFinding& row : trial.stages) {
-    const auto finding = std::ranges::find_if(findings, [&](const Finding& each) {
+    const auto finding = std::ranges::find_if(findings, [&](const settings::Blame& each) {
       return each.stage == row.name && each.note.value_or(row.note) == row.note;
     });
     // A jump that begins or ends a dialect's stage has its name, but no setting.

@@ -67,6 +67,21 @@ Unknown note_off(const PlayedNote& played, std::vector<double> guesses,
           }};
 }
 
+Unknown gate_slip(std::size_t note, bool is_note_on, double earliest, double latest, double rate) {
+  const auto apply = [=](Notes& notes, double by) {
+    PlayedNote& played = notes[note];
+    if (is_note_on) {
+      played.on_slip = by;
+      played.note.start += by;
+      played.note.duration -= by;
+    } else {
+      played.off_slip = std::max(by, -played.note.duration);
+      played.note.duration += played.off_slip;
+    }
+  };
+  return {{std::clamp(0.0, earliest, latest)}, kGateStep / rate, apply, earliest, latest};
+}
+
 Unknown note_scale(std::size_t first, std::size_t last, double guess) {
   constexpr double kScaleStep = 1e-5;
   constexpr double kLeastScale = 1e-9;

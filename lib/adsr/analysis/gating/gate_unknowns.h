@@ -31,6 +31,9 @@ Unknown note_on(std::size_t id, std::vector<double> guesses, double rate,
 Unknown note_off(const model::PlayedNote& played, std::vector<double> guesses,
                  const measure::Outline& outline, double offset, double rate);
 
+/// How many seconds late one gate event of the note at this index is. The other event stays.
+Unknown gate_slip(std::size_t note, bool is_note_on, double earliest, double latest, double rate);
+
 /// The scale of the notes with ids from `first` to `last`.
 Unknown note_scale(std::size_t first, std::size_t last, double guess);
 

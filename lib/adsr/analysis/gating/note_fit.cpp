@@ -22,6 +22,11 @@ class Residuals {
     };
     for (Eigen::Index i = 0; i < size(); ++i)
       found_[i] = problem.placement.level_of(reading_at(i).value);
+    if (!problem.deviations.empty()) {
+      weights_ = Eigen::Map<const Vector>(problem.deviations.data(), size()).cwiseInverse();
+      return;
+    }
+
     // Where the level moves fast, the time tolerance allows more than the level tolerance does.
     const double slack = problem.freedom == Freedom::time_tolerance
                              ? 0
@@ -46,10 +51,10 @@ class Residuals {
   [[nodiscard]] Eigen::Index size() const { return std::ssize(problem_.readings); }
 
   NoteFit at(std::span<const double> values, Vector& residuals) const {
-    if (problem_.budget != nullptr) problem_.budget->points -= cost();
     model::Notes notes = applied(problem_.notes, unknowns_, values);
     if (problem_.change) problem_.change(notes);
     const std::vector<model::Section> curve = sections_of(notes, problem_.criteria);
+    if (problem_.budget != nullptr) problem_.budget->points -= cost(curve.size());
     model::Placement placement = problem_.placement;
     Vector wanted(size());
     for (Eigen::Index i = 0; i < size(); ++i) {
@@ -90,11 +95,15 @@ class Residuals {
 
  private:
   // Of one evaluation, in levels of single points.
-  [[nodiscard]] Eigen::Index cost() const {
-    constexpr Eigen::Index kOfTracing = 100;
+  [[nodiscard]] Eigen::Index cost(std::size_t sections) const {
+    constexpr std::size_t kOfSection = 10;
+    // Each unknown may copy the envelope of each note.
+    const std::size_t copied = unknowns_.size() * problem_.notes.size() *
+                               problem_.notes.back().note.envelope->stages.size();
+    const auto of_tracing = static_cast<Eigen::Index>(kOfSection * sections + copied);
     const Eigen::Index of_level = problem_.placement.is_power ? 8 : 1;
     const Eigen::Index levels = problem_.freedom == Freedom::time_tolerance ? 4 : 1;
-    return kOfTracing + size() * levels * of_level;
+    return of_tracing + size() * levels * of_level;
   }
 
   const NoteProblem& problem_;
@@ -103,17 +112,16 @@ class Residuals {
   Vector weights_;
 };
 
-NoteFit refine(const Residuals& residuals, std::span<const Unknown> unknowns,
-               const NoteFit& start) {
-  constexpr double kSettled = 1e-4;
-  constexpr double kNegligible = 1e-6;  // An error that no rounding of samples stays under.
+NoteFit refine(const NoteProblem& problem, const Residuals& residuals,
+               std::span<const Unknown> unknowns, const NoteFit& start) {
   Vector found;
   const auto fill = [&](std::span<const double> values, std::span<double> out) {
     residuals.at(values, found);
     std::copy_n(found.data(), out.size(), out.begin());
   };
   numeric::Descent descent{
-      fill, static_cast<std::size_t>(residuals.size()), {}, start.error, kSettled, kNegligible};
+      fill,          static_cast<std::size_t>(residuals.size()), {}, start.error, problem.settled,
+      problem.enough};
   for (std::size_t i = 0; i < unknowns.size(); ++i)
     descent.variables.push_back(
         {start.values[i], unknowns[i].step, unknowns[i].low, unknowns[i].high});
@@ -154,10 +162,11 @@ NoteFit fit_notes(const NoteProblem& problem, std::span<const Unknown> unknowns)
   }
   std::ranges::stable_sort(starts, {}, &NoteFit::error);
   NoteFit best = starts.front();
+  if (best.error < problem.enough) return best;
   for (const NoteFit& start : std::span(starts).first(std::min(starts.size(), kMostRefined))) {
-    NoteFit refined = refine(residuals, unknowns, start);
+    NoteFit refined = refine(problem, residuals, unknowns, start);
     if (refined.error < best.error) best = std::move(refined);
-    if (best.error < kExactFit) break;
+    if (best.error < std::max(kExactFit, problem.enough)) break;
   }
   return best;
 }

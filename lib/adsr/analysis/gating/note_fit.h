@@ -51,6 +51,14 @@ struct NoteProblem {
   Freedom freedom = Freedom::gain_and_rest;
   Change change{};           ///< Made after the unknowns are applied.
   Budget* budget = nullptr;  ///< None for no limit.
+
+  /// Of each reading's level. Without them, the tolerances and the margin of noise take their
+  /// place.
+  std::vector<double> deviations{};
+
+  double enough =
+      1e-6;  ///< An error at which to stop; no rounding of samples stays under this one.
+  double settled = 1e-4;  ///< So is a step that takes a smaller share off the error.
 };
 
 /// An error under this is a thirtieth of a tolerance in all, and no other fit could be better.
@@ -59,7 +67,7 @@ inline constexpr double kExactFit = 1e-3;
 struct NoteFit {
   std::vector<double> values;
   model::Placement placement;
-  double error;  ///< The sum of the squared residuals, each in tolerances and margins of noise.
+  double error;  ///< The sum of the squared residuals, each in its deviations.
 };
 
 /// The error for the given values, with only the gain and the rest level fitted.

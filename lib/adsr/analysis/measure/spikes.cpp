@@ -43,7 +43,7 @@ std::vector<std::size_t> find_spikes(std::span<const float> samples) {
 
 }  // namespace
 
-std::optional<Mended> without_spikes(const Signal& signal) {
+std::optional<Mended> remove_spikes(const Signal& signal) {
   constexpr std::size_t kFewestSamples = 32;
   if (signal.samples.size() < kFewestSamples) return {};
   std::optional<Mended> mended;

@@ -14,6 +14,6 @@ struct Mended {
 
 /// The signal with each lone sample that stands far off its calm neighbours put in line with them.
 /// None if it has no such sample. Where there are many, they are the signal's own.
-std::optional<Mended> without_spikes(const Signal& signal);
+std::optional<Mended> remove_spikes(const Signal& signal);
 
 }  // namespace adsr::measure

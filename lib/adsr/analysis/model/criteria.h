@@ -42,6 +42,7 @@ struct Criteria {
   bool needs_beginning = true;   ///< No stage may lie before the first sample.
   bool needs_end = true;         ///< Nothing but silence may lie after the last.
 
+  double level_uncertainty = 0;     ///< What separating a tone from its modulation may have left.
   std::optional<double> settled{};  ///< A level tolerance of its own, for idle and a flat sustain.
   std::optional<Placement> placement{};  ///< The only one allowed. `level` is then taken as it is.
 

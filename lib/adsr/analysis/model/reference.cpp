@@ -171,6 +171,7 @@ class Phrase {
  private:
   void emit(Arc arc, double end) const {
     arc.end = std::max(end, arc.begin);
+    arc.envelope = &envelope_;
     arc.peak = envelope_.peak;
     arc.power = envelope_.power;
     visit_(arc);

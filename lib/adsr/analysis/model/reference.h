@@ -55,7 +55,9 @@ struct Arc {
   bool continues = false;  ///< It is of the same stage as the arc before.
   bool is_release = false;
   const Stage* stage = nullptr;  ///< None for a sustain, or if it is idle.
-  std::size_t stage_index = 0;   ///< In its list; for a sustain, one past the last.
+  const Envelope* envelope =
+      nullptr;                  ///< That has the stage. A legato note plays on in an earlier one.
+  std::size_t stage_index = 0;  ///< In its list; for a sustain, one past the last.
 
   [[nodiscard]] bool is_flat() const { return !factor && law.shape == Law::Shape::flat; }
 

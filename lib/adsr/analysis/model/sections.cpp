@@ -88,6 +88,12 @@ bool is_same_turn(const Section* one, const Section* other, double reach) {
 
 }  // namespace
 
+void edit_envelope(PlayedNote& played, const std::function<void(Envelope&)>& edit) {
+  const auto copy = std::make_shared<Envelope>(*played.note.envelope);
+  edit(*copy);
+  played.note.envelope = copy;
+}
+
 double Section::highest() const {
   double found = std::max(first_level, last_level);
   for (int look = 1; arc.factor && look < kLooksInProduct; ++look) {

@@ -28,9 +28,14 @@ struct PlayedNote {
   /// still held to the times that were asked for.
   double on_slip = 0;
   double off_slip = 0;
+
+  std::size_t patch = 0;  ///< The index in the score of the first note with the same settings.
 };
 
 using Notes = std::vector<PlayedNote>;
+
+/// Changes a copy of the note's envelope, which other notes may share.
+void edit_envelope(PlayedNote& played, const std::function<void(Envelope&)>& edit);
 
 /// An arc of the equations, with its tolerances.
 struct Section {

@@ -39,7 +39,7 @@ void silence(Notes& notes) {
 
 gating::Change last_retriggered_as(Retrigger mode) {
   return [mode](Notes& notes) {
-    explain::edit_envelope(notes.back(), [mode](Envelope& each) { each.retrigger = mode; });
+    edit_envelope(notes.back(), [mode](Envelope& each) { each.retrigger = mode; });
   };
 }
 

@@ -7,6 +7,7 @@
 #include "adsr/analysis/explain/explain.h"
 #include "adsr/analysis/probe/case_check.h"
 #include "adsr/analysis/probe/habits.h"
+#include "adsr/analysis/settings/assess.h"
 
 namespace adsr::probe {
 namespace {
@@ -85,6 +86,7 @@ class Checker {
       outcome.comparison =
           explain_excerpt(outcome.excerpt, outcome.comparison, habits.early_release);
     }
+    assess_settings();
     return result(std::move(habits));
   }
 
@@ -194,6 +196,24 @@ class Checker {
       }
     }
     return {alike};
+  }
+
+  // The held note and the early releases show every stage. In later cases, voices may overlap.
+  void assess_settings() {
+    if (best_.passes() < std::ssize(best_.of_cases)) return;
+    Comparison single{{}, {}, best_.placement, {}, {}};
+    for (std::size_t i = 0;
+         i < probe_.cases.size() && probe_.cases[i].topic <= Topic::early_release; ++i)
+      single.notes.push_back(best_.of_cases[i].comparison.notes.front());
+    const measure::Measured& all = whole_.measured;
+    measure::Measured part =
+        all.between(all.begin, best_.of_cases[single.notes.size() - 1].excerpt.measured.end);
+    part.end = best_.of_cases[single.notes.size() - 1].excerpt.measured.end;
+    single.curve = sections_of(single.notes, whole_.criteria);
+    single.trial = held().comparison.trial;
+    // The held note is the one that shows the settings, so it answers for them.
+    best_.of_cases.front().comparison.trial =
+        settings::with_settings_assessed(part, whole_.criteria, std::move(single)).trial;
   }
 
   ProbeCheck result(Habits habits) {

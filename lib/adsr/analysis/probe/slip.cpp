@@ -15,28 +15,14 @@ using compare::Comparison;
 using gating::Freedom;
 using model::Notes;
 
-// In seconds.
-struct Range {
-  double earliest;
-  double latest;
-};
-
-gating::Unknown slip_of(std::size_t note, bool is_note_on, Range range, double rate) {
-  std::vector<double> guesses;
+// Guesses lie in the middle of the range and near its ends. Times are in seconds.
+gating::Unknown slip_of(std::size_t note, bool is_note_on, double earliest, double latest,
+                        double rate) {
+  gating::Unknown slip = gating::gate_slip(note, is_note_on, earliest, latest, rate);
+  slip.guesses.clear();
   for (const double share : {0.5, 0.125, 0.875})
-    guesses.push_back(std::lerp(range.earliest, range.latest, share));
-  return {std::move(guesses), gating::kGateStep / rate, [=](Notes& notes, double by) {
-            model::PlayedNote& played = notes[note];
-            by = std::clamp(by, range.earliest, range.latest);
-            if (is_note_on) {
-              played.on_slip = by;
-              played.note.start += by;
-              played.note.duration -= by;
-            } else {
-              played.off_slip = std::max(by, -played.note.duration);
-              played.note.duration += played.off_slip;
-            }
-          }};
+    slip.guesses.push_back(std::lerp(earliest, latest, share));
+  return slip;
 }
 
 // Least squares for the slips of a case. That must outlive it.
@@ -54,10 +40,10 @@ class SlipFit {
     unknowns_.clear();
     for (std::size_t i = 0; i < problem_.notes.size(); ++i) {
       for (const bool is_note_on : {true, false})
-        unknowns_.push_back(slip_of(i, is_note_on, {-most_, most_}, problem_.criteria.rate));
+        unknowns_.push_back(slip_of(i, is_note_on, -most_, most_, problem_.criteria.rate));
     }
     const auto edge = [&](int index) { return most_ * (2.0 * index / excerpts - 1); };
-    unknowns_.back() = slip_of(problem_.notes.size() - 1, false, {edge(excerpt), edge(excerpt + 1)},
+    unknowns_.back() = slip_of(problem_.notes.size() - 1, false, edge(excerpt), edge(excerpt + 1),
                                problem_.criteria.rate);
     return fit(Freedom::none);
   }

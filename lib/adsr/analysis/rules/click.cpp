@@ -94,7 +94,7 @@ class ClickFinder {
   bool follow(const Arc& arc) {
     if (arc.stage == nullptr) return false;
     bool begins_note = false;
-    while (!holds(stages_of(arc.is_release), arc)) {
+    while (notes_[stage_.note].envelope.get() != arc.envelope) {
       ++stage_.note;
       begins_note = true;
     }
@@ -103,11 +103,6 @@ class ClickFinder {
     stage_.is_release = arc.is_release;
     stage_.index = arc.stage_index;
     return begins_note;
-  }
-
-  static bool holds(std::span<const Stage> stages, const Arc& arc) {
-    return !std::less()(arc.stage, stages.data()) &&
-           std::less()(arc.stage, stages.data() + stages.size());
   }
 
   [[nodiscard]] std::span<const Stage> stages_of(bool is_release) const {

@@ -1,5 +1,7 @@
 #include "adsr/analysis/rules/rules.h"
 
+#include <fmt/format.h>
+
 namespace adsr {
 namespace {
 
@@ -14,6 +16,21 @@ void find_plain_times(const Origins& origins, Culprit culprit, Collector& collec
   }
 }
 
+std::string setting_of(const evidence::UnjudgedSetting& found, const EnvelopeSpec& spec,
+                       Role role) {
+  const std::string prefix =
+      role == Role::amplitude ? "" : fmt::format("{}.envelope.", name_of(role));
+  const StageSpecs& list = found.is_release ? spec.release_stages : spec.stages;
+  if (!list) return prefix + found.stage;
+  const StageSpec& stage = (*list)[found.stage_index];
+  return fmt::format("{}{}[{}].{}", prefix, found.is_release ? "release_stages" : "stages",
+                     found.stage_index,
+                     found.is_level ? "to"
+                     : stage.slope  ? "slope"
+                     : stage.tau    ? "tau"
+                                    : "time");
+}
+
 void find_wrong_units(const Score& score, Collector& collector) {
   for (std::size_t i = 0; i < score.instruments.size(); ++i) {
     if (const Origins* const origins = score.instruments[i].origins.get())
@@ -24,6 +41,20 @@ void find_wrong_units(const Score& score, Collector& collector) {
 }
 
 }  // namespace
+
+std::vector<Finding> find_unjudged(const Score& score, const Verdict& verdict, RuleSet allowed) {
+  Collector collector(score, allowed);
+  for (const Trial& trial : verdict.trials) {
+    for (const evidence::UnjudgedSetting& each : trial.unjudged) {
+      const std::size_t instrument = score.notes[each.patch].instrument;
+      if (collector.reports(Rule::unjudged, instrument))
+        collector.add(each, {instrument,
+                             setting_of(each, note_spec(score, each.patch, trial.role), trial.role),
+                             each.patch});
+    }
+  }
+  return collector.findings();
+}
 
 std::vector<Finding> find_mistakes(Score score, const NoteChoices& choices,
                                    std::span<const SampleRate> rates, RuleSet allowed) {

@@ -6,6 +6,7 @@
 
 #include "adsr/analysis/rules/collector.h"
 #include "adsr/analysis/sound/auditions.h"
+#include "adsr/analysis/verdict.h"
 
 namespace adsr {
 
@@ -13,6 +14,9 @@ namespace adsr {
 /// The findings have places if the score was loaded with its origins, which `units` also needs.
 std::vector<Finding> find_mistakes(Score score, const NoteChoices& choices,
                                    std::span<const SampleRate> rates, RuleSet allowed);
+
+/// The settings that a check of another program's signal left unjudged, each at its place.
+std::vector<Finding> find_unjudged(const Score& score, const Verdict& verdict, RuleSet allowed);
 
 // The single rules. Those that depend on the rate take the score's.
 

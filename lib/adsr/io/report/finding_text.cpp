@@ -97,6 +97,44 @@ std::string text_of(const UntriedNotes& found, const Finding& /*finding*/) {
       found.untried, counted(found.count, "note"));
 }
 
+std::string_view what_to_record(const UnjudgedSetting& found) {
+  using Reason = UnjudgedSetting::Reason;
+  switch (found.reason) {
+    case Reason::not_played:
+    case Reason::cut_short:
+      return found.is_release ? "record a note whose release ends before the next one begins"
+                              : "record a note that is held for longer";
+    case Reason::too_short:
+      return found.is_tone ? "the stage is too short for this tone, so record a higher one, or the "
+                             "control signal"
+                           : "the stage has too few samples, so record at a higher rate, or with "
+                             "shorter blocks";
+    case Reason::no_move:
+      return found.is_release ? "the release begins near silence, so record a note that is "
+                                "released while it is loud"
+                              : "the stage hardly moves the level, so record it with levels that "
+                                "are further apart";
+    case Reason::free_offset:
+      return "a delay looks like a recording that began early, so give --gate and release the note "
+             "while it is loud, or give --absolute too";
+    case Reason::too_many: return "check fewer stages or patches at a time";
+    case Reason::noise: break;
+  }
+  return "record it with less noise, and with longer stages around it";
+}
+
+std::string text_of(const UnjudgedSetting& found, const Finding& finding) {
+  using Reason = UnjudgedSetting::Reason;
+  const std::string why =
+      found.reason == Reason::too_many ? "the limit on work was reached"
+      : !found.alike                   ? "no note reaches its stage"
+                                       : "the signal would look the same with " +
+                           (found.is_level ? fmt::format("a level of {:.3g}", *found.alike)
+                                           : "a time of " + readable(Seconds(*found.alike)));
+  return fmt::format("{} was not judged, since {}; {}", in_quotes(finding.setting), why,
+                     what_to_record(found));
+}
+
 std::string text_of(const Click& found, const Finding& finding) {
   constexpr std::array<std::string_view, 5> kMoments{"at a note-off", "between two stages",
                                                      "at the end of a note", "on a retrigger",

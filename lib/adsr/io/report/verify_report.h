@@ -58,7 +58,7 @@ std::string junit_report(const VerifyReport& report, const ReportOptions& option
 std::string github_report(const VerifyReport& report);
 
 /// For a check in a unit test, which has no file and no command.
-std::string code_report(const Verdict& verdict);
+std::string code_report(const InputReport& report);
 
 // The parts that several formats share.
 

@@ -184,8 +184,13 @@ Lines detail_lines(const Verdict& verdict, const ReportOptions& options) {
   return lines;
 }
 
-std::string code_report(const Verdict& verdict) {
-  std::string text = verdict.ok() ? "ok\n" : printable("FAIL: " + first_problem(verdict)) + '\n';
+std::string code_report(const InputReport& report) {
+  const Verdict& verdict = report.verdicts.front();
+  std::string text = !verdict.ok()     ? printable("FAIL: " + first_problem(verdict)) + '\n'
+                     : report.passes() ? "ok\n"
+                                       : "FAIL: not every setting was judged\n";
+  for (const Finding& finding : report.findings)
+    text += printable("  " + finding_line(finding)) + '\n';
   for (const std::string& line : detail_lines(verdict, {})) text += printable(line) + '\n';
   return text;
 }

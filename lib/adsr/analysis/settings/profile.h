@@ -1,0 +1,51 @@
+// How well a scene is explained as each of its settings takes other values.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "adsr/analysis/settings/scene.h"
+#include "adsr/analysis/settings/suspect.h"
+
+namespace adsr::settings {
+
+/// A setting with its bounds, in seconds or as a level.
+struct Bounded {
+  Suspect suspect;
+  double tolerance = 0;
+  double far = 0;  ///< No less than the tolerance.
+};
+
+struct Contradiction {
+  std::size_t setting = 0;
+  double value = 0;
+};
+
+class Profile {
+ public:
+  Profile(Scene scene, std::vector<Bounded> settings);
+
+  /// The one setting that explains the scene clearly better when it is far off than all do within
+  /// their tolerances.
+  [[nodiscard]] std::optional<Contradiction> contradiction() const;
+
+  /// Whether the scene is explained clearly worse with the setting at this value. The others may
+  /// make up for it, as long as none of them is far off.
+  [[nodiscard]] bool rules_out(std::size_t setting, double value) const;
+
+ private:
+  [[nodiscard]] std::vector<gating::Unknown> unknowns_from(const gating::NoteFit* start,
+                                                           double Bounded::*reach,
+                                                           double move) const;
+  [[nodiscard]] gating::NoteFit fit(const std::vector<gating::Unknown>& unknowns,
+                                    double enough) const;
+  [[nodiscard]] double clearly_above(double error) const;
+
+  Scene scene_;
+  std::vector<Bounded> settings_;
+  gating::NoteFit within_tolerance_;
+  gating::NoteFit near_;  // With no setting far off.
+};
+
+}  // namespace adsr::settings

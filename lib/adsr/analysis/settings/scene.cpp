@@ -1,0 +1,214 @@
+#include "adsr/analysis/settings/scene.h"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <numeric>
+
+#include "adsr/analysis/gating/gate_unknowns.h"
+#include "adsr/analysis/measure/trace.h"
+#include "adsr/analysis/numeric/statistics.h"
+
+namespace adsr::settings {
+namespace {
+
+using measure::Series;
+using model::Section;
+
+// One sample of each block. Blocks that are joined by lines are on the envelope only where those
+// meet, which is where the signal bends most. Of blocks that are held, any sample will do.
+Series once_a_block(const Series& series, Frame block) {
+  const auto values = series.from(series.points.begin).first(series.points.size());
+  const auto size = static_cast<std::size_t>(block);
+  const std::size_t half = size / 2;
+  std::vector<double> bends(size);
+  for (std::size_t i = half; i + half < values.size(); ++i)
+    bends[i % size] += std::pow(values[i - half] - 2.0 * values[i] + values[i + half], 2);
+  const Frame phase = std::ranges::max_element(bends) - bends.begin();
+  const auto kept = std::make_shared<std::vector<float>>();
+  for (auto i = static_cast<std::size_t>(phase); i < values.size(); i += size)
+    kept->push_back(values[i]);
+  Series blocks = series;
+  blocks.from = [kept](Frame first) { return std::span(*kept).subspan(std::size_t(first)); };
+  blocks.points = {0, std::ssize(*kept)};
+  blocks.origin = series.time(series.points.begin + phase);
+  blocks.rate = series.rate / static_cast<double>(block);
+  return blocks;
+}
+
+// Adds readings to a scene, each with its deviation.
+class Reader {
+ public:
+  Reader(const measure::Measured& measured, const model::Criteria& criteria,
+         const compare::Comparison& passed)
+      : criteria_(criteria),
+        curve_(passed.curve),
+        placement_(passed.placement),
+        rounding_(std::min(measured.resolution / std::abs(placement_.gain), criteria.level) / 2) {}
+
+  // They are finest at the section's ends, where its time shows most.
+  void read(const Series& series, const Section& section, Scene& scene) const {
+    // Of the level tolerance. A fit is not trusted to come nearer to a real synth than this.
+    constexpr double kModelError = 0.1;
+    const double least =
+        std::max({kModelError * std::max(section.level_tolerance, kExactLevelTolerance), rounding_,
+                  criteria_.level_uncertainty * section.scale});
+    const FrameRange points =
+        series.between(section.arc.begin + placement_.offset, section.arc.end + placement_.offset);
+    Frame first = points.begin;
+    for (const std::size_t size : numeric::graded_runs(points.size())) {
+      const Frame end = first + static_cast<Frame>(size);
+      const Frame middle = std::midpoint(std::exchange(first, end), end - 1);
+      FrameRange run{middle, middle + 1};
+      measure::Reading reading = series.read(run);
+      // One point costs far less to model, and does as well where its noise does not matter.
+      if (noise_of(series, reading, 1) > least / 2) {
+        reading = series.read(run = {end - static_cast<Frame>(size), end});
+        // This box has the variance of the points' times, which matters for a few coarse ones.
+        const double box = std::sqrt(static_cast<double>(size * size - 1)) / series.rate;
+        reading.smoothing.wide = std::hypot(box, series.window);
+      }
+      const auto count = static_cast<double>(run.size());
+      const double noise = noise_of(series, reading, count);
+      const double deviation = std::hypot(noise, least, ripple_at(series, middle) / count);
+      scene.problem.readings.push_back(reading);
+      scene.problem.deviations.push_back(deviation);
+      scene.noise_error += std::pow(noise / deviation, 2);
+    }
+  }
+
+ private:
+  // The standard error of a level, counted so that neighbouring readings tell no more than they do.
+  [[nodiscard]] double noise_of(const Series& series, const measure::Reading& reading,
+                                double count) const {
+    constexpr double kFloorError = 0.25;  // A tone's noise floor is read from its quietest time.
+    const measure::Noise& noise = series.noise;
+    const double error =
+        std::hypot(noise.standard_error(reading.value, 1) * std::sqrt(noise.shared_by / count),
+                   kFloorError * noise.floor) /
+        std::abs(placement_.gain);
+    if (!placement_.is_power) return error;
+    // A root is steepest near silence, and noise that lifts a reading must not make it seem surer.
+    const double level =
+        std::min(placement_.level_of(reading.value),
+                 level_at(curve_, reading.time - placement_.offset, reading.smoothing));
+    return std::sqrt(level * level + error) - level;
+  }
+
+  // How far the phase of a tone's wave, or of its blocks, may move the level of one point.
+  [[nodiscard]] double ripple_at(const Series& series, Frame point) const {
+    if (!placement_.is_power) return 0;
+    const auto level = [&](Frame index) {
+      return placement_.level_of(
+          series.from(std::clamp(index, series.points.begin, series.points.end - 1)).front());
+    };
+    double squares = 0;
+    for (const Frame each : {point - 1, point, point + 1})
+      squares += std::pow(level(each - 1) - 2 * level(each) + level(each + 1), 2);
+    // Stairs are off by half a step, unless the window is long enough to even them out.
+    const double block = static_cast<double>(criteria_.block - 1) / criteria_.rate;
+    const auto reach = static_cast<Frame>(std::ceil(block * series.rate));
+    const double stair = (level(point + reach) - level(point - reach)) / 4 *
+                         std::pow(std::min(block / series.window, 1.0), 2);
+    return std::hypot(measure::kRippleShare * std::sqrt(squares), stair);
+  }
+
+  const model::Criteria& criteria_;
+  model::Sections curve_;
+  const model::Placement& placement_;
+  double rounding_;
+};
+
+// Given gate events keep within the time tolerance of one offset. Found ones may be anywhere.
+std::vector<gating::Unknown> gates_of(const model::Notes& notes, std::size_t first_heard,
+                                      const model::Criteria& criteria, const Section& first,
+                                      double length) {
+  std::vector<gating::Unknown> gates;
+  const bool has_offset = !criteria.is_absolute && !criteria.has_found_gates;
+  for (std::size_t i = first_heard; i < notes.size(); ++i) {
+    for (const bool is_note_on : {true, false}) {
+      // The first note-on also stands for all stages before the scene.
+      const bool is_first = gates.empty();
+      const double tolerance = std::max(criteria.time_tolerance(0, notes[i].period),
+                                        is_first ? first.time_tolerance : 0);
+      const double reach =
+          criteria.has_found_gates || (is_first && has_offset) ? length : tolerance;
+      gates.push_back(gating::gate_slip(i, is_note_on, -reach, reach, criteria.rate));
+    }
+  }
+  if (has_offset) {
+    gates.front().apply = [](model::Notes& shifted, double by) {
+      for (model::PlayedNote& played : shifted) played.note.start += by;
+    };
+  }
+  return gates;
+}
+
+}  // namespace
+
+SectionRange range_around(const compare::Comparison& passed, std::size_t index) {
+  constexpr int kNeighbours = 6;  // From a delay to the silence after its note.
+  const model::Sections curve = passed.curve;
+  const auto last_toward = [&](std::ptrdiff_t way) {
+    const Section* section = &curve[index];
+    for (int left = kNeighbours; left > 0 && !section->arc.is_idle;) {
+      const Section& next = section[way];
+      if (!next.arc.is_idle &&
+          passed.notes[next.note].patch != passed.notes[curve[index].note].patch)
+        break;
+      section = &next;
+      left -= next.is_instant() ? 0 : 1;
+    }
+    return static_cast<std::size_t>(section - curve.data());
+  };
+  return {last_toward(-1), last_toward(1) + 1};
+}
+
+Scene scene_of(const measure::Measured& measured, const model::Criteria& criteria,
+               const compare::Comparison& passed, SectionRange range) {
+  const model::Sections curve =
+      model::Sections(passed.curve).subspan(range.first, range.end - range.first);
+  const double offset = passed.placement.offset;
+  // What lies outside the scene may reach so far into it.
+  const auto reach_at = [&](const Section& section, double time) {
+    return section.time_tolerance + criteria.time_tolerance(0, section.period) +
+           2 * measured.series_at(time + offset).window;
+  };
+  const Section& before = passed.curve[range.first - std::min<std::size_t>(range.first, 1)];
+  const double begin = std::max(
+      curve.front().arc.begin + reach_at(before, curve.front().arc.begin) + offset, measured.begin);
+  const double end = std::min(
+      curve.back().arc.end - reach_at(curve.back(), curve.back().arc.end) + offset, measured.end);
+
+  // A note that begins before the scene still sets the level that the first one starts from.
+  std::size_t first_heard = curve[curve.front().arc.is_idle ? 1 : 0].note;
+  const auto plays = [&](std::size_t note) {
+    return passed.notes[note].note.envelope.get() ==
+           curve[curve.front().arc.is_idle ? 1 : 0].arc.envelope;
+  };
+  while (first_heard > 0 && !plays(first_heard)) --first_heard;
+  const std::size_t earlier =
+      curve.front().arc.is_idle ? 0 : std::min(first_heard, gating::kNotesBefore);
+  const auto notes =
+      std::span(passed.notes).first(curve.back().note + 1).subspan(first_heard - earlier);
+  Scene scene{{{notes.begin(), notes.end()},
+               criteria,
+               {},
+               passed.placement,
+               criteria.is_absolute ? gating::Freedom::none : gating::Freedom::gain_and_rest}};
+  scene.gates =
+      gates_of(scene.problem.notes, earlier, criteria, curve.front(), std::max(end - begin, 0.0));
+  // A loop need not be traced far past the scene.
+  reference::Note& last = scene.problem.notes.back().note;
+  last.duration = std::min(last.duration, std::max(2 * end - begin - offset - last.start, 0.0));
+
+  const Reader reader(measured, criteria, passed);
+  for (const Series& whole : measured.between(begin, end).series) {
+    const Series series =
+        criteria.block > 1 && !measured.is_tone() ? once_a_block(whole, criteria.block) : whole;
+    for (const Section& section : curve) reader.read(series, section, scene);
+  }
+  return scene;
+}
+
+}  // namespace adsr::settings

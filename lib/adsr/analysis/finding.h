@@ -70,7 +70,8 @@ struct UnjudgedSetting {
     no_move,      ///< The stage hardly moves the level.
     free_offset,  ///< A delay looks like a late recording.
     noise,
-    too_many,  ///< The limit on work was reached.
+    modulation,  ///< The level of the tone is not sure to be its envelope.
+    too_many,    ///< The limit on work was reached.
   };
   std::string stage;
   bool is_level = false;

@@ -98,7 +98,7 @@ struct ToneTrial {
             const AgainstOptions& options)
       : reading(given),
         follower(given.follower_of(signal)),
-        cases(score, follower, options),
+        cases(score, follower, given.voicing, options),
         attempt(best_attempt(cases, criteria_for(options, SignalKind::audio, signal.rate))) {}
 
   // A probe's later cases may fail under any reading.
@@ -121,13 +121,14 @@ SignalCheck check_tone(const Score& score, const Signal& signal, const AgainstOp
     auto trial = std::make_unique<ToneTrial>(score, signal, reading, options);
     const Comparison& comparison = trial->attempt.comparison;
     const bool passes = comparison.ok();
+    if (!passes && reading.voicing && !reading.voicing->is_likely) continue;
     if (!best || comparison.right_until() > best->attempt.comparison.right_until() || passes)
       best = std::move(trial);
     if (passes) break;
   }
-  // A cause that is fitted to a level which is not the envelope would mislead.
-  best->attempt.given.criteria.level_uncertainty =
+  best->attempt.given.criteria.level_uncertainty +=
       &best->reading == &as_measured ? readings.measured_uncertainty : best->reading.uncertainty;
+  // A cause that is fitted to a level which is not the envelope would mislead.
   AgainstOptions asked = options;
   asked.explains &= best->reading.is_sure || !readings.hides_envelope;
   SignalCheck check = check_of(score, best->cases, std::move(best->attempt), asked);

@@ -55,30 +55,36 @@ Cases::Cases(const Score& score, const Signal& signal, const AgainstOptions& opt
     : score_(&score),
       signal_(&signal),
       options_(&options),
+      finds_gates_(options.finds_gates),
       notes_(played_notes(score, options.role)),
       measured_(measure::measure_control(signal)),
       polarities_(polarities_of(measured_)) {}
 
-Cases::Cases(const Score& score, const measure::Follower& follower, const AgainstOptions& options)
+Cases::Cases(const Score& score, const measure::Follower& follower,
+             const std::optional<Voicing>& voicing, const AgainstOptions& options)
     : score_(&score),
       signal_(&follower.signal()),
       options_(&options),
-      notes_(played_notes(score, options.role)) {
-  const double floor = noise_floor(follower);
+      finds_gates_(options.finds_gates && !voicing),
+      notes_(played_notes(voicing ? voicing->score : score, options.role)) {
+  double floor = noise_floor(follower);
+  if (voicing) floor = std::min(floor, power_in_silence(*signal_, *voicing));
   const double tolerance = criteria_for(options, SignalKind::audio, signal_->rate).level;
   tone_spans_ = joined(find_tone_notes(follower, std::sqrt(floor), kRiseOfANote * tolerance));
   // A tone's trace leaves its valley early, by the reach of its window.
   const double window = follower.overview().window;
   std::vector<double> starts;
-  if (options.finds_gates) {
+  if (finds_gates_) {
     for (const measure::NoteSpan& span : tone_spans_) starts.push_back(span.onset + window);
   } else {
     const auto curve = sections_of(notes_, {.time = {}, .rate = signal_->rate});
-    tone_offset_ = tone_spans_.front().onset + window -
-                   first_time_at(curve, std::numeric_limits<double>::min());
+    tone_offset_ = voicing ? voicing->offset
+                           : tone_spans_.front().onset + window -
+                                 first_time_at(curve, std::numeric_limits<double>::min());
     for (const model::PlayedNote& each : notes_) starts.push_back(each.note.start + tone_offset_);
   }
   measured_ = measure::measure_tones(follower, floor, starts);
+  if (voicing) hidden_by_voice_ = take_out_voice(measured_, follower, *voicing);
   polarities_ = polarities_of(measured_);
 }
 
@@ -90,10 +96,11 @@ Cases Cases::for_score(const Score& score) const {
 }
 
 explain::CaseMaker Cases::case_maker(std::size_t index) const {
-  if (!options_->finds_gates) {
+  if (!finds_gates_) {
     return [this](const Measured& measured, const model::Criteria& criteria,
                   const gating::GateOptions&) {
       Case given{measured, notes_, criteria};
+      given.criteria.level_uncertainty = hidden_by_voice_;
       for (model::PlayedNote& played : given.notes) {
         played.period = period_at(played.note.start + tone_offset_);
       }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "adsr/analysis/check/against.h"
+#include "adsr/analysis/check/voice_level.h"
 #include "adsr/analysis/explain/explain.h"
 #include "adsr/analysis/measure/follower.h"
 #include "adsr/analysis/measure/note_spans.h"
@@ -18,8 +19,9 @@ class Cases {
   /// Of a control signal.
   Cases(const Score& score, const Signal& signal, const AgainstOptions& options);
 
-  /// Of a tone, as the follower shows it.
-  Cases(const Score& score, const measure::Follower& follower, const AgainstOptions& options);
+  /// Of a tone, as the follower shows it. With a voicing, that is taken out, and gives the gates.
+  Cases(const Score& score, const measure::Follower& follower,
+        const std::optional<Voicing>& voicing, const AgainstOptions& options);
 
   [[nodiscard]] const measure::Measured& measured() const { return measured_; }
   [[nodiscard]] const std::vector<measure::NoteSpan>& tone_spans() const { return tone_spans_; }
@@ -28,7 +30,7 @@ class Cases {
   [[nodiscard]] Cases for_score(const Score& score) const;
 
   /// Gates are found for one polarity at a time. Given ones serve for both.
-  [[nodiscard]] std::size_t count() const { return options_->finds_gates ? polarities_.size() : 1; }
+  [[nodiscard]] std::size_t count() const { return finds_gates_ ? polarities_.size() : 1; }
 
   [[nodiscard]] explain::CaseMaker case_maker(std::size_t index) const;
 
@@ -42,6 +44,8 @@ class Cases {
   const Score* score_;
   const Signal* signal_;
   const AgainstOptions* options_;
+  bool finds_gates_;
+  double hidden_by_voice_ = 0;  // A share of the peak.
   model::Notes notes_;
   measure::Measured measured_;
   std::vector<measure::Polarity> polarities_;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "adsr/analysis/check/voice_level.h"
 #include "adsr/analysis/identify/analyze.h"
 #include "adsr/analysis/separate/separation.h"
 
@@ -82,9 +81,11 @@ ToneReadings tone_readings(const Score& score, const Signal& signal,
     readings.measured_uncertainty =
         std::max(readings.measured_uncertainty, std::min(note.uncertainty, kToneLevelTolerance));
   if (options.role == Role::amplitude) {
-    for (measure::Correction& voice :
-         voice_corrections(score, signal, analysis, options.finds_gates)) {
-      readings.likeliest_first.push_back({std::move(voice), {"its voice"}, 0, true});
+    for (Voicing& voicing : voicings_of(score, signal, analysis, options.finds_gates)) {
+      ToneReading& reading = readings.likeliest_first.emplace_back();
+      reading.under = {"its voice"};
+      reading.is_sure = true;
+      reading.voicing = std::move(voicing);
     }
   }
   if (any([](const NoteFinding& note) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "adsr/analysis/check/against.h"
+#include "adsr/analysis/check/voice_level.h"
 #include "adsr/analysis/measure/follower.h"
 #include "adsr/analysis/measure/note_spans.h"
 
@@ -18,6 +19,7 @@ struct ToneReading {
   double uncertainty = 0;            ///< Of the level that is left, as a share of the peak.
   bool is_sure = false;              ///< It leaves the envelope, to half of the usual tolerance.
   std::optional<Signal> without_echo{};
+  std::optional<Voicing> voicing{};  ///< To take out. Its gates are then those of the signal.
 
   /// It must not outlive this.
   [[nodiscard]] measure::Follower follower_of(const Signal& signal) const;

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <memory>
 #include <utility>
 
 #include "adsr/analysis/check/played_notes.h"
 #include "adsr/analysis/measure/amplitude.h"
+#include "adsr/analysis/measure/noise.h"
 #include "adsr/analysis/numeric/statistics.h"
 #include "adsr/core/limits.h"
 #include "adsr/render/render.h"
@@ -79,76 +81,144 @@ Score gated_like(Score score, const Signal& signal, const Analysis& heard) {
   return score;
 }
 
-// The power of the score's sound over that of its envelope, on the signal's axis.
-measure::Correction correction_of(const Score& score, const Signal& signal, const Analysis& heard) {
-  constexpr double kAudible = 1e-3;  // Of the peak.
-  Signal sound = played(score, signal);
-  const NoteFinding& first = heard.notes.front();
-  const model::Notes notes = played_notes(score, Role::amplitude);
-  const auto curve = sections_of(notes, {.time = {}, .rate = signal.rate});
-  const double offset = first.start.count() - notes.front().note.start;
-  sound.origin = extent_of(signal, signal.origin, first.horizon).begin -
-                 extent_of(sound, 0, first.horizon - offset).begin;
-  const double least = kAudible * highest_level(curve);
-  measure::Correction found;
-  double begin = -std::numeric_limits<double>::infinity();
-  double energy = 0;
-  double bare_energy = 0;
-  for (const NoteFinding& note : heard.notes) {
-    const std::optional<double> period =
-        note.carrier.hertz ? std::optional(signal.rate / *note.carrier.hertz) : std::nullopt;
-    if (period) found.periods[begin] = *period;
-    const measure::Trace trace =
-        measure::follow_amplitude(sound, std::exchange(begin, note.horizon), note.horizon,
-                                  measure::window_for(period, signal.rate));
-    for (std::size_t i = 0; i < trace.size(); ++i) {
-      const double bare =
-          level_at(curve, trace.time(i) - sound.origin, {trace.window, trace.window});
-      const bool is_later = found.factor.times.empty() || trace.time(i) > found.factor.times.back();
-      if (bare < least || !is_later) continue;
-      found.factor.times.push_back(trace.time(i));
-      found.factor.values.push_back(std::pow(trace.levels[i] / bare, 2));
-      energy += std::pow(trace.levels[i], 2);
-      bare_energy += bare * bare;
-    }
+Voicing laid_over(Score score, const Signal& signal, const Analysis& heard, bool is_likely) {
+  constexpr double kForever = std::numeric_limits<double>::infinity();
+  const Signal sound = played(score, signal);
+  // The first notes of both, since later ones may differ in loudness.
+  const double horizon = heard.notes.front().horizon;
+  const double rough =
+      extent_of(signal, -kForever, kForever).begin - extent_of(sound, 0, kForever).begin;
+  const double offset =
+      extent_of(signal, -kForever, horizon).begin - extent_of(sound, 0, horizon - rough).begin;
+  Voicing voicing{std::move(score),
+                  {std::vector<float>(signal.samples.size()), signal.rate, signal.origin},
+                  offset,
+                  is_likely};
+  const Frame later = std::llround((offset - signal.origin) * signal.rate);
+  for (Frame frame = std::max<Frame>(later, 0);
+       frame < std::min(std::ssize(signal.samples), std::ssize(sound.samples) + later); ++frame)
+    voicing.sound.samples[static_cast<std::size_t>(frame)] =
+        sound.samples[static_cast<std::size_t>(frame - later)];
+  return voicing;
+}
+
+// None if those are the score's own.
+std::optional<Score> at_heard_pitches(Score score, const Analysis& heard) {
+  constexpr double kSamePitch = 0.02;
+  score.notes.resize(heard.notes.size(), score.notes.front());
+  bool differs = false;
+  for (std::size_t i = 0; i < heard.notes.size(); ++i) {
+    Pitch& pitch = score.notes[i].pitch;
+    const double hertz = heard.notes[i].carrier.hertz.value_or(pitch.hertz);
+    differs |= std::abs(hertz / pitch.hertz - 1) > kSamePitch;
+    pitch = Pitch::from_hertz(hertz);
   }
-  if (energy == 0) return {};
-  for (double& value : found.factor.values) value *= bare_energy / energy;
-  return found;
+  return differs ? std::optional(std::move(score)) : std::nullopt;
+}
+
+// Levels at one point of a series.
+struct VoicePoint {
+  double signal;
+  double sound;
+  double envelope;
+};
+
+std::vector<VoicePoint> points_of(const measure::Series& series, const measure::Follower& follower,
+                                  const Voicing& voicing, model::Sections curve) {
+  const double first = series.time(series.points.begin);
+  const measure::Trace sound =
+      follower.follow(voicing.sound, first, series.time(series.points.end), series.window);
+  std::vector<VoicePoint> points;
+  for (const float power : series.from(series.points.begin).first(series.points.size())) {
+    const double time = first + static_cast<double>(points.size()) / series.rate - voicing.offset;
+    points.push_back({std::sqrt(std::max(power - series.noise.floor, 0.0)),
+                      sound.levels[std::min(points.size(), sound.size() - 1)],
+                      level_at(curve, time, {series.window, series.window})});
+  }
+  return points;
 }
 
 }  // namespace
 
-std::vector<measure::Correction> voice_corrections(const Score& score, const Signal& signal,
-                                                   const Analysis& heard, bool finds_gates) {
-  constexpr double kSamePitch = 0.02;
+std::vector<Voicing> voicings_of(const Score& score, const Signal& signal, const Analysis& heard,
+                                 bool finds_gates) {
+  if (signal.rate != std::round(signal.rate) || signal.rate > limits::kRate) return {};
   const auto moves_level = [](const Instrument& instrument) {
     return instrument.filter || instrument.pitch || instrument.vibrato ||
            instrument.glide.highest() > 0 || instrument.oscillators.size() > 1;
   };
-  const bool can_render = signal.rate == std::round(signal.rate) && signal.rate <= limits::kRate;
-  if (!can_render || std::ranges::none_of(score.instruments, moves_level)) return {};
-  std::vector<Score> scores{score};
-  for (Note& note : scores.front().notes) note.changes = Note::kNoChanges;
-  scores.front().rate = SampleRate(static_cast<int>(signal.rate));
-  if (score.is_preset && (finds_gates || score.notes.size() == heard.notes.size())) {
-    Score as_heard = scores.front();
-    as_heard.notes.resize(heard.notes.size(), score.notes.front());
-    bool differs = false;
-    for (std::size_t i = 0; i < heard.notes.size(); ++i) {
-      Pitch& pitch = as_heard.notes[i].pitch;
-      const double hertz = heard.notes[i].carrier.hertz.value_or(pitch.hertz);
-      differs |= std::abs(hertz / pitch.hertz - 1) > kSamePitch;
-      pitch = Pitch::from_hertz(hertz);
+  const bool is_plain = std::ranges::none_of(score.instruments, moves_level);
+  Score written = score;
+  written.rate = SampleRate(static_cast<int>(signal.rate));
+  Score bare = written;
+  bool has_changes = false;
+  for (Note& note : bare.notes)
+    has_changes |= std::exchange(note.changes, Note::kNoChanges) != Note::kNoChanges;
+
+  std::vector<Voicing> voicings;
+  if (is_plain || has_changes || finds_gates)
+    voicings.push_back(laid_over(written, signal, heard, false));
+  if (is_plain) return voicings;
+  const bool has_heard_notes =
+      score.is_preset && (finds_gates || score.notes.size() == heard.notes.size());
+  for (const std::optional<Score>& each :
+       {std::optional(bare), has_heard_notes ? at_heard_pitches(bare, heard) : std::nullopt}) {
+    if (each)
+      voicings.push_back(
+          laid_over(finds_gates ? gated_like(*each, signal, heard) : *each, signal, heard, true));
+  }
+  return voicings;
+}
+
+double power_in_silence(const Signal& signal, const Voicing& voicing) {
+  const std::vector<float>& sound = voicing.sound.samples;
+  const auto sounds = [](float sample) { return sample != 0; };
+  const auto lead = static_cast<std::size_t>(std::ranges::find_if(sound, sounds) - sound.begin());
+  const auto tail =
+      static_cast<std::size_t>(std::find_if(sound.rbegin(), sound.rend(), sounds) - sound.rbegin());
+  const std::size_t count = std::max(lead, tail);
+  return count == 0 ? 0 : measure::power_in(signal, lead > tail ? 0 : sound.size() - tail, count);
+}
+
+double take_out_voice(measure::Measured& measured, const measure::Follower& follower,
+                      const Voicing& voicing) {
+  constexpr double kAudible = 1e-3;  // Of the envelope's peak.
+  constexpr double kFaintest =
+      0.05;  // Of the voice's usual level. Less would magnify any error too much.
+  const model::Notes notes = played_notes(voicing.score, Role::amplitude);
+  const auto curve = sections_of(notes, {.time = {}, .rate = measured.rate});
+  const double peak = highest_level(curve);
+  std::vector<std::vector<VoicePoint>> all;
+  VoicePoint energy{};
+  for (const measure::Series& series : measured.series) {
+    for (const auto& [signal, sound, envelope] :
+         all.emplace_back(points_of(series, follower, voicing, curve)))
+      energy = {energy.signal + signal * signal, energy.sound + sound * sound,
+                energy.envelope + envelope * envelope};
+  }
+  if (energy.signal == 0 || energy.sound == 0 || energy.envelope == 0) return 0;
+  const double gain = std::sqrt(energy.signal / energy.envelope);
+  const double sound_gain = std::sqrt(energy.sound / energy.envelope);
+
+  double hidden = 0;
+  double factor = 1;
+  measured.highest = 0;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    measure::Series& series = measured.series[i];
+    const auto powers = std::make_shared<std::vector<float>>();
+    for (const auto& [signal, sound, envelope] : all[i]) {
+      if (envelope > kAudible * peak) factor = sound / sound_gain / envelope;
+      if (factor < kFaintest) hidden = std::max(hidden, envelope / peak);
+      const double level =
+          gain * envelope + (signal - gain * sound / sound_gain) / std::max(factor, kFaintest);
+      powers->push_back(static_cast<float>(std::pow(std::max(level, 0.0), 2) + series.noise.floor));
+      measured.highest = std::max<double>(measured.highest, powers->back());
     }
-    if (differs) scores.push_back(std::move(as_heard));
+    series.from = [powers, first = series.points.begin](Frame index) {
+      return std::span(*powers).subspan(std::size_t(index - first));
+    };
   }
-  std::vector<measure::Correction> corrections;
-  for (Score& each : scores) {
-    if (finds_gates) each = gated_like(std::move(each), signal, heard);
-    corrections.push_back(correction_of(each, signal, heard));
-  }
-  return corrections;
+  return hidden;
 }
 
 }  // namespace adsr

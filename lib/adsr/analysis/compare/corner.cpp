@@ -180,6 +180,7 @@ class CornerSearch {
     if (shorter_ < 2 * guard_ + kFewestCells / series_.rate) return false;
     const model::Section& left = *sides_[0].section;
     const model::Section& right = *sides_[1].section;
+    if (left.changes_gain || right.changes_gain) return false;
     const auto slope_of = [](const Side& side, double level) {
       const double step = side.direction * step_in(*side.section);
       return (side.section->level_at(side.boundary() + step) - level) / step;

@@ -247,6 +247,20 @@ class SectionWalk {
   std::array<double, kChunk> rises_;
 };
 
+// So few samples of a tone show no level, but they do show a sound where there should be silence.
+void check_edge(const measure::Reading& edge, model::Sections curve, const model::Section& section,
+                const model::Placement& placement, LevelErrors& errors) {
+  const double slack = section.time_tolerance + edge.smoothing.wide;
+  const double wanted = band_at(curve, edge.time - placement.offset, {}, slack).high;
+  const double error = placement.level_of(edge.value - edge.margin) - wanted;
+  if (wanted > section.level_tolerance || error <= section.level_tolerance) return;
+  const Departure departure{edge, placement.level_of(edge.value), wanted};
+  ++errors.departures;
+  if (!errors.first || edge.time < errors.first->reading.time) errors.first = departure;
+  if (error > errors.largest) errors.worst = departure;
+  errors.largest = std::max(errors.largest, error);
+}
+
 }  // namespace
 
 LevelErrors check_levels(const measure::Measured& measured, model::Sections curve,
@@ -257,6 +271,10 @@ LevelErrors check_levels(const measure::Measured& measured, model::Sections curv
   for (const Series& series : std::span(&measured.series_at(begin), &measured.series.back() + 1)) {
     if (series.time(series.points.begin) >= end) break;
     SectionWalk(series, curve, index, placement, errors).walk(series.between(begin, end));
+  }
+  for (const measure::Reading& edge : measured.edges) {
+    if (edge.time >= begin && edge.time < end)
+      check_edge(edge, curve, curve[index], placement, errors);
   }
   return errors;
 }

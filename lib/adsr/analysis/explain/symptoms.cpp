@@ -21,13 +21,20 @@ std::optional<double> steady_level(const measure::Measured& measured,
   constexpr double kMostChange = 0.1;  // Of the level itself; a tail that fades changes more.
   end -= 2 * measured.series_at(end).window;
   const double third = (end - begin) / 3;
-  const std::optional<measure::Reading> early = measured.read(end - 2 * third, end - third);
   const std::optional<measure::Reading> late = measured.read(end - third, end);
-  if (!early || !late) return {};
+  if (!late) return {};
   const double level = placement.level_of(late->value);
   const double margin = placement.level_margin(late->value, late->margin);
-  const double change = std::abs(placement.level_of(early->value) - level);
-  const bool is_steady = change <= std::min(tolerance, kMostChange * std::abs(level)) + margin;
+  // In many parts, since notes that repeat have a steady mean too.
+  constexpr int kParts = 32;
+  bool is_steady = measured.read(end - 2 * third, end - third).has_value();
+  for (int i = 0; i < kParts && is_steady; ++i) {
+    const auto part =
+        measured.read(end - 2 * third * (i + 1) / kParts, end - 2 * third * i / kParts);
+    is_steady = !part || std::abs(placement.level_of(part->value) - level) <=
+                             std::min(tolerance, kMostChange * std::abs(level)) +
+                                 placement.level_margin(part->value, part->margin);
+  }
   return is_steady && std::abs(level) > tolerance + margin ? std::optional(level) : std::nullopt;
 }
 

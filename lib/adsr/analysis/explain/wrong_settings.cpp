@@ -63,7 +63,14 @@ Fitted fit_suspects(const Scene& scene, const Suspects& suspects, bool shifts) {
   for (const settings::Suspect& setting : suspects) own.push_back(setting.unknown);
   std::vector<gating::Unknown> unknowns = own;
   unknowns.insert(unknowns.end(), scene.free.begin(), scene.free.end());
-  const gating::NoteFit best = fit_notes(scene.problem, unknowns);
+  gating::NoteFit best = fit_notes(scene.problem, unknowns);
+  // Beside other changes, a setting may no longer show, and the fit then leaves it anywhere.
+  for (std::size_t i = 0; i < suspects.size() && suspects.size() > 1; ++i) {
+    std::vector<double> values = best.values;
+    values[i] = suspects[i].asked();
+    gating::NoteFit plainer = evaluate(scene.problem, unknowns, values);
+    if (plainer.error <= best.error + gating::kExactFit) best = std::move(plainer);
+  }
   Fitted fitted{{[own, best](Notes& notes) { notes = applied(std::move(notes), own, best.values); },
                  best.placement,
                  {}},

@@ -137,6 +137,18 @@ void add_plateau(Models& found, const NoteModel& model, const Objective& objecti
   }
 }
 
+// A release that sets off very slowly may be a low sustain, and then a short release.
+void add_late_release(Models& found, const NoteModel& model) {
+  constexpr double kSeenTimeConstants = 3;  // All but 5% of its fall lies within these.
+  if (!model.has_release || !model.has_decay() || model.is_gate_known ||
+      model.release.shape != Shape::bent || model.release.bend <= kSeenTimeConstants)
+    return;
+  NoteModel& held = found.emplace_back(model);
+  held.decay_form = Decay::to_sustain;
+  held.release = {model.release.time * kSeenTimeConstants / model.release.bend, 0, Shape::bent};
+  held.gate += model.release.time - held.release.time;
+}
+
 void add_other_decays(Models& found, const NoteModel& model, const FitInput& input) {
   constexpr double kShortPlateau = 0.5;  // Of the decay's length.
   constexpr double kLowSustain = 0.05;
@@ -278,6 +290,7 @@ Models variants_of(const NoteModel& model, const Objective& objective) {
       found.push_back(with_bend(model, ramp));
   }
   add_plateau(found, model, objective);
+  add_late_release(found, model);
   add_hold(found, model, input);
   add_powers(found, model, input);
   return found;

@@ -1,12 +1,16 @@
 #include "adsr/analysis/identify/analyze.h"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <mutex>
 #include <utility>
 
 #include "adsr/analysis/identify/known_notes.h"
+#include "adsr/analysis/measure/coupling.h"
 #include "adsr/analysis/measure/spikes.h"
+#include "adsr/analysis/numeric/statistics.h"
 #include "adsr/core/parallel.h"
+#include "adsr/core/text.h"
 
 namespace adsr {
 namespace {
@@ -147,6 +151,16 @@ Notes read_tones(const measure::Follower& follower, const AnalyzeOptions& option
   return notes;
 }
 
+void require_more_than_spikes(const measure::Mended& mended) {
+  const auto [low, high] = numeric::extremes(mended.signal.samples);
+  if (low < high) return;
+  throw InputError(
+      fmt::format("the signal is silent but for {}, {} at {}; one sample shows no envelope",
+                  counted(mended.times.size(), "lone sample"),
+                  mended.times.size() == 1 ? "which is" : "the first",
+                  readable(Seconds(mended.times.front()))));
+}
+
 void remark_on_spikes(std::vector<NoteFinding>& notes, std::span<const double> times) {
   for (auto first = times.begin(); first != times.end();) {
     const auto next = std::ranges::upper_bound(notes, Seconds(*first), {}, &NoteFinding::start);
@@ -164,16 +178,25 @@ void remark_on_spikes(std::vector<NoteFinding>& notes, std::span<const double> t
 
 Analysis analyze(const Signal& given, const AnalyzeOptions& options) {
   const std::optional<measure::Mended> mended = measure::remove_spikes(given);
-  const Signal& signal = mended ? mended->signal : given;
-  measure::Follower follower(signal, measure::kind_of(signal, options.kind), options.rest);
+  const Signal& whole = mended ? mended->signal : given;
+  if (mended) require_more_than_spikes(*mended);
+  const SignalKind kind = measure::kind_of(whole, options.kind);
+  const auto decoupled = kind == SignalKind::control && !options.rest
+                             ? measure::undo_ac_coupling(whole)
+                             : std::nullopt;
+  const Signal& signal = decoupled ? decoupled->signal : whole;
+  measure::Follower follower(signal, kind, options.rest);
   Analysis analysis{follower.kind(), signal.rate, signal.column, follower.rest().level,
                     follower.rest().polarity < 0};
   Notes notes = analysis.kind == SignalKind::audio ? read_tones(follower, options, analysis)
                                                    : read_notes(follower, options);
   for (ReadNote& note : notes) analysis.notes.push_back(std::move(note.finding));
   if (mended) remark_on_spikes(analysis.notes, mended->times);
-  if (analysis.kind == SignalKind::control && signal.channels() > 1) {
-    analysis.warnings.push_back(measure::one_channel_warning(signal));
+  for (NoteFinding& note : analysis.notes) {
+    if (decoupled) note.distrust(remark::AcCoupling{decoupled->corner_hertz});
+  }
+  if (analysis.kind == SignalKind::control && whole.channels() > 1) {
+    analysis.warnings.push_back(measure::one_channel_warning(whole));
   }
   analysis.measured = std::move(follower).take_overview();
   if (options.progress) options.progress(1);

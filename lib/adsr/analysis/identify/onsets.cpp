@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "adsr/analysis/measure/period.h"
 #include "adsr/analysis/measure/pitch_changes.h"
 
 namespace adsr::identify {
@@ -18,6 +19,8 @@ using Spans = std::vector<NoteSpan>;
 constexpr double kDoubles = 2.2;
 
 constexpr double kLongestNull = 0.03;  // Seconds that beats or a tremolo keep a tone silent.
+
+constexpr double kFaint = 0.03;  // Of the height of another note.
 
 // The span before takes the place of each that is no onset.
 template <class IsOnset>
@@ -33,10 +36,25 @@ Spans only_onsets(const Spans& spans, const IsOnset& is_onset) {
   return kept;
 }
 
+// Beside notes that have a pitch, a faint swell that has none is the noise of an effect.
+Spans without_faint_noises(const measure::Follower& follower, const Spans& spans) {
+  const Signal& signal = follower.signal();
+  const double faint = kFaint * follower.overview().highest();
+  Spans kept;
+  for (const NoteSpan& span : spans) {
+    const auto top =
+        static_cast<std::size_t>(std::max(span.top - signal.origin, 0.0) * signal.rate);
+    if (span.height < faint && follower.is_pitched() &&
+        !measure::find_period(signal.samples, top, signal.rate))
+      continue;
+    kept.push_back(span);
+  }
+  return kept;
+}
+
 // A key's thump before a note, or a flutter in its tail, is no note of its own. A quiet note has a
 // silence before it, and a pitch that lasts.
 Spans without_faint_neighbours(const measure::Follower& follower, const Spans& spans) {
-  constexpr double kFaint = 0.03;   // Of the neighbour's height.
   constexpr double kBeside = 0.25;  // Seconds of silence.
   const auto is_faint = [&follower](const NoteSpan& span, const NoteSpan& neighbour) {
     return span.height < kFaint * neighbour.height &&
@@ -109,7 +127,9 @@ std::vector<Phrase> find_phrases(const measure::Follower& follower) {
   const bool is_tone = follower.kind() == SignalKind::audio;
   const Spans spans = find_notes(follower);
   std::vector<Phrase> phrases;
-  for (const NoteSpan& span : is_tone ? without_faint_neighbours(follower, spans) : spans) {
+  for (const NoteSpan& span :
+       is_tone ? without_faint_noises(follower, without_faint_neighbours(follower, spans))
+               : spans) {
     const bool goes_on = span.is_retriggered || (is_tone && span.silence < kLongestNull);
     if (phrases.empty() || !goes_on) phrases.emplace_back();
     phrases.back().push_back(span);
@@ -137,13 +157,17 @@ std::vector<Passage> split_by_pitch(const measure::Follower& follower, const Phr
 
 std::vector<Passage> split_at_rises(const measure::Follower& follower, const Passage& passage,
                                     const Trace& trace, Evidence evidence) {
-  constexpr double kAnyShare = 0.2;    // Of the usual least rise.
-  constexpr double kShortestNote = 6;  // Windows; what is shorter is a click in an attack.
+  constexpr double kAnyShare = 0.2;  // Of the usual least rise.
+  // What is shorter than either is a click, or a bend of pitch, in a tone's attack.
+  constexpr double kFewestWindows = 6;
+  constexpr double kShortestNote = 0.025;  // Seconds.
   const Trace own = trace.between(passage.onset, passage.end);
   Spans spans = find_rises(follower, own, evidence == Evidence::any ? kAnyShare : 1);
   if (own.is_tone()) spans = without_faint_neighbours(follower, spans);
   spans = only_onsets(spans, [&](const NoteSpan& span, const NoteSpan& before) {
-    if (span.onset - before.onset < kShortestNote * own.window) return false;
+    if (own.is_tone() &&
+        span.onset - before.onset < std::max(kFewestWindows * own.window, kShortestNote))
+      return false;
     return evidence == Evidence::any || span.rise() > kDoubles ||
            (evidence == Evidence::usual && begins_with_corner(span, own));
   });

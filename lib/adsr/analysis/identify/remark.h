@@ -56,6 +56,10 @@ struct Spikes {
   Seconds first{};
 };
 
+struct AcCoupling {
+  double corner_hertz = 0;
+};
+
 struct MovedGates {
   Seconds lateness{};
 };
@@ -63,6 +67,7 @@ struct MovedGates {
 }  // namespace remark
 
 using Remark = std::variant<remark::Unseen, remark::Doubt, remark::PoorModel, remark::SlowOnset,
-                            remark::CutOff, remark::TooShort, remark::Spikes, remark::MovedGates>;
+                            remark::CutOff, remark::TooShort, remark::Spikes, remark::AcCoupling,
+                            remark::MovedGates>;
 
 }  // namespace adsr

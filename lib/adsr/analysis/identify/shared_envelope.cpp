@@ -77,6 +77,8 @@ SharedEnvelope shared_envelope(std::span<const NoteFinding> notes) {
     if (stage.name != "decay") continue;
     shared.note.has_decay = true;
     settings.hold = median.hold;
+    std::erase_if(showing, [](const NoteFinding* note) { return !note->shows("sustain"); });
+    if (showing.empty()) continue;
     settings.sustain = median_of(showing, [](const NoteFinding& note) {
                          return note.settings.sustain;
                        }).settings.sustain;

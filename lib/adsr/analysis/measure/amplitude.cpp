@@ -86,7 +86,8 @@ bool starts_in_silence(const Signal& signal, double window) {
   return count >= 2 && is_silent_at(samples.first(count), samples[0], samples[1]);
 }
 
-Trace follow_amplitude(const Signal& signal, double begin, double end, double window) {
+Trace follow_amplitude(const Signal& signal, double begin, double end, double window,
+                       bool keeps_mean) {
   const auto frames = static_cast<double>(signal.samples.size());
   const double reach = std::min(window * signal.rate, std::max(frames, 2.0));
   const double earliest = -1.5 * reach;
@@ -104,11 +105,25 @@ Trace follow_amplitude(const Signal& signal, double begin, double end, double wi
     // Taking the mean out removes a recording's offset.
     double power = 0;
     for (std::size_t channel = 0; channel < signal.channels(); ++channel) {
-      power += spread_around(signal.channel(channel), middle, reach).variance;
+      const auto [mean, variance] = spread_around(signal.channel(channel), middle, reach);
+      power += variance + (keeps_mean ? mean * mean : 0);
     }
     trace.levels[i] = static_cast<float>(std::sqrt(power));
   }
   return trace;
+}
+
+bool is_sharp_pulse(const Signal& signal, std::size_t middle, double window) {
+  constexpr float kSame = 0.02F;  // Of its size, from one sample to the next.
+  const auto reach = static_cast<std::size_t>(2 * window * signal.rate);
+  const std::size_t first = middle - std::min(middle, reach);
+  const auto part =
+      std::span(signal.samples).subspan(first, std::min(2 * reach, signal.samples.size() - first));
+  const auto differs = [](float one, float next) {
+    return std::abs(std::abs(one) - std::abs(next)) > kSame * std::abs(one);
+  };
+  const auto [low, high] = numeric::extremes(part);
+  return low < 0 && high > 0 && std::ranges::adjacent_find(part, differs) == part.end();
 }
 
 Carrier describe_carrier(const Signal& signal, const Trace& trace, std::optional<double> period) {
@@ -162,6 +177,21 @@ Carrier describe_carrier(const Signal& signal, const Trace& trace, std::optional
   const double sine_slope = 2 * std::numbers::pi / *period;
   const bool is_smooth = slopes / squares < 2 * sine_slope * sine_slope;
   return {carrier.hertz, is_smooth ? Wave::triangle : Wave::saw, std::numbers::sqrt3};
+}
+
+double share_of_loudest(const Signal& signal, const Trace& trace) {
+  if (signal.channels() == 1) return 1;
+  const double loud = trace.highest() / 2;
+  double own = 0;
+  double all = 0;
+  for (std::size_t i = 0; i < trace.size(); i += 2) {
+    if (trace.levels[i] < loud) continue;
+    own += spread_around(signal.samples, (trace.time(i) - signal.origin) * signal.rate,
+                         trace.window * signal.rate)
+               .variance;
+    all += std::pow(trace.levels[i], 2);
+  }
+  return own > 0 ? std::sqrt(own / all) : 1;
 }
 
 }  // namespace adsr::measure

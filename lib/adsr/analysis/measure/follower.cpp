@@ -77,6 +77,27 @@ std::size_t middle_of_energy(std::span<const float> levels) {
   return index;
 }
 
+// Twice the longest time between two crossings of 0 that has a loud sample in it: the longest
+// period of a pitch that sweeps, or the slowest rumble of a noise.
+double slowest_swing(const Signal& signal) {
+  constexpr double kAudible = 0.05;        // Of the peak.
+  constexpr double kLongestPeriod = 0.04;  // Seconds. Anything slower is an offset.
+  const auto [low, high] = numeric::extremes(signal.samples);
+  double longest = 0;
+  double frames = 0;
+  float peak = 0;
+  for (const float sample : signal.samples) {
+    if (sample * peak < 0) {
+      const double period = 2 * std::exchange(frames, 0) / signal.rate;
+      const bool is_loud = std::abs(std::exchange(peak, 0)) > kAudible * std::max(-low, high);
+      if (is_loud && period <= kLongestPeriod) longest = std::max(longest, period);
+    }
+    if (std::abs(sample) > std::abs(peak)) peak = sample;
+    frames += sample != 0 ? 1 : 0;
+  }
+  return longest;
+}
+
 }  // namespace
 
 SignalKind kind_of(const Signal& signal, std::optional<SignalKind> given, bool may_loop) {
@@ -134,8 +155,17 @@ void Follower::follow_tones() {
     // Other pitches do not fit the window, and a longer one keeps their ripple small.
     window = window_for(longest, signal_.rate) * (longest < 1.03 * shortest ? 1 : 2);
   }
-  overview_ = follow_amplitude(signal_, -kForever, kForever, window);
+  if (periods.empty()) {
+    slowest_swing_ = slowest_swing(signal_);
+    window = std::max(window, window_of({}));
+  }
+  is_sharp_pulse_ = is_pitched() && is_sharp_pulse(signal_, middle_of_energy(samples), window);
+  overview_ = follow(signal_, -kForever, kForever, window);
   floor_rms_ = find_floor(overview_);
+}
+
+double Follower::window_of(std::optional<double> period) const {
+  return std::max(window_for(period, signal_.rate), period ? 0 : slowest_swing_);
 }
 
 void Follower::correct(Correction correction) {
@@ -167,7 +197,7 @@ std::optional<double> Follower::period_between(double begin, double end) const {
 }
 
 double Follower::window_between(double begin, double end) const {
-  return window_for(period_between(begin, end), signal_.rate);
+  return window_of(period_between(begin, end));
 }
 
 Excerpt Follower::excerpt(double begin, double end, const Hint& hint) const {
@@ -183,14 +213,16 @@ Excerpt Follower::excerpt(double begin, double end, const Hint& hint) const {
   if (hint.period && std::abs(period.value_or(0) / *hint.period - 1) > kSamePeriod) {
     period = hint.period;
   }
-  double window = window_for(period, signal_.rate);
+  double window = window_of(period);
   window *= std::max(std::round(hint.least_window / window), 1.0);
-  Excerpt found{follow_amplitude(signal_, begin, end, window), {}};
+  Excerpt found{follow(signal_, begin, end, window), {}};
   Trace& trace = found.trace;
   trace.bias = std::max(kToneBias * trace.highest(), kTiny);
   // Neighbouring points share their noise, so it is read farther apart and counts for more.
   trace.noise = std::max(1.5 * numeric::white_noise(trace.levels, 3), 2 * trace.bias);
-  found.carrier = describe_carrier(signal_, found.trace, period);
+  found.carrier = describe_carrier(signal_, trace, period);
+  if (is_sharp_pulse_ && period && !found.carrier.wave) found.carrier.crest = 1;
+  found.carrier.crest *= share_of_loudest(signal_, trace);
   trace = divided(std::move(trace), correction_.factor, floor_rms_);
   return found;
 }

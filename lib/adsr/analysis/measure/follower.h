@@ -50,11 +50,17 @@ class Follower {
   /// One point or more, over the periods of the tone that sounds between the two instants.
   [[nodiscard]] Excerpt excerpt(double begin, double end, const Hint& hint = {{}, 0}) const;
 
+  /// Of this signal or another, in the way in which this one's tones are followed.
+  [[nodiscard]] Trace follow(const Signal& signal, double begin, double end, double window) const {
+    return follow_amplitude(signal, begin, end, window, is_sharp_pulse_);
+  }
+
   /// The window of that excerpt of a tone.
   [[nodiscard]] double window_between(double begin, double end) const;
 
  private:
   void follow_tones();
+  [[nodiscard]] double window_of(std::optional<double> period) const;
   [[nodiscard]] std::pair<std::size_t, std::size_t> points_between(double begin, double end) const;
   [[nodiscard]] std::optional<double> period_between(double begin, double end) const;
 
@@ -64,6 +70,8 @@ class Follower {
   std::optional<double> longest_period_;
   Trace overview_;
   double floor_rms_ = 0;
+  bool is_sharp_pulse_ = false;
+  double slowest_swing_ = 0;  // In seconds, of a sound that has no steady pitch.
   Correction correction_;
   double fine_step_ = 0;  // To which a control signal without noise was rounded.
 };

@@ -47,6 +47,16 @@ Series power_of(const Excerpt& excerpt, double noise_floor, double rate) {
           tone_noise(excerpt, noise_floor, rate)};
 }
 
+Reading edge_of(const Signal& signal, const Series& beside, bool is_first) {
+  constexpr double kFloors = 3;  // The power of a noise in 32 samples or more stays under this.
+  const auto count = static_cast<std::size_t>(beside.window * signal.rate);
+  const std::size_t first = is_first ? 0 : signal.samples.size() - count;
+  return {signal.origin + static_cast<double>(2 * first + count) / 2 / signal.rate,
+          {beside.window, 0},
+          power_in(signal, first, count),
+          kFloors * beside.noise.floor};
+}
+
 }  // namespace
 
 Measured measure_control(const Signal& signal) {
@@ -90,6 +100,8 @@ Measured measure_tones(const Follower& follower, double noise_floor,
     measured.series.push_back(std::move(series));
   }
   if (measured.highest <= 0) throw InputError("too short to show the level of a tone");
+  measured.edges = {edge_of(signal, measured.series.front(), true),
+                    edge_of(signal, measured.series.back(), false)};
   return measured;
 }
 

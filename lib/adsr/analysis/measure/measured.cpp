@@ -69,6 +69,9 @@ std::optional<Reading> Measured::sample(double first, double last) const {
 
 Measured Measured::between(double first, double last) const {
   Measured part{{}, rate, begin, end, lowest, highest, resolution, crest, cuts};
+  for (const Reading& edge : edges) {
+    if (edge.time >= first && edge.time < last) part.edges.push_back(edge);
+  }
   for (const Series& whole : std::span(&series_at(first), &series.back() + 1)) {
     if (whole.time(whole.points.begin) >= last) break;
     const FrameRange kept = whole.between(first, last);
@@ -81,6 +84,7 @@ Measured Measured::without(double first, double last) const {
   Measured rest = between(begin, first);
   const Measured later = between(last, end);
   rest.series.insert(rest.series.end(), later.series.begin(), later.series.end());
+  rest.edges.insert(rest.edges.end(), later.edges.begin(), later.edges.end());
   rest.cuts.push_back({first, last});
   return rest.series.empty() ? *this : rest;
 }

@@ -84,6 +84,9 @@ struct Measured {
   double crest = 1;         ///< A tone's peak over its RMS.
   std::vector<Cut> cuts{};  ///< Where points were left out.
 
+  /// A tone's power in its first and its last window, which the points all but miss.
+  std::vector<Reading> edges{};
+
   [[nodiscard]] bool is_tone() const { return series.front().window > 0; }
   [[nodiscard]] const Noise& noise() const { return series.front().noise; }
 

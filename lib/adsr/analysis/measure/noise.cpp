@@ -89,6 +89,13 @@ double rounding_step(std::span<const float> samples) {
   return steps >= kFewestSteps ? least : 0;
 }
 
+double power_in(const Signal& signal, std::size_t first, std::size_t count) {
+  double power = 0;
+  for (std::size_t channel = 0; channel < signal.channels(); ++channel)
+    power += power_of(signal.channel(channel).subspan(first, count));
+  return power;
+}
+
 double noise_floor(const Follower& follower) {
   constexpr double kBlockSeconds = 0.04;  // Two periods of mains hum.
   const Signal& signal = follower.signal();
@@ -97,26 +104,28 @@ double noise_floor(const Follower& follower) {
   const std::size_t size =
       std::min(std::max(static_cast<std::size_t>(seconds * signal.rate), kFewestForDeviation),
                samples.size());
-  std::span<const float> quietest = samples.last(size);
-  double least = power_of(quietest);
+  std::size_t quietest = samples.size() - size;
+  double least = power_in(signal, quietest, size);
   for (std::size_t first = 0; first + size <= samples.size() && least > 0; first += size) {
-    if (const double power = power_of(samples.subspan(first, size)); power < least) {
+    if (const double power = power_in(signal, first, size); power < least) {
       least = power;
-      quietest = samples.subspan(first, size);
+      quietest = first;
     }
   }
   if (least == 0) return 0;
   // A carrier that is a noise itself can be told from the floor only before it begins.
   if (!follower.is_pitched())
-    return power_of(samples.first(std::min(size, kFewestForDeviation))) < 2 * least ? least : 0;
-  const double begin =
-      signal.origin + static_cast<double>(quietest.data() - samples.data()) / signal.rate;
+    return power_in(signal, 0, std::min(size, kFewestForDeviation)) < 2 * least ? least : 0;
+  const double begin = signal.origin + static_cast<double>(quietest) / signal.rate;
   const double end = begin + static_cast<double>(size) / signal.rate;
   // Where notes follow closely, the quietest block is no silence: it has a pitch, or a dip.
-  if (!find_period(quietest, size / 2, signal.rate) &&
+  if (!find_period(samples.subspan(quietest, size), size / 2, signal.rate) &&
       !dips(follower.overview(), begin, end, least))
     return least;
-  return std::min(std::pow(numeric::white_noise(quietest), 2), (1 - kPitched) * least);
+  double white = 0;
+  for (std::size_t channel = 0; channel < signal.channels(); ++channel)
+    white += std::pow(numeric::white_noise(signal.channel(channel).subspan(quietest, size)), 2);
+  return std::min(white, (1 - kPitched) * least);
 }
 
 Noise tone_noise(const Excerpt& excerpt, double floor, double rate) {

@@ -15,7 +15,11 @@ double control_noise(std::span<const float> samples);
 /// The step to which the samples were rounded, or 0 if they show none.
 double rounding_step(std::span<const float> samples);
 
-/// The power of the noise under a tone. What has a pitch is not noise, however quiet and steady.
+/// The power of all channels in some frames, about their means.
+double power_in(const Signal& signal, std::size_t first, std::size_t count);
+
+/// The power of the noise under a tone, in all its channels. What has a pitch is not noise, however
+/// quiet and steady.
 double noise_floor(const Follower& follower);
 
 /// Of the power of an excerpt's trace, from the floor, and from the carrier if that is a noise.

@@ -1,8 +1,10 @@
 #include "adsr/analysis/measure/note_spans.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
+#include "adsr/analysis/measure/noise.h"
 #include "adsr/analysis/numeric/statistics.h"
 #include "adsr/core/error.h"
 
@@ -106,7 +108,16 @@ bool is_only_noise(const Follower& follower) {
   const std::vector<float>& levels = follower.overview().levels;
   if (std::ssize(levels) < 4 * kEdge) return false;
   const auto [low, high] = std::minmax_element(levels.begin() + kEdge, levels.end() - kEdge);
-  return *high < 2 * *low && follower.overview().highest() < 2 * *low;
+  if (*high >= 2 * *low || follower.overview().highest() >= 2 * *low) return false;
+  // A note that fills its file still fades in or out, or else is far louder than any noise floor.
+  constexpr double kFaded = 0.25;
+  constexpr float kLoud = 0.1F;  // Of full scale; a signal past that is in other units.
+  constexpr std::size_t kFrames = 16;
+  const Signal& signal = follower.signal();
+  const double at_ends = std::min(power_in(signal, 0, kFrames),
+                                  power_in(signal, signal.samples.size() - kFrames, kFrames));
+  const auto [bottom, top] = numeric::extremes(signal.samples);
+  return std::sqrt(at_ends) > kFaded * *low && (*low < kLoud || std::max(-bottom, top) > 1);
 }
 
 // `trace` gives the times of the levels.

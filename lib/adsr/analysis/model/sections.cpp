@@ -74,6 +74,68 @@ double mean_within(const Section& section, double time, Smoothing smoothing) {
   return narrow > 0 ? std::sqrt(sum) : sum;
 }
 
+// A note takes a sounding voice over at another gain. It may do so at once, or in a short ramp.
+struct GainChange {
+  std::size_t note;
+  double begin;
+  double end;
+  double size;
+};
+
+std::vector<GainChange> gain_changes(std::span<const PlayedNote> notes,
+                                     std::span<const reference::Note> gates) {
+  constexpr double kRamp = 0.005;  // Seconds, as in docs/equations.md.
+  std::vector<GainChange> changes;
+  if (std::ranges::adjacent_find(notes, std::not_equal_to(), &PlayedNote::scale) == notes.end())
+    return changes;
+  std::size_t next = 1;
+  reference::trace(gates, [&](const Arc& arc) {
+    for (; next < notes.size() && gates[next].start <= arc.end + kCoincident.count(); ++next) {
+      const double start = gates[next].start;
+      // One that comes during a ramp goes on from any gain between.
+      const bool interrupts = !changes.empty() && changes.back().end > start;
+      const double size = std::abs(notes[next].scale - notes[next - 1].scale) +
+                          (interrupts ? changes.back().size : 0);
+      if (arc.is_idle || size == 0) continue;
+      if (interrupts) changes.back().end = start;
+      changes.push_back({next, start, start + kRamp + 2 * notes[next].period, size});
+    }
+  });
+  return changes;
+}
+
+// In parts, where it is cut by the beginning or the end of a change.
+void visit_by_gain(const Section& whole, std::span<const PlayedNote> notes,
+                   std::span<const GainChange> changes,
+                   const std::function<void(const Section&)>& visit) {
+  const double same = kCoincident.count();
+  auto change = std::ranges::upper_bound(changes, whole.arc.begin + same, {}, &GainChange::end);
+  if (whole.arc.is_idle || change == changes.end() || change->begin >= whole.arc.end - same)
+    return visit(whole);
+  for (Section part = whole;;) {
+    part.changes_gain = change != changes.end() && change->begin <= part.arc.begin + same;
+    const double next = change == changes.end() ? whole.arc.end
+                        : part.changes_gain     ? change->end
+                                                : change->begin;
+    part.arc.end = next < whole.arc.end - same ? next : whole.arc.end;
+    if (part.changes_gain) part.scale = notes[part.note = change->note].scale;
+    part.first_level = part.scale * part.arc.output_at(part.arc.begin);
+    part.last_level = part.level_at(part.arc.end);
+    part.level_tolerance = whole.level_tolerance;
+    if (part.changes_gain) {
+      const double highest =
+          std::max(part.arc.output_at(part.arc.begin), part.arc.output_at(part.arc.end));
+      part.level_tolerance += (change++)->size * highest;
+    }
+    visit(part);
+    if (part.arc.end == whole.arc.end) return;
+    part.arc.begin = part.arc.end;
+    part.arc.continues = true;
+    part.begins_on_gate = false;
+    part.own_tolerance = 0;
+  }
+}
+
 // Whether the level runs alike within `reach` of the ends of two sections, as in passes of a loop.
 bool is_same_turn(const Section* one, const Section* other, double reach) {
   const auto is_alike = [reach](const Section& first, const Section& second) {
@@ -107,6 +169,7 @@ void trace_sections(std::span<const PlayedNote> notes, const Criteria& criteria,
   std::vector<reference::Note> gates(notes.size());
   std::ranges::transform(notes, gates.begin(), &PlayedNote::note);
   const double same = kCoincident.count();
+  const std::vector<GainChange> changes = gain_changes(notes, gates);
   std::size_t next = 0;
   bool is_held = false;
   double sum = criteria.time_tolerance(0, notes.front().period);
@@ -147,7 +210,7 @@ void trace_sections(std::span<const PlayedNote> notes, const Criteria& criteria,
       section.first_level = section.scale * arc.output_at(arc.begin);
       section.last_level = section.level_at(arc.end);
     }
-    visit(section);
+    visit_by_gain(section, notes, changes, visit);
   });
 }
 

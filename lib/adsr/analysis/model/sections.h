@@ -37,7 +37,8 @@ using Notes = std::vector<PlayedNote>;
 /// Changes a copy of the note's envelope, which other notes may share.
 void edit_envelope(PlayedNote& played, const std::function<void(Envelope&)>& edit);
 
-/// An arc of the equations, with its tolerances.
+/// An arc of the equations, with its tolerances. Where the gain changes within an arc, each part is
+/// a section.
 struct Section {
   reference::Arc arc;
   double scale = 1;
@@ -50,6 +51,8 @@ struct Section {
   double first_level = 0;
   double last_level = 0;
   double gate_slip = 0;  ///< Of the gate event that it begins on.
+  bool changes_gain =
+      false;  ///< The voice moves to a new note's gain, and the level tolerance spans both.
 
   [[nodiscard]] double length() const { return arc.end - arc.begin; }
   [[nodiscard]] bool is_instant() const { return length() < kCoincident.count(); }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <tuple>
 
 #include "adsr/analysis/settings/profile.h"
 #include "adsr/envelope/constants.h"
@@ -26,11 +25,7 @@ struct Key {
   std::size_t index;
   bool is_level;
 
-  // Knobs come first, since each makes all stages anew.
-  [[nodiscard]] auto order() const {
-    return std::tuple(patch, !is_knob, is_release, index, is_level);
-  }
-  bool operator<(const Key& other) const { return order() < other.order(); }
+  auto operator<=>(const Key&) const = default;
 };
 
 std::vector<Key> keys_of(const model::PlayedNote& played, const Envelope& envelope, bool is_release,
@@ -115,7 +110,7 @@ class Assessor {
   void list_settings() {
     constexpr std::size_t kMostNotes = 3;
     for (const model::PlayedNote& played : passed_.notes) {
-      const auto known = entries_.lower_bound({played.patch, true, false, 0, false});
+      const auto known = entries_.lower_bound({played.patch, false, false, 0, false});
       if (known != entries_.end() && known->first.patch == played.patch) continue;
       const Envelope& envelope = *played.note.envelope;
       for (const bool is_release : {false, true}) {
@@ -176,9 +171,11 @@ class Assessor {
     if (scene.problem.readings.empty()) return found;
     const std::optional<Contradiction> wrong =
         found.profile.emplace(std::move(scene), found.settings).contradiction();
-    if (wrong && !budget_.is_spent())
-      fail(found.settings[wrong->setting].suspect.blame(wrong->value),
-           passed_.curve[found.sections[wrong->setting]]);
+    if (!wrong || budget_.is_spent()) return found;
+    passed_.placement = wrong->placement;
+
+    fail(found.settings[wrong->setting].suspect.blame(wrong->value),
+         passed_.curve[found.sections[wrong->setting]]);
     return found;
   }
 
@@ -241,6 +238,7 @@ class Assessor {
       if (criteria_.has_found_gates || section.length() >= clear_length) return Reason::free_offset;
     }
     if (is_cut) return Reason::cut_short;
+    if (moves && criteria_.level_uncertainty > criteria_.level / 10) return Reason::modulation;
     if (!moves) return Reason::no_move;
     return section.length() < clear_length ? Reason::too_short : Reason::noise;
   }

@@ -24,9 +24,8 @@ constexpr double kNegligible = 1;
 Profile::Profile(Scene scene, std::vector<Bounded> settings)
     : scene_(std::move(scene)), settings_(std::move(settings)) {
   scene_.problem.settled = 0.003;
-  const double tolerance =
-      scene_.problem.criteria.time_tolerance(0, scene_.problem.notes.back().period);
-  within_tolerance_ = fit(unknowns_from(nullptr, &Bounded::tolerance, tolerance), kNegligible);
+  move_ = scene_.problem.criteria.time_tolerance(0, scene_.problem.notes.back().period);
+  within_tolerance_ = fit(unknowns_from(nullptr, &Bounded::tolerance, move_), kNegligible);
   near_ = fit(unknowns_from(&within_tolerance_, &Bounded::far, 0), kNegligible);
 }
 
@@ -44,7 +43,8 @@ std::vector<Unknown> Profile::unknowns_from(const NoteFit* start, double Bounded
   }
   for (std::size_t i = 0; i < unknowns.size(); ++i) {
     Unknown& unknown = unknowns[i];
-    if (start != nullptr) unknown.guesses = {start->values[i]};
+    if (start != nullptr)
+      unknown.guesses = {std::clamp(start->values[i], unknown.low, unknown.high)};
     if (i >= scene_.gates.size() || move == 0) continue;
     for (const double share : {-0.5, 0.5, -1.0, 1.0})
       unknown.guesses.push_back(
@@ -65,30 +65,51 @@ double Profile::clearly_above(double error) const {
   return error + kClearly + kMisfitGrowth * std::max(error - of_noise, 0.0);
 }
 
+// With this setting anywhere, and the others within their tolerances.
+NoteFit Profile::free_fit(std::size_t setting) const {
+  const std::size_t place = scene_.gates.size() + setting;
+  const Suspect& suspect = settings_[setting].suspect;
+  const auto fit_from = [&](const NoteFit* start) {
+    std::vector<Unknown> unknowns = unknowns_from(start, &Bounded::tolerance, move_);
+    Unknown& own = unknowns[place] = suspect.unknown;
+    own.guesses.push_back(near_.values[place]);
+    own.low = 0;
+    if (!suspect.is_time) own.high = 1;
+    // A fit tries each guess of its first unknown with the best guesses of all the others.
+    std::rotate(unknowns.begin(), unknowns.begin() + std::ptrdiff_t(place),
+                unknowns.begin() + std::ptrdiff_t(place) + 1);
+    NoteFit found = fit(unknowns, kNegligible);
+    std::rotate(found.values.begin(), found.values.begin() + 1,
+                found.values.begin() + std::ptrdiff_t(place) + 1);
+    return found;
+  };
+  return std::min(fit_from(nullptr), fit_from(&near_),
+                  [](const NoteFit& one, const NoteFit& other) { return one.error < other.error; });
+}
+
 std::optional<Contradiction> Profile::contradiction() const {
-  const double asked = within_tolerance_.error;
-  if (asked < clearly_above(scene_.noise_error / 2)) return {};
-  std::optional<Contradiction> found;
-  double least = asked;
+  if (within_tolerance_.error < clearly_above(scene_.noise_error / 2)) return {};
+  std::size_t setting = 0;
+  std::optional<NoteFit> best;
   for (std::size_t i = 0; i < settings_.size(); ++i) {
-    const std::size_t place = scene_.gates.size() + i;
-    const Suspect& suspect = settings_[i].suspect;
-    for (const NoteFit* const start : {static_cast<const NoteFit*>(nullptr), &within_tolerance_}) {
-      std::vector<Unknown> unknowns = unknowns_from(start, &Bounded::tolerance, 0);
-      unknowns[place].guesses = suspect.unknown.guesses;
-      unknowns[place].guesses.push_back(near_.values[place]);
-      unknowns[place].low = 0;
-      unknowns[place].high = suspect.is_time ? suspect.unknown.high : 1;
-      const NoteFit free = fit(unknowns, kNegligible);
-      if (free.error >= least) continue;
-      least = free.error;
-      const double value = free.values[place];
-      const bool is_far = std::abs(value - suspect.asked()) >= settings_[i].far;
-      found = is_far && asked > clearly_above(free.error) ? std::optional(Contradiction{i, value})
-                                                          : std::nullopt;
-    }
+    NoteFit free = free_fit(i);
+    // A decay that is never seen is explained by a time of 0, but a level is the plainer cause.
+    const double lead = settings_[i].suspect.is_time ? 0 : 2 * kNegligible;
+    const double own_lead = settings_[setting].suspect.is_time ? 0 : 2 * kNegligible;
+    if (best && free.error - lead >= best->error - own_lead) continue;
+    setting = i;
+    best = std::move(free);
   }
-  return found;
+  const double value = best->values[scene_.gates.size() + setting];
+  const double bar = clearly_above(best->error);
+  if (std::abs(value - settings_[setting].suspect.asked()) < settings_[setting].far ||
+      within_tolerance_.error <= bar)
+    return {};
+  // The better fit may owe more to where it put the gates than to the setting.
+  if (fit(unknowns_from(&*best, &Bounded::tolerance, move_), bar).error <= bar) return {};
+  const bool shifts =
+      !scene_.problem.criteria.is_absolute && !scene_.problem.criteria.has_found_gates;
+  return Contradiction{setting, value, best->placement.later_by(shifts ? best->values.front() : 0)};
 }
 
 bool Profile::rules_out(std::size_t setting, double value) const {

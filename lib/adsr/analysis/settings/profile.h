@@ -20,6 +20,7 @@ struct Bounded {
 struct Contradiction {
   std::size_t setting = 0;
   double value = 0;
+  model::Placement placement;  ///< That goes with it.
 };
 
 class Profile {
@@ -40,10 +41,12 @@ class Profile {
                                                            double move) const;
   [[nodiscard]] gating::NoteFit fit(const std::vector<gating::Unknown>& unknowns,
                                     double enough) const;
+  [[nodiscard]] gating::NoteFit free_fit(std::size_t setting) const;
   [[nodiscard]] double clearly_above(double error) const;
 
   Scene scene_;
   std::vector<Bounded> settings_;
+  double move_ = 0;  // Seconds by which a gate event may be off.
   gating::NoteFit within_tolerance_;
   gating::NoteFit near_;  // With no setting far off.
 };

@@ -206,7 +206,9 @@ Scene scene_of(const measure::Measured& measured, const model::Criteria& criteri
   for (const Series& whole : measured.between(begin, end).series) {
     const Series series =
         criteria.block > 1 && !measured.is_tone() ? once_a_block(whole, criteria.block) : whole;
-    for (const Section& section : curve) reader.read(series, section, scene);
+    for (const Section& section : curve) {
+      if (!section.changes_gain) reader.read(series, section, scene);
+    }
   }
   return scene;
 }

@@ -142,6 +142,12 @@ class StageSettings {
           edit(*stage, value);
           if (envelope.loop && loop_length(envelope) < shortest) *stage = before;
         });
+        if (!played.dialect_settings || stage_.kind == StageKind::ramp) continue;
+        // A knob that is turned later makes all stages anew from these.
+        const auto settings = std::make_shared<Adsr>(*played.dialect_settings);
+        (stage_.kind == StageKind::hold ? settings->hold : settings->delay) =
+            Seconds(std::max(value, 0.0));
+        played.dialect_settings = settings;
       }
     };
   }

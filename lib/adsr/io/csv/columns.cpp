@@ -147,6 +147,10 @@ std::optional<std::size_t> find_clock(const Table& table, const SignalOptions& o
   return std::nullopt;
 }
 
+bool is_named_level(const Column& column) {
+  return has_word(column, {"level", "envelope", "env", "adsr", "amplitude", "value"});
+}
+
 std::vector<std::size_t> choose_levels(const Table& table, std::vector<std::size_t> choices) {
   const std::vector<Column>& columns = table.columns;
   if (choices.empty()) throw InputError("it has a column of times, but none of levels");
@@ -160,9 +164,7 @@ std::vector<std::size_t> choose_levels(const Table& table, std::vector<std::size
   narrow([](const Column& column) {
     return !has_word(column, {"gate", "trigger", "voice", "stage", "state"});
   });
-  narrow([](const Column& column) {
-    return has_word(column, {"level", "envelope", "env", "adsr", "amplitude", "value"});
-  });
+  narrow(is_named_level);
   if (choices.size() == 1) return choices;
   throw InputError(
       fmt::format("the level could be in any of the columns {}; pick one with --column",
@@ -198,6 +200,8 @@ Selection select_columns(const Table& table, const SignalOptions& options) {
     selection.is_named_time = is_named_time(columns[*selection.axis]);
   }
   if (!wanted) selection.levels = choose_levels(table, std::move(choices));
+  const Column& level = columns[selection.levels.front()];
+  selection.may_be_logic = !level.name.empty() && !is_named_level(level);
   selection.is_in_decibels =
       table.statements.is_in_decibels ||
       has_word(columns[selection.levels.front()], {"db", "dbfs", "dbv", "dbu", "decibels"});

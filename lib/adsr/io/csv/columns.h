@@ -17,6 +17,7 @@ struct Selection {
   bool is_named_time = false;
   std::vector<std::size_t> levels{};  ///< One, or the channels of one sound.
   bool is_in_decibels = false;
+  bool may_be_logic = false;  ///< The level has a name, but none that an envelope is given.
 };
 
 /// Throws InputError if `options.column` is needed, or is not there.

@@ -81,6 +81,13 @@ std::string text_of(const Spikes& found) {
                      readable(found.first));
 }
 
+std::string text_of(const AcCoupling& found) {
+  return fmt::format(
+      "it was recorded through a high-pass filter at about {:.2g} Hz, as a sound card's input has, "
+      "and undoing that is only an estimate; record it through a DC-coupled input, or on a tone",
+      found.corner_hertz);
+}
+
 std::string text_of(const MovedGates& found) {
   return fmt::format("the signal is {} {} than the gates, which were all moved by that",
                      readable(std::chrono::abs(found.lateness)),

@@ -128,7 +128,8 @@ Signal read_text(std::string_view text, const SignalOptions& options, Warnings& 
   if (is_own_curve(table) && rows.levels.size() == 1)
     fill_gaps_with_silence(rows.times, rows.levels.front());
   return signal_of(std::move(rows), columns,
-                   {selection.unit, selection.is_named_time, is_clock, table.statements.rate},
+                   {selection.unit, selection.is_named_time, is_clock, table.statements.rate,
+                    selection.may_be_logic},
                    options, warnings);
 }
 

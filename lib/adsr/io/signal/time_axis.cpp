@@ -63,17 +63,18 @@ void follow_times(Signal& signal, std::span<const double> times, const AxisLabel
   const double per_second = unit == TimeUnit::frames
                                 ? frame_rate(label, options, warnings)
                                 : kUnitsPerSecond[static_cast<std::size_t>(unit)];
-  if (!was_even) {
-    grid = resample(signal, times,
-                    options.rate ? std::optional(per_second / *options.rate) : std::nullopt);
-  }
+  const auto is_bit = [](float level) { return level == 0 || level == 1; };
+  const bool lists_edges = label.may_list_edges && std::ranges::all_of(signal.samples, is_bit);
+  const std::optional<double> asked_step =
+      options.rate ? std::optional(per_second / *options.rate) : std::nullopt;
+  if (!was_even) grid = resample(signal, times, asked_step, lists_edges);
   signal.origin = grid.origin / per_second;
   signal.rate = per_second / grid.step;
   const double doubt = 2 * grid.slack / (times.back() - times.front()) + 1e-9;
   const auto fits = [&](double rate) { return std::abs(rate / signal.rate - 1) <= doubt; };
   if (label.rate && fits(*label.rate)) signal.rate = *label.rate;
   if (fits(std::round(signal.rate))) signal.rate = std::round(signal.rate);
-  if (options.rate && unit != TimeUnit::frames) {
+  if (options.rate && unit != TimeUnit::frames && !grid.is_limited) {
     if (std::abs(*options.rate / signal.rate - 1) > doubt + 1e-3) {
       throw InputError(fmt::format("its times give a rate of {:.6g}, but --rate says {}",
                                    signal.rate, *options.rate));
@@ -86,9 +87,11 @@ void follow_times(Signal& signal, std::span<const double> times, const AxisLabel
         signal.rate));
   }
   if (was_even) return;
-  warnings.push_back(
-      fmt::format("its times are uneven, so it is read along straight lines every {}",
-                  readable(Seconds(1 / signal.rate))));
+  warnings.push_back(fmt::format(
+      "its times are uneven, so it is read {} every {}",
+      lists_edges ? "as a list of edges, with each level held until the next row, and sampled"
+                  : "along straight lines",
+      readable(Seconds(1 / signal.rate))));
 }
 
 }  // namespace

@@ -13,6 +13,7 @@ struct AxisLabel {
   bool is_named_time = false;
   bool is_clock = false;  ///< Its times are seconds, and tell when each row was written down.
   std::optional<double> rate{};
+  bool may_list_edges = false;  ///< If its levels are all 0 or 1, each holds until the next row.
 };
 
 /// Gives the signal its rate and origin from `times`, which has one for each sample or none, and

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <vector>
 
+#include "adsr/core/time.h"
+
 namespace adsr {
 namespace {
 
@@ -61,7 +63,7 @@ double step_for_corners(std::span<const double> times, std::span<const float> le
 }
 
 std::vector<float> along_lines(std::span<const float> levels, std::span<const double> times,
-                               double step) {
+                               double step, bool holds) {
   const double length = times.back() - times.front();
   std::vector<float> even(static_cast<std::size_t>(std::round(length / step)) + 1);
   for (std::size_t i = 0, after = 1; i < even.size(); ++i) {
@@ -69,7 +71,8 @@ std::vector<float> along_lines(std::span<const float> levels, std::span<const do
     while (after + 1 < times.size() && times[after] <= time) ++after;
     const double gap = times[after] - times[after - 1];
     const double share = gap > 0 ? std::clamp((time - times[after - 1]) / gap, 0.0, 1.0) : 1;
-    even[i] = std::lerp(levels[after - 1], levels[after], static_cast<float>(share));
+    const double moved = holds ? std::floor(share + kOnFrame * step / std::max(gap, step)) : share;
+    even[i] = std::lerp(levels[after - 1], levels[after], static_cast<float>(moved));
   }
   return even;
 }
@@ -152,21 +155,27 @@ void fill_gaps_with_silence(std::vector<double>& times, std::vector<float>& leve
   levels = std::move(all_levels);
 }
 
-Grid resample(Signal& signal, std::span<const double> times, std::optional<double> asked_step) {
+Grid resample(Signal& signal, std::span<const double> times, std::optional<double> asked_step,
+              bool lists_edges) {
+  constexpr double kMostAsked = 1 << 25;  // Samples: over ten minutes at 48 kHz.
   const double most_in_all = static_cast<double>(kMostSignalSamples) /
                              static_cast<double>(signal.other_channels.size() + 1);
   const double most = std::min(most_samples_for(times.size()), most_in_all);
   const double length = times.back() - times.front();
   double step = std::max(short_gap(times), length / most);
-  if (!is_log(times, signal.samples)) {
+  bool is_limited = false;
+  if (lists_edges || !is_log(times, signal.samples)) {
     const double finest = std::pow(10, std::ceil(std::log10(length / most)));
-    step = asked_step ? std::clamp(*asked_step, length / most_in_all, length)
-                      : std::min(step, std::max(step_for_corners(times, signal.samples), finest));
+    const double finest_asked = length / std::min(std::max(kMostAsked, most), most_in_all);
+    is_limited = asked_step && *asked_step < finest_asked;
+    step = asked_step && !is_limited
+               ? std::min(*asked_step, length)
+               : std::min(step, std::max(step_for_corners(times, signal.samples), finest));
   }
-  signal.samples = along_lines(signal.samples, times, step);
+  signal.samples = along_lines(signal.samples, times, step, lists_edges);
   for (std::vector<float>& channel : signal.other_channels)
-    channel = along_lines(channel, times, step);
-  return {times[0], step, 0};
+    channel = along_lines(channel, times, step, lists_edges);
+  return {times[0], step, 0, is_limited};
 }
 
 }  // namespace adsr

@@ -13,7 +13,8 @@ namespace adsr {
 struct Grid {
   double origin = 0;
   double step = 0;
-  double slack = 0;  ///< How far the times are from it.
+  double slack = 0;         ///< How far the times are from it.
+  bool is_limited = false;  ///< The step that was asked for would have made too many samples.
 };
 
 /// The nearest one with a step for each row.
@@ -32,7 +33,9 @@ double short_gap(std::span<const double> times);
 void fill_gaps_with_silence(std::vector<double>& times, std::vector<float>& levels);
 
 /// Joins the rows of each channel by straight lines, and samples them evenly. A log keeps about the
-/// step it has. A table of corners gets `asked_step`, or else one that shows its steepest line.
-Grid resample(Signal& signal, std::span<const double> times, std::optional<double> asked_step);
+/// step it has. A table of corners gets `asked_step`, or else one that shows its steepest line. A
+/// list of edges is such a table, whose levels hold until the next row.
+Grid resample(Signal& signal, std::span<const double> times, std::optional<double> asked_step,
+              bool lists_edges);
 
 }  // namespace adsr

@@ -83,7 +83,8 @@ SignalCheck check_of(const Score& score, const Cases& cases, Attempt attempt,
   verdict.alignment = alignment_of(comparison.placement, cases.measured());
   if (!options.level_tolerance) warn_of_time_constants(verdict, given.criteria);
   if (!comparison.ok() && !is_left)
-    verdict.passing_dialects = passing_dialects(score, options.role, cases, given);
+    verdict.passing_dialects =
+        passing_dialects(score, options.role, cases, given, comparison.trial.blamed);
   return {std::move(verdict), cases.measured(), std::move(comparison)};
 }
 

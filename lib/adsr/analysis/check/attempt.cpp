@@ -33,12 +33,18 @@ Comparison with_last_conditions(const Case& given, Comparison comparison) {
   return settings::with_settings_assessed(given.measured, given.criteria, std::move(comparison));
 }
 
-bool passes(const Cases& cases, const model::Criteria& criteria, gating::Budget budget) {
+bool passes(const Cases& cases, const model::Criteria& criteria, gating::Budget budget,
+            std::string_view blamed) {
   for (std::size_t i = 0; i < cases.count(); ++i) {
     const Case given = cases.case_maker(i)(cases.measured(), criteria, {{}, true, &budget});
     if (highest_level(sections_of(given.notes, criteria)) == 0) continue;
     std::optional<Comparison> near = compare_if_near(given);
-    if (near && with_last_conditions(given, std::move(*near)).ok()) return true;
+    if (!near) continue;
+    // A dialect is no answer if it only leaves the setting in question unjudged.
+    const Trial trial = with_last_conditions(given, std::move(*near)).trial;
+    if (trial.ok() &&
+        std::ranges::count(trial.unjudged, blamed, &evidence::UnjudgedSetting::stage) == 0)
+      return true;
   }
   return false;
 }
@@ -80,11 +86,9 @@ Comparison concluded(Attempt attempt) {
 }
 
 std::vector<Dialect> passing_dialects(const Score& score, Role role, const Cases& cases,
-                                      const Case& failed) {
+                                      const Case& failed, std::string_view blamed) {
   constexpr std::size_t kMostNotes = 32;
-  // Gates that are right take far fewer points to find. Wrong ones would be mended without end.
-  constexpr std::int64_t kPointsPerNote = 300'000;
-  const gating::Budget budget{kPointsPerNote * std::ssize(failed.notes)};
+  const gating::Budget budget = gating::budget_for_right_gates(failed.notes.size());
   const auto has_own = [](const Note& note) { return note.envelope != nullptr; };
   if (score.instruments.size() != 1 || failed.notes.size() > kMostNotes ||
       std::ranges::any_of(score.notes, has_own))
@@ -99,7 +103,8 @@ std::vector<Dialect> passing_dialects(const Score& score, Role role, const Cases
     Score other = score;
     *envelope_of(other.instruments.front(), role) = overlay(own, changes);
     try {
-      if (passes(cases.for_score(other), failed.criteria, budget)) passing.push_back(dialect);
+      if (passes(cases.for_score(other), failed.criteria, budget, blamed))
+        passing.push_back(dialect);
     } catch (const InputError&) {
       continue;  // Its longer releases make the score's voices overlap.
     }

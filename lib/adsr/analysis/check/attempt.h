@@ -18,8 +18,8 @@ Attempt best_attempt(const Cases& cases, const model::Criteria& criteria);
 compare::Comparison concluded(Attempt attempt);
 
 /// The other dialects under which the score's settings pass. None are tried for a score of several
-/// envelopes or of many notes.
+/// envelopes or of many notes. `blamed` is the stage that failed.
 std::vector<Dialect> passing_dialects(const Score& score, Role role, const Cases& cases,
-                                      const compare::Case& failed);
+                                      const compare::Case& failed, std::string_view blamed);
 
 }  // namespace adsr

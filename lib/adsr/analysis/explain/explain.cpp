@@ -28,12 +28,13 @@ Comparison with_cause(Comparison comparison, Cause cause) {
   return comparison;
 }
 
-// Some seconds of fitting, and enough to find the gates of a long signal some more times. Past
-// it a cause may go unnamed, but the verdict stands.
+// Fitting for under half as long as the signal lasts, and for a short signal about half a second.
+// Past it a cause may go unnamed, but the verdict stands.
 gating::Budget budget_for(const Case& given) {
-  constexpr std::int64_t kPoints = 200'000'000;
-  constexpr double kPointsPerSecond = 1'000'000;
-  return {kPoints + std::llround(kPointsPerSecond * (given.measured.end - given.measured.begin))};
+  constexpr double kPointsPerSecond = 1e7;
+  constexpr double kLeastSeconds = 1.5;
+  return {std::llround(kPointsPerSecond *
+                       std::max(given.measured.end - given.measured.begin, kLeastSeconds))};
 }
 
 class Explainer {
@@ -63,11 +64,20 @@ class Explainer {
   }
 
  private:
+  [[nodiscard]] Case case_for(const measure::Measured& measured, const Criteria& criteria,
+                              const gating::Change& change = {}) const {
+    const gating::Budget share = gating::budget_for_right_gates(given_.notes.size());
+    gating::Budget left = share;
+    Case given = make_case_(measured, criteria, {change, true, &left});
+    budget_.points -= share.points - left.points;
+    return given;
+  }
+
   [[nodiscard]] std::optional<Account> account(const measure::Measured& measured,
                                                const Criteria& criteria,
                                                const gating::Change& change = {},
                                                std::optional<model::Placement> hint = {}) const {
-    Case given = make_case_(measured, criteria, {change, true, &budget_});
+    Case given = case_for(measured, criteria, change);
     Case changed = given;
     if (!changed.hint) changed.hint = hint;
     if (change) change(changed.notes);
@@ -204,7 +214,7 @@ class Explainer {
     const double reach = kLongestClick + 2 * rest.series_at(time).window + 2 / given_.criteria.rate;
     for (int clicks = 1; clicks <= kMostClicks; ++clicks) {
       rest = rest.without(time - reach, time + reach);
-      Case given = make_case_(rest, lenient_, {.is_quick = true, .budget = &budget_});
+      Case given = case_for(rest, lenient_);
       Comparison without = compare::compare(given);
       if (!without.ok()) {
         const double next = next_click(rest, without);

@@ -277,9 +277,13 @@ class GateSearch {
       unknowns.back().apply(notes_, best.values.back());
       outside = departures(note, begin);
       if (outside.empty()) return true;
-      if (right_until(outside) <= longest) continue;
-      longest = right_until(outside);
-      for (PlayedNote& played : best_notes) played = notes_[played.id];
+      if (right_until(outside) > longest) {
+        longest = right_until(outside);
+        for (PlayedNote& played : best_notes) played = notes_[played.id];
+      }
+      // More readings mend a near miss, but not a fit whose readings are out by a tolerance on
+      // average.
+      if (best.error > static_cast<double>(problem.readings.size())) break;
     }
     keep(best_notes);
     return false;

@@ -17,6 +17,13 @@ struct GateOptions {
   Budget* budget = nullptr;
 };
 
+/// Gates that are right take far fewer points to find than this. Wrong ones would be mended without
+/// end.
+inline Budget budget_for_right_gates(std::size_t notes) {
+  constexpr std::int64_t kPointsPerNote = 200'000;
+  return {kPointsPerNote * static_cast<std::int64_t>(notes)};
+}
+
 /// Gives each of the case's notes the gate and the gain of its span. The first gate is put at 0,
 /// and the case's hint has its place in the signal.
 void find_gates(compare::Case& given, std::span<const measure::NoteSpan> spans,

@@ -65,9 +65,12 @@ class Residuals {
       // Some of the tolerance is held back, and a slight pull to the middle makes one answer best.
       constexpr double kUsedSlack = 0.8;
       constexpr double kPull = 0.003;
-      const model::Band band = band_at(curve, time, reading.smoothing,
-                                       kUsedSlack * curve[index_at(curve, time)].time_tolerance);
-      wanted[i] = std::lerp(std::clamp(found_[i], band.low, band.high), wanted[i], kPull);
+      // Three looks are most of the band, and the comparison will check all of it.
+      const double slack = kUsedSlack * curve[index_at(curve, time)].time_tolerance;
+      const auto [low, high] =
+          std::minmax({level_at(curve, time - slack, reading.smoothing), wanted[i],
+                       level_at(curve, time + slack, reading.smoothing)});
+      wanted[i] = std::lerp(std::clamp(found_[i], low, high), wanted[i], kPull);
     }
     double factor = 1;
     double rest = 0;
@@ -101,8 +104,8 @@ class Residuals {
     const std::size_t copied = unknowns_.size() * problem_.notes.size() *
                                problem_.notes.back().note.envelope->stages.size();
     const auto of_tracing = static_cast<Eigen::Index>(kOfSection * sections + copied);
-    const Eigen::Index of_level = problem_.placement.is_power ? 8 : 1;
-    const Eigen::Index levels = problem_.freedom == Freedom::time_tolerance ? 4 : 1;
+    const Eigen::Index of_level = problem_.placement.is_power ? 4 : 1;
+    const Eigen::Index levels = problem_.freedom == Freedom::time_tolerance ? 3 : 1;
     return of_tracing + size() * levels * of_level;
   }
 

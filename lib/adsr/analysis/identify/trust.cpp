@@ -22,6 +22,8 @@ constexpr double kRipple = 0.003;  // RMS, that sharp corners leave in a tone's 
 
 constexpr double kMostStartError = 0.004;  // Seconds; a standard error.
 
+constexpr double kClearJump = 10;  // Deviations of the noise.
+
 // Two pitches beat. A window evens that out, but not while one of them rises as quickly.
 constexpr double kLoudTail = 0.2;  // Of the new note's peak.
 constexpr double kFewestWindows = 1.5;
@@ -63,6 +65,9 @@ void judge(NoteFinding& note, const DryLevel& dry, fit::Misfit misfit, const fit
   const bool is_lost_in_tail = dry.has_new_pitch && model.has_attack &&
                                dry.trace.levels.front() > kLoudTail * model.gain &&
                                note.settings.attack.count() < kFewestWindows * dry.trace.window;
+  // A fit cannot tell where between two points a jump lies, but the points themselves do.
+  const bool jumps =
+      note.settings.attack == Seconds(0) && model.gain > kClearJump * dry.trace.noise;
   // A pitch has no noise but its floor's. On a short note, beats would pass for more.
   if (dry.carrier.hertz)
     misfit.rms_beyond_noise =
@@ -74,7 +79,7 @@ void judge(NoteFinding& note, const DryLevel& dry, fit::Misfit misfit, const fit
   } else if (misfit.rms_beyond_noise > kMostRms ||
              misfit.worst_beyond_noise + dry.separation.uncertainty > kMostError) {
     note.distrust(remark::PoorModel{misfit.worst, model.like, model.is_gate_known});
-  } else if (!dry.is_under_way && errors.start > kMostStartError) {
+  } else if (!dry.is_under_way && !jumps && errors.start > kMostStartError) {
     note.distrust(remark::SlowOnset{Seconds(2 * errors.start)});
   } else if (note.shows("peak") && errors.gain > most_gain_error * model.gain &&
              model.attack.shape != fit::Shape::one_pole) {

@@ -79,16 +79,16 @@ std::size_t middle_of_energy(std::span<const float> levels) {
 
 // Twice the longest time between two crossings of 0 that has a loud sample in it: the longest
 // period of a pitch that sweeps, or the slowest rumble of a noise.
-double slowest_swing(const Signal& signal) {
+double slowest_swing(std::span<const float> samples, double rate) {
   constexpr double kAudible = 0.05;        // Of the peak.
   constexpr double kLongestPeriod = 0.04;  // Seconds. Anything slower is an offset.
-  const auto [low, high] = numeric::extremes(signal.samples);
+  const auto [low, high] = numeric::extremes(samples);
   double longest = 0;
   double frames = 0;
   float peak = 0;
-  for (const float sample : signal.samples) {
+  for (const float sample : samples) {
     if (sample * peak < 0) {
-      const double period = 2 * std::exchange(frames, 0) / signal.rate;
+      const double period = 2 * std::exchange(frames, 0) / rate;
       const bool is_loud = std::abs(std::exchange(peak, 0)) > kAudible * std::max(-low, high);
       if (is_loud && period <= kLongestPeriod) longest = std::max(longest, period);
     }
@@ -155,17 +155,24 @@ void Follower::follow_tones() {
     // Other pitches do not fit the window, and a longer one keeps their ripple small.
     window = window_for(longest, signal_.rate) * (longest < 1.03 * shortest ? 1 : 2);
   }
-  if (periods.empty()) {
-    slowest_swing_ = slowest_swing(signal_);
-    window = std::max(window, window_of({}));
-  }
+  if (periods.empty()) window = std::max(window, slowest_swing(samples, signal_.rate));
   is_sharp_pulse_ = is_pitched() && is_sharp_pulse(signal_, middle_of_energy(samples), window);
   overview_ = follow(signal_, -kForever, kForever, window);
   floor_rms_ = find_floor(overview_);
 }
 
-double Follower::window_of(std::optional<double> period) const {
-  return std::max(window_for(period, signal_.rate), period ? 0 : slowest_swing_);
+std::size_t Follower::frame_at(double time) const {
+  const auto frames = static_cast<double>(signal_.samples.size());
+  return static_cast<std::size_t>(std::clamp((time - signal_.origin) * signal_.rate, 0.0, frames));
+}
+
+double Follower::window_of(std::optional<double> period, double begin, double end) const {
+  const double window = window_for(period, signal_.rate);
+  const std::size_t first = frame_at(begin);
+  if (period || frame_at(end) <= first) return window;
+  return std::max(window,
+                  slowest_swing(std::span(signal_.samples).subspan(first, frame_at(end) - first),
+                                signal_.rate));
 }
 
 void Follower::correct(Correction correction) {
@@ -179,11 +186,6 @@ std::pair<std::size_t, std::size_t> Follower::points_between(double begin, doubl
 }
 
 std::optional<double> Follower::period_between(double begin, double end) const {
-  const auto frame_at = [this](double time) {
-    const auto frames = static_cast<double>(signal_.samples.size());
-    return static_cast<std::size_t>(
-        std::clamp((time - signal_.origin) * signal_.rate, 0.0, frames));
-  };
   const auto [first, count] = points_between(begin, end);
   const auto levels = std::span(overview_.levels).subspan(first, count);
   const std::size_t from = frame_at(begin);
@@ -197,7 +199,7 @@ std::optional<double> Follower::period_between(double begin, double end) const {
 }
 
 double Follower::window_between(double begin, double end) const {
-  return window_of(period_between(begin, end));
+  return window_of(period_between(begin, end), begin, end);
 }
 
 Excerpt Follower::excerpt(double begin, double end, const Hint& hint) const {
@@ -213,7 +215,7 @@ Excerpt Follower::excerpt(double begin, double end, const Hint& hint) const {
   if (hint.period && std::abs(period.value_or(0) / *hint.period - 1) > kSamePeriod) {
     period = hint.period;
   }
-  double window = window_of(period);
+  double window = window_of(period, begin, end);
   window *= std::max(std::round(hint.least_window / window), 1.0);
   Excerpt found{follow(signal_, begin, end, window), {}};
   Trace& trace = found.trace;

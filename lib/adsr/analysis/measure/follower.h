@@ -60,7 +60,8 @@ class Follower {
 
  private:
   void follow_tones();
-  [[nodiscard]] double window_of(std::optional<double> period) const;
+  [[nodiscard]] double window_of(std::optional<double> period, double begin, double end) const;
+  [[nodiscard]] std::size_t frame_at(double time) const;
   [[nodiscard]] std::pair<std::size_t, std::size_t> points_between(double begin, double end) const;
   [[nodiscard]] std::optional<double> period_between(double begin, double end) const;
 
@@ -71,7 +72,7 @@ class Follower {
   Trace overview_;
   double floor_rms_ = 0;
   bool is_sharp_pulse_ = false;
-  double slowest_swing_ = 0;  // In seconds, of a sound that has no steady pitch.
+
   Correction correction_;
   double fine_step_ = 0;  // To which a control signal without noise was rounded.
 };

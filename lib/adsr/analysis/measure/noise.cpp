@@ -33,6 +33,28 @@ double noise_beside_curve(std::span<const float> samples) {
   return far > 5 * near ? 0 : std::min(near, far);
 }
 
+// The deviation of a few samples that turn to and fro, as no stage of an envelope does; else 0.
+double jitter_of(std::span<const float> samples) {
+  int turns = 0;
+  for (std::size_t i = 2; i < samples.size(); ++i)
+    turns += (samples[i] - samples[i - 1]) * (samples[i - 1] - samples[i - 2]) < 0 ? 1 : 0;
+  return turns >= 2 ? std::sqrt(power_of(samples)) : 0;
+}
+
+// In a short log, most samples lie near a corner, and the curve hides the noise from any test of
+// strides. It still shows in the silence at either end.
+double noise_of_short_log(std::span<const float> samples) {
+  constexpr std::size_t kAtEnd = 6;
+  constexpr double kMostOverEnds = 3;  // So few samples may underrate it by this much.
+  if (samples.size() < 2 * kAtEnd) return 0;
+  const double at_ends =
+      std::max(jitter_of(samples.first(kAtEnd)), jitter_of(samples.last(kAtEnd)));
+  const double found = std::max(noise_beside_curve(samples),
+                                std::min(numeric::white_noise(samples), kMostOverEnds * at_ends));
+  // With the standard error that so few samples add, twice.
+  return found * (1 + 4 * (1 / std::sqrt(samples.size()) - 1 / std::sqrt(kFewestForDeviation)));
+}
+
 // A noise without its treble looks small from one sample to the next, and shrinks less in averages.
 // It is read before the first note, where no envelope can be taken for it.
 double noise_of_averages(std::span<const float> samples, double white) {
@@ -63,8 +85,8 @@ bool dips(const Trace& trace, double begin, double end, double mean) {
 
 double control_noise(std::span<const float> samples) {
   constexpr std::size_t kMostParts = 4;
-  const std::size_t parts =
-      std::clamp<std::size_t>(samples.size() / kFewestForDeviation, 1, kMostParts);
+  if (samples.size() < kFewestForDeviation) return noise_of_short_log(samples);
+  const std::size_t parts = std::min(samples.size() / kFewestForDeviation, kMostParts);
   const std::size_t size = samples.size() / parts;
   double calmest = std::numeric_limits<double>::infinity();
   for (std::size_t part = 0; part < parts && calmest > 0; ++part) {

@@ -213,15 +213,17 @@ class Assessor {
         return false;
       });
       if (open_sides.empty()) return true;
-      if (index == entry.showings.front()) unjudged.reason = reason_for(index, key.is_level);
+      if (index == entry.showings.front())
+        unjudged.reason =
+            reason_for(index, key.is_level, scene.profile && scene.profile->is_poor());
       if (budget_.is_spent()) break;
     }
     return false;
   }
 
   // The first of the things that keep a clean signal from showing a setting.
-  [[nodiscard]] Reason reason_for(std::size_t index, bool is_level) const {
-    constexpr double kClearMove = 0.2;
+  [[nodiscard]] Reason reason_for(std::size_t index, bool is_level, bool fits_poorly) const {
+    constexpr double kClearMove = 0.2 - kSameLevel;
     constexpr double kClearPeriods = 20;
     constexpr double kClearSteps = 100;  // Frames, or blocks.
     if (budget_.is_spent()) return Reason::too_many;
@@ -238,7 +240,8 @@ class Assessor {
       if (criteria_.has_found_gates || section.length() >= clear_length) return Reason::free_offset;
     }
     if (is_cut) return Reason::cut_short;
-    if (moves && criteria_.level_uncertainty > criteria_.level / 10) return Reason::modulation;
+    if (moves && (fits_poorly || criteria_.level_uncertainty > criteria_.level / 10))
+      return Reason::modulation;
     if (!moves) return Reason::no_move;
     return section.length() < clear_length ? Reason::too_short : Reason::noise;
   }

@@ -112,6 +112,11 @@ std::optional<Contradiction> Profile::contradiction() const {
   return Contradiction{setting, value, best->placement.later_by(shifts ? best->values.front() : 0)};
 }
 
+bool Profile::is_poor() const {
+  return near_.error >
+         clearly_above(scene_.noise_error) + static_cast<double>(scene_.problem.readings.size());
+}
+
 bool Profile::rules_out(std::size_t setting, double value) const {
   const std::size_t place = scene_.gates.size() + setting;
   const double move = settings_[setting].suspect.is_time ? value - near_.values[place] : 0;

@@ -35,6 +35,9 @@ class Profile {
   /// make up for it, as long as none of them is far off.
   [[nodiscard]] bool rules_out(std::size_t setting, double value) const;
 
+  /// Whether the scene is far from any envelope with settings near those that were asked for.
+  [[nodiscard]] bool is_poor() const;
+
  private:
   [[nodiscard]] std::vector<gating::Unknown> unknowns_from(const gating::NoteFit* start,
                                                            double Bounded::*reach,

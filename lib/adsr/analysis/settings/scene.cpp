@@ -181,16 +181,16 @@ Scene scene_of(const measure::Measured& measured, const model::Criteria& criteri
       curve.back().arc.end - reach_at(curve.back(), curve.back().arc.end) + offset, measured.end);
 
   // A note that begins before the scene still sets the level that the first one starts from.
-  std::size_t first_heard = curve[curve.front().arc.is_idle ? 1 : 0].note;
-  const auto plays = [&](std::size_t note) {
-    return passed.notes[note].note.envelope.get() ==
-           curve[curve.front().arc.is_idle ? 1 : 0].arc.envelope;
-  };
-  while (first_heard > 0 && !plays(first_heard)) --first_heard;
+  const Section& first = curve[curve.front().arc.is_idle ? 1 : 0];
+  std::size_t first_heard = first.note;
+  while (first_heard > 0 && passed.notes[first_heard].note.envelope.get() != first.arc.envelope)
+    --first_heard;
   const std::size_t earlier =
       curve.front().arc.is_idle ? 0 : std::min(first_heard, gating::kNotesBefore);
-  const auto notes =
-      std::span(passed.notes).first(curve.back().note + 1).subspan(first_heard - earlier);
+  // One that is played legato begins no section, but keeps the gate high.
+  std::size_t after = curve.back().note + 1;
+  while (after < passed.notes.size() && passed.notes[after].note.start + offset < end) ++after;
+  const auto notes = std::span(passed.notes).first(after).subspan(first_heard - earlier);
   Scene scene{{{notes.begin(), notes.end()},
                criteria,
                {},

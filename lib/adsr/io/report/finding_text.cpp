@@ -118,8 +118,8 @@ std::string_view what_to_record(const UnjudgedSetting& found) {
       return "a delay looks like a recording that began early, so give --gate and release the note "
              "while it is loud, or give --absolute too";
     case Reason::modulation:
-      return "its filter or its oscillators hide the level, so record one plain wave with the "
-             "filter open";
+      return "something besides the envelope moves the level, so record it without effects, and "
+             "with one plain wave and an open filter";
     case Reason::too_many: return "check fewer stages or patches at a time";
     case Reason::noise: break;
   }

@@ -165,12 +165,13 @@ Grid resample(Signal& signal, std::span<const double> times, std::optional<doubl
   double step = std::max(short_gap(times), length / most);
   bool is_limited = false;
   if (lists_edges || !is_log(times, signal.samples)) {
-    const double finest = std::pow(10, std::ceil(std::log10(length / most)));
-    const double finest_asked = length / std::min(std::max(kMostAsked, most), most_in_all);
-    is_limited = asked_step && *asked_step < finest_asked;
-    step = asked_step && !is_limited
-               ? std::min(*asked_step, length)
-               : std::min(step, std::max(step_for_corners(times, signal.samples), finest));
+    const double most_asked = std::min(std::max(kMostAsked, most), most_in_all);
+    is_limited = asked_step && length / *asked_step > most_asked;
+    const double finest =
+        std::pow(10, std::ceil(std::log10(length / (is_limited ? most_asked : most))));
+    step = is_limited   ? finest
+           : asked_step ? std::min(*asked_step, length)
+                        : std::min(step, std::max(step_for_corners(times, signal.samples), finest));
   }
   signal.samples = along_lines(signal.samples, times, step, lists_edges);
   for (std::vector<float>& channel : signal.other_channels)

@@ -45,6 +45,41 @@ TEST_F(AgainstCommand, AnExponentialDecayOfAnotherTimeFails) {
   EXPECT_TRUE(holds(fault["cause"].get<std::string>(), "decay is too short: 500"));
 }
 
+TEST_F(AgainstCommand, ASettingThatWasNotJudgedIsAFindingThatCanBeDeniedOrAllowed) {
+  write("organ.json", "{\"sustain\": 1,\n \"decay\": 0.2}");
+  succeed("adsr curve organ.json -r 8000 -o organ.csv");
+  const std::string command = "adsr verify organ.json --strict --against organ.csv";
+  const std::string text = succeed(command);
+  EXPECT_TRUE(holds(
+      text, R"(WARN  organ.json: "decay" was not judged, since the signal would look the same)"));
+  EXPECT_TRUE(holds(text, "(set in organ.json:2) [unjudged]\n  against organ.csv (control)"));
+  const Outcome denied = run(command + " --deny unjudged --format json");
+  EXPECT_EQ(denied.status, 1);
+  EXPECT_EQ(json::parse(denied.out)["findings"][0]["setting"], "decay");
+  EXPECT_TRUE(succeed(command + " --deny all --allow unjudged").starts_with("ok "));
+  succeed("adsr verify p.json --deny unjudged --against p.csv");
+}
+
+TEST_F(AgainstCommand, AProbeJudgesTheSettingsToo) {
+  succeed("adsr probe --curve -4 -o probe.json && adsr render probe.json --decay 0.07 -o take.wav");
+  const std::string options = " --probe --curve -4 --level-tolerance 0.09 --against take.wav";
+  EXPECT_EQ(result_of(options, 1)["fault"]["kind"], "stage-time");
+  succeed("adsr render probe.json -o take.wav && adsr verify" + options);
+  succeed("adsr probe --sustain 1 -o probe.json && adsr render probe.json -o take.wav");
+  EXPECT_EQ(run("adsr verify --probe --sustain 1 --deny unjudged --against take.wav").status, 1);
+}
+
+TEST_F(AgainstCommand, ALogicAnalyzersEdgesAreGatesAndAHugeTableIsThinned) {
+  write("edges.csv", "Time [s],Channel 0\n0,0\n0.1,1\n0.6,0\n1,1\n1.25,0\n2,0\n");
+  const json notes = json::parse(succeed("adsr analyze edges.csv --format json"))["notes"];
+  ASSERT_EQ(notes.size(), 2U);
+  EXPECT_EQ(notes[1]["start"], 1);
+  EXPECT_EQ(notes[1]["gate"], 0.25);
+  EXPECT_EQ(notes[1]["poor_fit"], false);
+  write("far.csv", "time,level\n0,0\n0.01,1\n0.11,0.5\n0.5,0.5\n0.8,0\n4000,0\n");
+  EXPECT_TRUE(holds(run("adsr analyze far.csv -r 48000").err, "along straight lines every 1 ms"));
+}
+
 TEST_F(AgainstCommand, APluckIsNoNoteThatWasCutInItsAttack) {
   succeed("adsr curve --attack 1ms --decay 0.3 --sustain 0 --gate 0:1 -o x.csv");
   const std::string cause = cause_of("default --against x.csv");

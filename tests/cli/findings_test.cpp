@@ -31,7 +31,7 @@ TEST_F(Findings, ArePrintedInPlaceOfOkAndFailOnlyWhenDenied) {
   }
   EXPECT_TRUE(succeed("adsr verify p/child.json --deny all --allow clips").starts_with("ok"));
   expect_refusal("adsr verify p --deny clip", R"(unknown rule "clip"; did you mean "clips"?)");
-  expect_refusal("adsr verify pad --deny all --against a.csv", "not for --against");
+  expect_refusal("adsr verify pad --baseline b.json --against a.csv", "not for --against");
 }
 
 TEST_F(Findings, TheKeyAllowIsInheritedAndWinsOverDeny) {

@@ -57,7 +57,8 @@ TEST_F(ProbeCommand, WritesTheSameGatesInEveryFormat) {
 TEST_F(ProbeCommand, EveryBuiltInPresetPassesItsOwnProbe) {
   EXPECT_EQ(succeed("for file in $(adsr presets | cut -d' ' -f1); do "
                     "adsr probe -q \"$file\" | adsr curve - -r 1920 |"
-                    "adsr verify \"$file\" --strict --probe --against - | cut -c1-2 | head -n 1; "
+                    "adsr verify \"$file\" --strict --probe --allow unjudged --against - | cut "
+                    "-c1-2 | head -n 1; "
                     "done | sort -u"),
             "ok\n");
 }

@@ -311,5 +311,24 @@ TEST_F(CheckedSamples, AreNotCheckedUnderArgumentsThatAreOutOfRange) {
   refuses(envelope, {{0s, 1s}}, {.block = 0});
 }
 
+TEST(Conformance, JudgesTheSettingsAndSaysWhichItCannot) {
+  Adsr higher = kSettings;
+  higher.sustain = 0.75;
+  Counting wrong(Bug::none, higher);
+  const CheckOptions loose{.level_tolerance = 0.09, .allows_gain_and_offset = true};
+  EXPECT_TRUE(
+      holds(check_generator(wrong, make_envelope(kSettings), SampleRate(kRate), loose).report(),
+            "FAIL: held: sustain is at 0.7"));
+
+  higher.sustain = 1;
+  for (const bool denies : {false, true}) {
+    Counting organ(Bug::none, higher);
+    const Conformance found = check_generator(organ, make_envelope(higher), SampleRate(kRate),
+                                              {.denies_unjudged = denies});
+    EXPECT_EQ(static_cast<bool>(found), !denies);
+    EXPECT_TRUE(holds(found.report(), R"("decay" was not judged)"));
+  }
+}
+
 }  // namespace
 }  // namespace adsr::test

@@ -41,6 +41,13 @@ Signal with_tremolo(Signal signal, double hertz, double depth, double phase) {
   return signal;
 }
 
+Signal high_passed(Signal signal, double corner_hertz) {
+  const double step = -std::expm1(-2 * std::numbers::pi * corner_hertz / signal.rate);
+  double low = 0;
+  for (float& sample : signal.samples) sample -= static_cast<float>(low += step * (sample - low));
+  return signal;
+}
+
 Signal mixed(Signal signal, const Signal& other, double delay, double gain) {
   const auto first = static_cast<std::size_t>(std::lround(delay * signal.rate));
   signal.samples.resize(std::max(signal.samples.size(), first + other.samples.size()));

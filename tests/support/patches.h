@@ -28,6 +28,9 @@ Signal on_saws(Signal control, double hertz, const std::vector<Saw>& saws = {{}}
 /// Times `1 + depth sin(2 pi hertz t + phase)`.
 Signal with_tremolo(Signal signal, double hertz, double depth, double phase = 0);
 
+/// Through a first-order high-pass filter, as a sound card records it.
+Signal high_passed(Signal signal, double corner_hertz);
+
 /// The sum, with `other` that many seconds later. It is as long as both need.
 Signal mixed(Signal signal, const Signal& other, double delay = 0, double gain = 1);
 

@@ -57,8 +57,11 @@ class Explainer {
           &Explainer::by_known_bug, &Explainer::by_stall, &Explainer::by_residue,
           &Explainer::by_settings, &Explainer::by_placement, &Explainer::by_blocks,
           &Explainer::by_any_clicks, &Explainer::by_coarseness, &Explainer::by_any_shape}) {
+      // No kind of cause may take all of the work that is left.
+      const std::int64_t reserve = budget_.points / 3;
+      budget_.points -= reserve;
       if (std::optional<Comparison> explained = (this->*attempt)()) return *std::move(explained);
-      if (budget_.is_spent()) break;
+      budget_.points = std::max<std::int64_t>(budget_.points, 0) + reserve;
     }
     return std::move(failed_);
   }
@@ -77,6 +80,7 @@ class Explainer {
                                                const Criteria& criteria,
                                                const gating::Change& change = {},
                                                std::optional<model::Placement> hint = {}) const {
+    if (budget_.is_spent() && criteria.has_found_gates) return {};
     Case given = case_for(measured, criteria, change);
     Case changed = given;
     if (!changed.hint) changed.hint = hint;
@@ -212,7 +216,7 @@ class Explainer {
     measure::Measured rest = given_.measured;
     double time = next_click(rest, failed_);
     const double reach = kLongestClick + 2 * rest.series_at(time).window + 2 / given_.criteria.rate;
-    for (int clicks = 1; clicks <= kMostClicks; ++clicks) {
+    for (int clicks = 1; clicks <= kMostClicks && !budget_.is_spent(); ++clicks) {
       rest = rest.without(time - reach, time + reach);
       Case given = case_for(rest, lenient_);
       Comparison without = compare::compare(given);

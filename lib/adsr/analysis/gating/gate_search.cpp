@@ -252,6 +252,8 @@ class GateSearch {
   // band.
   bool mend(std::size_t note, double begin) {
     constexpr int kMostRounds = 3;
+    constexpr double kSettled =
+        0.003;  // A fit that can mend the note takes far more off in a step.
     std::vector<measure::Reading> outside = departures(note, begin);
     if (outside.empty()) return true;
     measure::Outline outline = outline_of(note, begin_of(note), end_of(note));
@@ -271,6 +273,7 @@ class GateSearch {
       std::ranges::sort(outline.readings, {}, &measure::Reading::time);
       problem.readings = outline.readings;
       problem.freedom = Freedom::time_tolerance;
+      problem.settled = kSettled;
       const std::vector<Unknown> unknowns = unknowns_around(note, outline);
       const NoteFit best = fit_notes(problem, unknowns);
       keep(applied(problem.notes, unknowns, best.values));
@@ -283,7 +286,7 @@ class GateSearch {
       }
       // More readings mend a near miss, but not a fit whose readings are out by a tolerance on
       // average.
-      if (best.error > static_cast<double>(problem.readings.size())) break;
+      if (is_quick_ && best.error > static_cast<double>(problem.readings.size())) break;
     }
     keep(best_notes);
     return false;

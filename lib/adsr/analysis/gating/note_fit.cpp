@@ -147,13 +147,14 @@ NoteFit evaluate(const NoteProblem& problem, std::span<const Unknown> unknowns,
 NoteFit fit_notes(const NoteProblem& problem, std::span<const Unknown> unknowns) {
   constexpr std::size_t kMostRefined = 3;
   const Residuals residuals(problem, unknowns);
+  const auto is_spent = [&] { return problem.budget != nullptr && problem.budget->is_spent(); };
   std::vector<NoteFit> starts;
   for (const double first : unknowns.front().guesses) {
     std::vector<double> values;
     for (const Unknown& unknown : unknowns) values.push_back(unknown.guesses.front());
     values.front() = first;
     NoteFit best = residuals.at(values);
-    if (problem.budget != nullptr && problem.budget->is_spent()) return best;
+    if (is_spent()) return best;
     for (std::size_t i = 1; i < unknowns.size(); ++i) {
       values = best.values;
       for (const double guess : std::span(unknowns[i].guesses).subspan(1)) {
@@ -169,7 +170,7 @@ NoteFit fit_notes(const NoteProblem& problem, std::span<const Unknown> unknowns)
   for (const NoteFit& start : std::span(starts).first(std::min(starts.size(), kMostRefined))) {
     NoteFit refined = refine(problem, residuals, unknowns, start);
     if (refined.error < best.error) best = std::move(refined);
-    if (best.error < std::max(kExactFit, problem.enough)) break;
+    if (best.error < std::max(kExactFit, problem.enough) || is_spent()) break;
   }
   return best;
 }

@@ -29,13 +29,14 @@ std::optional<Decoupled> undo_ac_coupling(const Signal& signal) {
   const double sign = std::copysign(1.0, *rise);
   const double swing = sign > 0 ? -low : high;
 
-  // From half way between the last deep point of the swing and the end, no note sounds.
-  const auto is_deep = [&](float sample) { return -sign * sample > 0.9 * swing; };
-  const auto deep = static_cast<std::size_t>(
-      samples.rend() - std::find_if(samples.rbegin(), samples.rend(), is_deep));
+  // From half way between the deepest point of the last swing and its end, no note sounds.
+  std::size_t deep = samples.size() - 1;
+  for (std::size_t i = deep; i-- > 0 && sign * (samples[i] - samples[deep]) <= faint;) {
+    if (sign * samples[i] < sign * samples[deep]) deep = i;
+  }
   const auto last_sound = static_cast<std::size_t>(
       samples.rend() - std::find_if(samples.rbegin(), samples.rend(), sounds));
-  const std::size_t tail = std::midpoint(deep, last_sound);
+  const std::size_t tail = std::midpoint(deep, std::max(deep, last_sound));
   std::vector<double> sums(samples.size());
   numeric::LineFit line;
   double sum = 0;

@@ -108,7 +108,9 @@ double rounding_step(std::span<const float> samples) {
     steps = turn < least / 1.5 ? 1 : steps + 1;
     least = std::min(least, turn);
   }
-  return steps >= kFewestSteps ? least : 0;
+  // A gate signal takes one step from end to end, but is no rounded curve.
+  const auto [low, high] = numeric::extremes(samples);
+  return steps >= kFewestSteps && 2 * least < high - low ? least : 0;
 }
 
 double power_in(const Signal& signal, std::size_t first, std::size_t count) {

@@ -105,6 +105,15 @@ std::optional<Contradiction> Profile::contradiction() const {
   if (std::abs(value - settings_[setting].suspect.asked()) < settings_[setting].far ||
       within_tolerance_.error <= bar)
     return {};
+  // A setting that has no effect where the others are as asked only makes up for one of those.
+  const std::vector<Unknown> unknowns = unknowns_from(nullptr, &Bounded::tolerance, 0);
+  std::vector<double> values = best->values;
+  for (std::size_t i = scene_.gates.size(); i < values.size(); ++i)
+    values[i] = unknowns[i].guesses.front();
+  const double as_asked = evaluate(scene_.problem, unknowns, values).error;
+  values[scene_.gates.size() + setting] = value;
+  if (std::abs(evaluate(scene_.problem, unknowns, values).error - as_asked) < kNegligible)
+    return {};
   // The better fit may owe more to where it put the gates than to the setting.
   if (fit(unknowns_from(&*best, &Bounded::tolerance, move_), bar).error <= bar) return {};
   const bool shifts =

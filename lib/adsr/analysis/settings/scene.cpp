@@ -210,6 +210,16 @@ Scene scene_of(const measure::Measured& measured, const model::Criteria& criteri
       if (!section.changes_gain) reader.read(series, section, scene);
     }
   }
+  // A signal that passed holds whole notes, so it would be at rest if it went on at either end.
+  const auto add_silence = [&](double time) {
+    scene.problem.readings.push_back({.time = time, .value = passed.placement.rest});
+    scene.problem.deviations.push_back(criteria.level + kExactLevelTolerance);
+  };
+  if (range.first == 0) add_silence(measured.begin - reach_at(curve.front(), measured.begin));
+  if (range.end == passed.curve.size() &&
+      curve.back().arc.begin + offset + curve.back().time_tolerance > measured.end)
+    add_silence(std::max(curve.back().arc.begin + offset, measured.end) +
+                reach_at(curve.back(), measured.end));
   return scene;
 }
 

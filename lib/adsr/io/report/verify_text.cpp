@@ -115,7 +115,11 @@ Lines summary_of(const InputReport& report) {
   const auto failed = std::ranges::find_if_not(report.verdicts, &Verdict::ok);
   if (lines.empty() && failed != report.verdicts.end()) add(true, warning_problem(*failed));
   for (const Finding& finding : report.findings) add(finding.is_denied, finding_line(finding));
-  if (lines.empty()) lines.push_back(ok_line(report.verdicts));
+  if (lines.empty()) return {ok_line(report.verdicts)};
+  for (const Verdict& verdict : report.verdicts) {
+    if (verdict.alignment && verdict.ok())
+      lines.push_back("  " + alignment_text(*verdict.alignment));
+  }
   return lines;
 }
 

@@ -1,0 +1,64 @@
+#include <gtest/gtest.h>
+
+#include <iostream>
+
+#include "tests/oracle/random_cases.h"
+#include "tests/support/against.h"
+
+namespace adsr::test {
+namespace {
+
+// ADSR_CASES sets how many cases each test runs, and ADSR_SEED the seed of the first.
+const std::uint64_t kFirstSeed = setting("ADSR_SEED", 1);
+
+// A signal that is refused has not passed.
+Trial trial_of(const oracle::Case& drawn, const oracle::Patch& played) {
+  const oracle::Recording& recording = drawn.recording;
+  const std::vector<double> levels = levels_of({played, drawn.gates}, recording);
+  const Signal signal{record(levels, recording), recording.rate, 0,
+                      record_others(levels, recording)};
+  try {
+    return check_signal(signal, drawn.patch.json(),
+                        drawn.hides_gates ? std::vector<Gate>() : gates_from(drawn.gates),
+                        {.block = recording.block, .explains = false})
+        .trials.at(0);
+  } catch (const InputError&) {
+    return {.label = "refused", .fault = Fault{}};
+  }
+}
+
+TEST(SettingsProperties, NoSettingThatIsFarOffPassesInSilence) {
+  const std::uint64_t cases = setting("ADSR_CASES", 60);
+  std::uint64_t failed = 0;
+  for (std::uint64_t seed = kFirstSeed; seed < kFirstSeed + cases; ++seed) {
+    const oracle::Case drawn = oracle::coarse_case(seed);
+    std::string name;
+    const Trial trial = trial_of(drawn, far_off_patch(drawn, name));
+    failed += trial.ok() ? 0 : 1;
+    const bool is_named =
+        std::ranges::count(trial.unjudged, name, &evidence::UnjudgedSetting::stage) > 0;
+    EXPECT_TRUE(!trial.ok() || (is_named && !shows_every_setting(drawn)))
+        << "seed " << seed << ": " << name << ", with " << trial.unjudged.size() << " unjudged\n"
+        << drawn.describe();
+  }
+  std::cout << failed << " of " << cases << " failed\n";
+  EXPECT_GT(failed, cases / 2);
+}
+
+TEST(SettingsProperties, RightSignalsPassAndClearOnesAreJudgedWhole) {
+  const std::uint64_t cases = setting("ADSR_CASES", 120);
+  std::uint64_t clear = 0;
+  for (std::uint64_t seed = kFirstSeed; seed < kFirstSeed + cases; ++seed) {
+    const oracle::Case drawn = oracle::coarse_case(seed);
+    const Trial trial = trial_of(drawn, drawn.patch);
+    EXPECT_TRUE(trial.ok()) << "seed " << seed << " fails\n" << drawn.describe();
+    if (!shows_every_setting(drawn)) continue;
+    ++clear;
+    EXPECT_TRUE(trial.unjudged.empty()) << "seed " << seed << " is unjudged\n" << drawn.describe();
+  }
+  std::cout << clear << " of " << cases << " show every setting\n";
+  EXPECT_GT(clear, 0U);
+}
+
+}  // namespace
+}  // namespace adsr::test

@@ -27,10 +27,12 @@ Case with_faulty_note_held(Case given, const Comparison& failed) {
 }
 
 // Those that only a signal whose levels and corners are right is held to.
-Comparison with_last_conditions(const Case& given, Comparison comparison) {
+Comparison with_last_conditions(const Case& given, Comparison comparison,
+                                std::optional<gating::Budget> budget = {}) {
   if (given.criteria.has_found_gates && comparison.ok())
     comparison = require_every_stage(given.measured, given.criteria, std::move(comparison));
-  return settings::with_settings_assessed(given.measured, given.criteria, std::move(comparison));
+  return settings::with_settings_assessed(given.measured, given.criteria, std::move(comparison),
+                                          budget);
 }
 
 bool passes(const Cases& cases, const model::Criteria& criteria, gating::Budget budget,
@@ -40,11 +42,14 @@ bool passes(const Cases& cases, const model::Criteria& criteria, gating::Budget 
     if (highest_level(sections_of(given.notes, criteria)) == 0) continue;
     std::optional<Comparison> near = compare_if_near(given);
     if (!near) continue;
-    // A dialect is no answer if it only leaves the setting in question unjudged.
-    const Trial trial = with_last_conditions(given, std::move(*near)).trial;
-    if (trial.ok() &&
-        std::ranges::count(trial.unjudged, blamed, &evidence::UnjudgedSetting::stage) == 0)
-      return true;
+    // Settings that are right take less than this to judge. A dialect is no answer if it takes
+    // more, or if it only leaves the setting in question unjudged.
+    constexpr gating::Budget kForRightSettings{1'200'000};
+    const Trial trial = with_last_conditions(given, std::move(*near), kForRightSettings).trial;
+    const auto is_in_doubt = [blamed](const evidence::UnjudgedSetting& each) {
+      return each.stage == blamed || each.reason == evidence::UnjudgedSetting::Reason::too_many;
+    };
+    if (trial.ok() && std::ranges::none_of(trial.unjudged, is_in_doubt)) return true;
   }
   return false;
 }

@@ -169,9 +169,11 @@ std::optional<Cause> describe_residue(const measure::Measured& measured,
   const model::Sections curve = failed.curve;
   const model::Placement& placement = failed.placement;
   const double fault = measured.begin + failed.trial.fault.value_or(Fault{}).at.count();
-  // A step up to the residue may have been taken for a note, which then fails in its first stage.
-  std::size_t release = faulty_section(measured, failed);
-  if (has_found_gates && curve[release].begins_on_gate && !curve[release].arc.is_release) --release;
+  // From just before the fault, since a step up to the residue may have been taken for a note.
+  std::size_t release =
+      index_at(curve, fault - placement.offset - 2 * curve.front().time_tolerance);
+  if (!curve[release].arc.is_release && !curve[release].arc.is_idle)
+    release = faulty_section(measured, failed);
   std::size_t idle = release;
   while (curve[idle].arc.is_release) ++idle;
   const Section& last = curve[idle - std::min<std::size_t>(idle, 1)];

@@ -169,7 +169,9 @@ void trace_sections(std::span<const PlayedNote> notes, const Criteria& criteria,
   std::vector<reference::Note> gates(notes.size());
   std::ranges::transform(notes, gates.begin(), &PlayedNote::note);
   const double same = kCoincident.count();
-  const std::vector<GainChange> changes = gain_changes(notes, gates);
+  // Notes whose gates were found have gains of their own only where they begin in silence.
+  const auto changes =
+      criteria.has_found_gates ? std::vector<GainChange>() : gain_changes(notes, gates);
   std::size_t next = 0;
   bool is_held = false;
   double sum = criteria.time_tolerance(0, notes.front().period);

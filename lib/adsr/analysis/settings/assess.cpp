@@ -48,14 +48,9 @@ std::vector<Key> keys_of(const model::PlayedNote& played, const Envelope& envelo
 
 class Assessor {
  public:
-  Assessor(const measure::Measured& measured, const model::Criteria& criteria, Comparison passed)
-      : measured_(measured), criteria_(criteria), passed_(std::move(passed)) {
-    // Of levels to model: a few seconds of work, and more for a longer signal with more patches.
-    constexpr double kLeastPoints = 1e8;
-    constexpr double kPointsPerSecond = 1e7;
-    budget_.points =
-        std::llround(kLeastPoints + kPointsPerSecond * (measured.end - measured.begin));
-  }
+  Assessor(const measure::Measured& measured, const model::Criteria& criteria, Comparison passed,
+           gating::Budget budget)
+      : measured_(measured), criteria_(criteria), passed_(std::move(passed)), budget_(budget) {}
 
   Comparison run() && {
     list_settings();
@@ -249,7 +244,7 @@ class Assessor {
   const measure::Measured& measured_;
   const model::Criteria& criteria_;
   Comparison passed_;
-  gating::Budget budget_{};
+  gating::Budget budget_;
   std::map<Key, Entry> entries_;
   std::map<SectionRange, Fitted> scenes_;
 };
@@ -257,8 +252,15 @@ class Assessor {
 }  // namespace
 
 Comparison with_settings_assessed(const measure::Measured& measured,
-                                  const model::Criteria& criteria, Comparison passed) {
-  return passed.ok() ? Assessor(measured, criteria, std::move(passed)).run() : passed;
+                                  const model::Criteria& criteria, Comparison passed,
+                                  std::optional<gating::Budget> budget) {
+  if (!passed.ok()) return passed;
+  // A longer signal may have more patches.
+  constexpr double kLeastPoints = 1e8;
+  constexpr double kPointsPerSecond = 1e7;
+  const gating::Budget usual{
+      std::llround(kLeastPoints + kPointsPerSecond * (measured.end - measured.begin))};
+  return Assessor(measured, criteria, std::move(passed), budget.value_or(usual)).run();
 }
 
 }  // namespace adsr::settings

@@ -2,7 +2,10 @@
 // of a signal that has passed is fitted too, and must be told apart from any value that is far off.
 #pragma once
 
+#include <optional>
+
 #include "adsr/analysis/compare/compare.h"
+#include "adsr/analysis/gating/note_fit.h"
 
 namespace adsr::settings {
 
@@ -15,6 +18,7 @@ inline constexpr double kFarLevel = 0.1;
 /// unchanged.
 compare::Comparison with_settings_assessed(const measure::Measured& measured,
                                            const model::Criteria& criteria,
-                                           compare::Comparison passed);
+                                           compare::Comparison passed,
+                                           std::optional<gating::Budget> budget = {});
 
 }  // namespace adsr::settings

@@ -15,7 +15,7 @@ inline constexpr double kFarLevel = 0.1;
 
 /// The comparison with a fault, if the signal is explained better with one setting far off. Else
 /// its trial lists the settings for which the signal would look the same. One that failed is
-/// unchanged.
+/// unchanged. Without a budget, it may take a few seconds.
 compare::Comparison with_settings_assessed(const measure::Measured& measured,
                                            const model::Criteria& criteria,
                                            compare::Comparison passed,

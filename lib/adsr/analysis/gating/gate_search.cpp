@@ -273,7 +273,7 @@ class GateSearch {
       std::ranges::sort(outline.readings, {}, &measure::Reading::time);
       problem.readings = outline.readings;
       problem.freedom = Freedom::time_tolerance;
-      problem.settled = kSettled;
+      if (is_quick_) problem.settled = kSettled;
       const std::vector<Unknown> unknowns = unknowns_around(note, outline);
       const NoteFit best = fit_notes(problem, unknowns);
       keep(applied(problem.notes, unknowns, best.values));

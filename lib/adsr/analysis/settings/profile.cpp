@@ -19,6 +19,9 @@ constexpr double kMisfitGrowth = 3;
 
 constexpr double kNegligible = 1;
 
+// A value that is just far off may be fitted a little nearer, to this share of the distance.
+constexpr double kFittedFar = 0.97;
+
 }  // namespace
 
 Profile::Profile(Scene scene, std::vector<Bounded> settings)
@@ -102,7 +105,7 @@ std::optional<Contradiction> Profile::contradiction() const {
   }
   const double value = best->values[scene_.gates.size() + setting];
   const double bar = clearly_above(best->error);
-  if (std::abs(value - settings_[setting].suspect.asked()) < settings_[setting].far ||
+  if (std::abs(value - settings_[setting].suspect.asked()) < kFittedFar * settings_[setting].far ||
       within_tolerance_.error <= bar)
     return {};
   // A setting that has no effect where the others are as asked only makes up for one of those.
@@ -115,7 +118,16 @@ std::optional<Contradiction> Profile::contradiction() const {
   if (std::abs(evaluate(scene_.problem, unknowns, values).error - as_asked) < kNegligible)
     return {};
   // The better fit may owe more to where it put the gates than to the setting.
-  if (fit(unknowns_from(&*best, &Bounded::tolerance, move_), bar).error <= bar) return {};
+  // Where a stage has only a sample or two, each place of its note-on is a minimum of its own.
+  constexpr int kPlaces = 8;
+  for (int place = -kPlaces; place <= kPlaces; ++place) {
+    std::vector<Unknown> again =
+        unknowns_from(place % 2 == 0 ? &*best : nullptr, &Bounded::tolerance, move_);
+    Unknown& first = again.front();
+    first.guesses = {
+        std::clamp(best->values.front() + move_ * place / kPlaces, first.low, first.high)};
+    if (fit(again, bar).error <= bar) return {};
+  }
   const bool shifts =
       !scene_.problem.criteria.is_absolute && !scene_.problem.criteria.has_found_gates;
   return Contradiction{setting, value, best->placement.later_by(shifts ? best->values.front() : 0)};

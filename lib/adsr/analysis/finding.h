@@ -70,7 +70,7 @@ struct UnjudgedSetting {
     no_move,      ///< The stage hardly moves the level.
     free_offset,  ///< A delay looks like a late recording.
     noise,
-    modulation,  ///< The level of the tone is not sure to be its envelope.
+    modulation,  ///< Something besides the envelope moves the level.
     too_many,    ///< The limit on work was reached.
   };
   std::string stage;

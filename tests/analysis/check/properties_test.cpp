@@ -57,6 +57,9 @@ TEST(AgainstProperties, RareRightSignalsPass) {
            203793U,  // A plain tone whose harmonics are unsure by a trifle, which is no cause to
                      // warn.
            301883U,  // A tone that a retrigger drops to 0 from within its tolerance.
+           10648U,   // A note-on that only a second guess of it finds.
+           11887U,   // A note that dies away, and shows every stage only under a longer gate than
+                     // was found.
            305265U,  // The same on a control signal, into an attack whose steps are larger.
        }) {
     expect_pass(seed);

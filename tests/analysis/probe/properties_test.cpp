@@ -83,14 +83,24 @@ TEST(ProbeProperties, EveryCaseIsOnTicksAndBeginsFromSilence) {
   }
 }
 
+void expect_pass(std::uint64_t seed) {
+  const Take take(seed);
+  const Verdict verdict =
+      take.check(levels_of({take.drawn.patch, take.rounded_gates()}, take.drawn.recording), false);
+  EXPECT_TRUE(verdict.ok()) << "seed " << seed << ": " << first_problem(verdict) << "\n"
+                            << take.drawn.describe();
+}
+
 TEST(ProbeProperties, NoRightSynthFails) {
-  for (std::uint64_t i = 0; i < setting("ADSR_CASES", 30); ++i) {
-    const Take take(kFirstSeed + i);
-    const Verdict verdict = take.check(
-        levels_of({take.drawn.patch, take.rounded_gates()}, take.drawn.recording), false);
-    EXPECT_TRUE(verdict.ok()) << "seed " << kFirstSeed + i << ": " << first_problem(verdict) << "\n"
-                              << take.drawn.describe();
-  }
+  for (std::uint64_t i = 0; i < setting("ADSR_CASES", 30); ++i) expect_pass(kFirstSeed + i);
+}
+
+TEST(ProbeProperties, ASlipIsFoundOnEitherSideOfACorner) {
+  expect_pass(5087);
+}
+
+TEST(ProbeProperties, ASlipIsFoundThatOnlyTheToleranceAllows) {
+  expect_pass(5299);
 }
 
 TEST(ProbeProperties, AnotherHabitFailsOrIsSaidToLookTheSame) {

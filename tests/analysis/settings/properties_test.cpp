@@ -45,6 +45,19 @@ TEST(SettingsProperties, NoSettingThatIsFarOffPassesInSilence) {
   EXPECT_GT(failed, cases / 2);
 }
 
+TEST(SettingsProperties, RareRightSignalsPass) {
+  for (const std::uint64_t seed : {
+           835U,    // A legato note holds the gate at the end of a scene.
+           1299U,   // A short log whose noise shows only in its silences.
+           3894U,   // A decay without any fall could make up for the corner of a block.
+           12304U,  // A peak of one block, whose note-on may lie in many places.
+           13756U,  // An attack is taken for the note before, until both are fitted again.
+       }) {
+    const oracle::Case drawn = oracle::coarse_case(seed);
+    EXPECT_TRUE(trial_of(drawn, drawn.patch).ok()) << seed;
+  }
+}
+
 TEST(SettingsProperties, RightSignalsPassAndClearOnesAreJudgedWhole) {
   const std::uint64_t cases = setting("ADSR_CASES", 120);
   std::uint64_t clear = 0;

@@ -49,7 +49,7 @@ class Comparer {
     for (const Estimator& estimator : estimators_) {
       Walk found = walk(estimator.refined(start_for(estimator), curve_.size()));
       if (!found.passes()) {
-        found = longest(estimator, std::move(found), std::max(right_until, best.right_until));
+        found = search(estimator, std::move(found), std::max(right_until, best.right_until));
       }
       if (found.right_until > best.right_until) {
         best = std::move(found);
@@ -58,20 +58,6 @@ class Comparer {
       if (best.passes()) return best;
     }
     return best.right_until > right_until ? realign_before_fault(*own, std::move(best)) : best;
-  }
-
-  // Levels may pass only under an offset that a corner does not allow. The hint may then be right
-  // for longer.
-  [[nodiscard]] Comparison longest_right() const {
-    Walk settled = settle(-kForever);
-    const bool levels_pass = settled.passes();
-    Comparison found = judge(std::move(settled));
-    if (found.ok() || !levels_pass || !given_.hint) return found;
-    for (const Estimator& estimator : estimators_) {
-      Comparison hinted = judge(walk(estimator.refined(start_for(estimator), 0)));
-      if (hinted.right_until() > found.right_until()) found = std::move(hinted);
-    }
-    return found;
   }
 
   [[nodiscard]] Comparison judge(Walk walk) const {
@@ -128,22 +114,8 @@ class Comparer {
     return found;
   }
 
-  [[nodiscard]] Walk longest(const Estimator& estimator, Walk start, double right_until) const {
-    Walk found = search(estimator, estimator.ranges(), std::move(start), right_until);
-    if (found.right_until <= right_until) return found;
-    // Levels may allow an offset that a corner before the fault does not.
-    const auto range = estimator.range_by_gate(found.placement, found.errors.size());
-    if (!range) return found;
-    model::Placement moved = found.placement;
-    moved.offset = std::midpoint(range->first.offset, range->last.offset);
-    Walk other = search(estimator, {&*range, 1}, walk(moved), right_until);
-    // If that spoils the stages before the corner, it is the gate that is out.
-    return other.errors.size() + 1 >= found.errors.size() ? other : found;
-  }
-
   // Searches on a few readings, walks all points under the result, and adds what that turns up.
-  [[nodiscard]] Walk search(const Estimator& estimator, std::span<const PlacementRange> ranges,
-                            Walk best, double right_until) const {
+  [[nodiscard]] Walk search(const Estimator& estimator, Walk best, double right_until) const {
     constexpr int kMostRounds = 24;
     std::vector<Reading> readings = estimator.readings(best.placement.offset, 0, curve_.size());
     Walk last = best;
@@ -154,7 +126,7 @@ class Comparer {
       const double worthwhile = best.right_until + curve_.front().time_tolerance;
       SearchLimits limits{std::max(right_until, worthwhile), given_.measured.end, latest_whole_};
       std::optional<Candidate> found;
-      for (const PlacementRange& range : ranges) {
+      for (const PlacementRange& range : estimator.ranges()) {
         if (const auto better = search_placement(curve_, readings, range, limits)) {
           limits.right_until = found.emplace(*better).right_until;
         }
@@ -240,7 +212,8 @@ void require_sound(model::Sections curve) {
 }
 
 Comparison compare(const Case& given) {
-  return Comparer(given).longest_right();
+  const Comparer comparer(given);
+  return comparer.judge(comparer.settle(-kForever));
 }
 
 std::optional<Comparison> compare_if_near(const Case& given) {

@@ -121,24 +121,6 @@ std::vector<Estimator::Boundary> Estimator::boundaries(std::size_t end) const {
   return found;
 }
 
-std::optional<PlacementRange> Estimator::range_by_gate(const model::Placement& placement,
-                                                       std::size_t end) const {
-  if (has_fixed_offset() || criteria_.has_found_gates) return {};
-  const CornerFinder corners(measured_, criteria_, placement);
-  for (const auto& [left, right, is_gate] : boundaries(end)) {
-    const auto corner = is_gate ? corners.find(curve_[left], curve_[right], 0) : std::nullopt;
-    if (!corner) continue;
-    const double tolerance = curve_[right].time_tolerance;
-    if (std::abs(corner->lateness) <= tolerance + corner->uncertainty) return {};
-    PlacementRange range = ranges_.front();
-    range.first.offset =
-        std::max(range.first.offset, placement.offset + corner->lateness - tolerance);
-    range.last.offset = placement.offset + corner->lateness + tolerance;
-    return range.first.offset <= range.last.offset ? std::optional(range) : std::nullopt;
-  }
-  return {};
-}
-
 model::Placement Estimator::rough() const {
   const auto second_note =
       std::ranges::find_if(curve_, [](const model::Section& section) { return section.note > 0; });

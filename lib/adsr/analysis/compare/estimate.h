@@ -18,12 +18,6 @@ class Estimator {
   /// The placements that the criteria allow, and under which a pass would mean something.
   [[nodiscard]] const std::vector<PlacementRange>& ranges() const { return ranges_; }
 
-  /// The placements whose offset suits the first corner on a gate event in the sections before
-  /// `end`,
-  /// if this one's does not.
-  [[nodiscard]] std::optional<PlacementRange> range_by_gate(const model::Placement& placement,
-                                                            std::size_t end) const;
-
   /// From the heights of both, and the instants at which they first reach half of the first note's.
   [[nodiscard]] model::Placement rough() const;
 

@@ -66,8 +66,7 @@ class Assessor {
  private:
   struct Entry {
     UnjudgedSetting unjudged;
-    std::vector<std::size_t>
-        showings{};  // Its stage's sections in a few notes, the clearest first.
+    std::vector<std::size_t> showings{};  // A few sections of its stage, the clearest first.
   };
 
   struct Fitted {
@@ -103,7 +102,7 @@ class Assessor {
   }
 
   void list_settings() {
-    constexpr std::size_t kMostNotes = 3;
+    constexpr std::size_t kMostShowings = 3;
     for (const model::PlayedNote& played : passed_.notes) {
       const auto known = entries_.lower_bound({played.patch, false, false, 0, false});
       if (known != entries_.end() && known->first.patch == played.patch) continue;
@@ -129,7 +128,7 @@ class Assessor {
           return shows_more(one, other);
         };
         showings.insert(std::ranges::upper_bound(showings, i, more), i);
-        showings.resize(std::min(showings.size(), kMostNotes));
+        showings.resize(std::min(showings.size(), kMostShowings));
       }
     }
   }
@@ -168,7 +167,6 @@ class Assessor {
         found.profile.emplace(std::move(scene), found.settings).contradiction();
     if (!wrong || budget_.is_spent()) return found;
     passed_.placement = wrong->placement;
-
     fail(found.settings[wrong->setting].suspect.blame(wrong->value),
          passed_.curve[found.sections[wrong->setting]]);
     return found;
@@ -230,11 +228,11 @@ class Assessor {
     const bool is_cut = passed_.curve[index + 1].begins_on_gate;
     const bool moves = stage.kind != StageKind::ramp || is_level ||
                        move_of(index) >= kClearMove * section.scale * section.arc.peak;
-    if (stage.kind == StageKind::delay && !is_cut &&
-        !(criteria_.is_absolute && !criteria_.has_found_gates)) {
-      if (criteria_.has_found_gates || section.length() >= clear_length) return Reason::free_offset;
-    }
     if (is_cut) return Reason::cut_short;
+    // Under given gates, only the note-off tells a delay that is long enough to see from an offset.
+    const bool floats =
+        criteria_.has_found_gates || (!criteria_.is_absolute && section.length() >= clear_length);
+    if (stage.kind == StageKind::delay && floats) return Reason::free_offset;
     if (moves && (fits_poorly || criteria_.level_uncertainty > criteria_.level / 10))
       return Reason::modulation;
     if (!moves) return Reason::no_move;

@@ -18,6 +18,7 @@ constexpr double kClearly = 30;
 constexpr double kMisfitGrowth = 3;
 
 constexpr double kNegligible = 1;
+constexpr double kSettled = 0.003;  // Of the error. Fits are compared far more coarsely than this.
 
 // A value that is just far off may be fitted a little nearer, to this share of the distance.
 constexpr double kFittedFar = 0.97;
@@ -26,7 +27,7 @@ constexpr double kFittedFar = 0.97;
 
 Profile::Profile(Scene scene, std::vector<Bounded> settings)
     : scene_(std::move(scene)), settings_(std::move(settings)) {
-  scene_.problem.settled = 0.003;
+  scene_.problem.settled = kSettled;
   move_ = scene_.problem.criteria.time_tolerance(0, scene_.problem.notes.back().period);
   within_tolerance_ = fit(unknowns_from(nullptr, &Bounded::tolerance, move_), kNegligible);
   near_ = fit(unknowns_from(&within_tolerance_, &Bounded::far, 0), kNegligible);
@@ -90,44 +91,58 @@ NoteFit Profile::free_fit(std::size_t setting) const {
                   [](const NoteFit& one, const NoteFit& other) { return one.error < other.error; });
 }
 
-std::optional<Contradiction> Profile::contradiction() const {
-  if (within_tolerance_.error < clearly_above(scene_.noise_error / 2)) return {};
-  std::size_t setting = 0;
-  std::optional<NoteFit> best;
-  for (std::size_t i = 0; i < settings_.size(); ++i) {
-    NoteFit free = free_fit(i);
-    // A decay that is never seen is explained by a time of 0, but a level is the plainer cause.
-    const double lead = settings_[i].suspect.is_time ? 0 : 2 * kNegligible;
-    const double own_lead = settings_[setting].suspect.is_time ? 0 : 2 * kNegligible;
-    if (best && free.error - lead >= best->error - own_lead) continue;
-    setting = i;
-    best = std::move(free);
-  }
-  const double value = best->values[scene_.gates.size() + setting];
-  const double bar = clearly_above(best->error);
-  if (std::abs(value - settings_[setting].suspect.asked()) < kFittedFar * settings_[setting].far ||
-      within_tolerance_.error <= bar)
-    return {};
-  // A setting that has no effect where the others are as asked only makes up for one of those.
+// A setting that has none where the others are as asked can only make up for one of those.
+bool Profile::has_effect(std::size_t setting, double value, const NoteFit& gated) const {
   const std::vector<Unknown> unknowns = unknowns_from(nullptr, &Bounded::tolerance, 0);
-  std::vector<double> values = best->values;
+  std::vector<double> values = gated.values;
   for (std::size_t i = scene_.gates.size(); i < values.size(); ++i)
     values[i] = unknowns[i].guesses.front();
   const double as_asked = evaluate(scene_.problem, unknowns, values).error;
   values[scene_.gates.size() + setting] = value;
-  if (std::abs(evaluate(scene_.problem, unknowns, values).error - as_asked) < kNegligible)
-    return {};
-  // The better fit may owe more to where it put the gates than to the setting.
-  // Where a stage has only a sample or two, each place of its note-on is a minimum of its own.
+  return std::abs(evaluate(scene_.problem, unknowns, values).error - as_asked) >= kNegligible;
+}
+
+// A better fit may owe more to where it put the gates than to its settings. Where a stage has only
+// a sample or two, each place of the note-on is a minimum of its own, so many are tried.
+bool Profile::comes_near_within_tolerance(const NoteFit& better) const {
   constexpr int kPlaces = 8;
+  const double bar = clearly_above(better.error);
+
   for (int place = -kPlaces; place <= kPlaces; ++place) {
-    std::vector<Unknown> again =
-        unknowns_from(place % 2 == 0 ? &*best : nullptr, &Bounded::tolerance, move_);
-    Unknown& first = again.front();
+    std::vector<Unknown> unknowns =
+        unknowns_from(place % 2 == 0 ? &better : nullptr, &Bounded::tolerance, move_);
+    Unknown& first = unknowns.front();
     first.guesses = {
-        std::clamp(best->values.front() + move_ * place / kPlaces, first.low, first.high)};
-    if (fit(again, bar).error <= bar) return {};
+        std::clamp(better.values.front() + move_ * place / kPlaces, first.low, first.high)};
+    if (fit(unknowns, bar).error <= bar) return true;
   }
+  return false;
+}
+
+std::optional<Contradiction> Profile::contradiction() const {
+  if (within_tolerance_.error < clearly_above(scene_.noise_error / 2)) return {};
+  std::size_t setting = 0;
+  std::optional<NoteFit> best;
+  double least_near = within_tolerance_.error;  // Of the fits in which no setting is far off.
+  for (std::size_t i = 0; i < settings_.size(); ++i) {
+    NoteFit free = free_fit(i);
+    const double distance =
+        std::abs(free.values[scene_.gates.size() + i] - settings_[i].suspect.asked());
+    if (distance < kFittedFar * settings_[i].far) {
+      least_near = std::min(least_near, free.error);
+      continue;
+    }
+    // A decay that is never seen is explained by a time of 0, but a level is the plainer cause.
+    const auto rank = [this](std::size_t index, const NoteFit& fit) {
+      return fit.error + (settings_[index].suspect.is_time ? 2 * kNegligible : 0);
+    };
+    if (best && rank(i, free) >= rank(setting, *best)) continue;
+    setting = i;
+    best = std::move(free);
+  }
+  if (!best || least_near <= clearly_above(best->error)) return {};
+  const double value = best->values[scene_.gates.size() + setting];
+  if (!has_effect(setting, value, *best) || comes_near_within_tolerance(*best)) return {};
   const bool shifts =
       !scene_.problem.criteria.is_absolute && !scene_.problem.criteria.has_found_gates;
   return Contradiction{setting, value, best->placement.later_by(shifts ? best->values.front() : 0)};

@@ -27,8 +27,8 @@ class Profile {
  public:
   Profile(Scene scene, std::vector<Bounded> settings);
 
-  /// The one setting that explains the scene clearly better when it is far off than all do within
-  /// their tolerances.
+  /// The one setting that explains the scene clearly better when it is far off than any does when
+  /// it is not.
   [[nodiscard]] std::optional<Contradiction> contradiction() const;
 
   /// Whether the scene is explained clearly worse with the setting at this value. The others may
@@ -45,6 +45,9 @@ class Profile {
   [[nodiscard]] gating::NoteFit fit(const std::vector<gating::Unknown>& unknowns,
                                     double enough) const;
   [[nodiscard]] gating::NoteFit free_fit(std::size_t setting) const;
+  [[nodiscard]] bool has_effect(std::size_t setting, double value,
+                                const gating::NoteFit& gated) const;
+  [[nodiscard]] bool comes_near_within_tolerance(const gating::NoteFit& better) const;
   [[nodiscard]] double clearly_above(double error) const;
 
   Scene scene_;

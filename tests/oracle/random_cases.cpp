@@ -115,7 +115,7 @@ std::vector<Gate> random_gates(Dice& dice, const Case& drawn, int count) {
   const Patch& patch = drawn.patch;
   const double stages = patch.delay + patch.attack.time + patch.hold + patch.decay.time;
   const double period = period_of(drawn.recording);
-  
+
   const int long_one = drawn.hides_gates ? int(dice.between(0, count)) : -1;
   std::vector<Gate> gates;
   double start = dice.chance(0.5) ? 0 : dice.between(0, 0.1);
@@ -182,7 +182,8 @@ std::string Case::describe() const {
              "\nrate {} lead {:.6g} tail {:.3g} gain {:.4g} rest {:.4g} noise {:.3g} bits {} "
              "block {}{} carrier {} at {:.1f} Hz second channel {:.2g}",
              made.rate, made.lead, made.tail, made.gain, made.rest, made.noise, made.bits,
-             made.block, made.joins_blocks ? " joined" : "", int(made.carrier), made.hertz, made.second_gain);
+             made.block, made.joins_blocks ? " joined" : "", int(made.carrier), made.hertz,
+             made.second_gain);
 }
 
 Case random_case(std::uint64_t seed) {
@@ -260,7 +261,8 @@ Patch far_off_patch(const Case& right, std::string& setting) {
 bool shows_every_setting(const Case& drawn) {
   const Patch& patch = drawn.patch;
   const Recording& recording = drawn.recording;
-  const double shortest = std::max(20 * period_of(recording), 100 * recording.block / recording.rate);
+  const double shortest =
+      std::max(20 * period_of(recording), 100 * recording.block / recording.rate);
   const double sustain = std::pow(patch.sustain, patch.power);
   if (recording.noise > 0 || patch.delay > 0 || patch.hold > 0 || std::abs(sustain - 0.5) > 0.3 ||
       std::min({patch.attack.time, patch.decay.time, patch.release.time}) < shortest)

@@ -56,7 +56,10 @@ std::string Patch::json() const {
       R"("curve": {{"attack": {}, "decay": {}, "release": {}}}, "power": {}, "retrigger": "{}", )"
       R"("clamp": false)",
       delay, attack.time, hold, decay.time, sustain, release.time, curve_json(attack),
-      curve_json(decay), curve_json(release), power, is_legato ? "legato" : restarts_from_zero ? "zero" : "level");
+      curve_json(decay), curve_json(release), power,
+      is_legato            ? "legato"
+      : restarts_from_zero ? "zero"
+                           : "level");
 }
 
 double Stretch::at(double time) const {
@@ -168,7 +171,8 @@ std::vector<float> record(const std::vector<double>& levels, const Recording& re
   return samples;
 }
 
-std::vector<std::vector<float>> record_others(const std::vector<double>& levels, Recording recording) {
+std::vector<std::vector<float>> record_others(const std::vector<double>& levels,
+                                              Recording recording) {
   if (recording.second_gain == 0) return {};
   recording.gain *= recording.second_gain;
   recording.noise /= recording.second_gain;

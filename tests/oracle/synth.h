@@ -104,6 +104,7 @@ std::vector<double> levels_of(const Synth& synth, const Recording& recording);
 std::vector<float> record(const std::vector<double>& levels, const Recording& recording);
 
 /// The channels after the first.
-std::vector<std::vector<float>> record_others(const std::vector<double>& levels, Recording recording);
+std::vector<std::vector<float>> record_others(const std::vector<double>& levels,
+                                              Recording recording);
 
 }  // namespace oracle

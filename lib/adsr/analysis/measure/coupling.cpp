@@ -31,7 +31,8 @@ std::optional<Decoupled> undo_ac_coupling(const Signal& signal) {
 
   // From half way between the deepest point of the last swing and its end, no note sounds.
   std::size_t deep = samples.size() - 1;
-  for (std::size_t i = deep; i-- > 0 && sign * (samples[i] - samples[deep]) <= faint;) {
+  for (std::size_t i = deep; i-- > 0;) {
+    if (sign * (samples[i] - samples[deep]) > faint) break;
     if (sign * samples[i] < sign * samples[deep]) deep = i;
   }
   const auto last_sound = static_cast<std::size_t>(

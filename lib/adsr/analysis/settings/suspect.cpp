@@ -136,11 +136,11 @@ class StageSettings {
           std::vector<Stage>& stages = is_release_ ? envelope.release_stages : envelope.stages;
           const auto stage = place_in(stages);
           if (stage == stages.end()) return;
-          const Stage before = *stage;
+          Stage before = *stage;
           // A loop of next to no time would take for ever to trace.
           const Seconds shortest = envelope.loop ? loop_length(envelope) / 10 : Seconds(0);
           edit(*stage, value);
-          if (envelope.loop && loop_length(envelope) < shortest) *stage = before;
+          if (envelope.loop && loop_length(envelope) < shortest) *stage = std::move(before);
         });
         if (!played.dialect_settings || stage_.kind == StageKind::ramp) continue;
         // A knob that is turned later makes all stages anew from these.

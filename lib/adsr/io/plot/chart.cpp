@@ -7,9 +7,9 @@
 
 namespace adsr {
 
-std::string Chart::Interval::setting(bool in_decibels) const {
+std::string Chart::Interval::setting(bool shows_decibels) const {
   if (!level) return readable(Seconds(end - begin));
-  if (in_decibels && *level > 0) return fmt::format("{:.3g} dB", to_db(*level));
+  if (shows_decibels && *level > 0) return fmt::format("{:.3g} dB", to_db(*level));
   return fmt::format("{:.3g}", *level);
 }
 

@@ -24,7 +24,7 @@ struct Chart {
     std::optional<double> level{};  ///< Of a sustain, which lasts as long as the gate may.
 
     /// What a stage is set to: "100 ms", or for a sustain, "0.5" or "-6 dB".
-    [[nodiscard]] std::string setting(bool in_decibels) const;
+    [[nodiscard]] std::string setting(bool shows_decibels) const;
   };
 
   struct Span {

@@ -269,7 +269,12 @@ bool shows_every_setting(const Case& drawn) {
     return false;
   const Synth synth(patch, drawn.gates);
   constexpr std::array kWhole{"idle", "attack", "decay", "sustain", "release", "idle"};
-  return !std::ranges::search(synth.stretches(), kWhole, {}, &Stretch::name).empty();
+  const std::vector<Stretch>& played = synth.stretches();
+  const auto is_named = [](const Stretch& stretch, const char* name) {
+    return stretch.name == name;
+  };
+  return std::search(played.begin(), played.end(), kWhole.begin(), kWhole.end(), is_named) !=
+         played.end();
 }
 
 std::vector<double> faulty_levels(const Case& right, std::string& what) {

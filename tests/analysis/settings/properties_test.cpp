@@ -47,11 +47,12 @@ TEST(SettingsProperties, NoSettingThatIsFarOffPassesInSilence) {
 
 TEST(SettingsProperties, RareRightSignalsPass) {
   for (const std::uint64_t seed : {
-           835U,    // A legato note holds the gate at the end of a scene.
-           1299U,   // A short log whose noise shows only in its silences.
-           3894U,   // A decay without any fall could make up for the corner of a block.
-           12304U,  // A peak of one block, whose note-on may lie in many places.
-           13756U,  // An attack is taken for the note before, until both are fitted again.
+           835U,     // A legato note holds the gate at the end of a scene.
+           1299U,    // A short log whose noise shows only in its silences.
+           3894U,    // A decay without any fall could make up for the corner of a block.
+           12304U,   // A peak of one block, whose note-on may lie in many places.
+           13756U,   // An attack is taken for the note before, until both are fitted again.
+           500287U,  // A release under noise that has no turn of its own.
        }) {
     const oracle::Case drawn = oracle::coarse_case(seed);
     EXPECT_TRUE(trial_of(drawn, drawn.patch).ok()) << seed;

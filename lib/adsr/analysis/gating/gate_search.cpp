@@ -174,9 +174,19 @@ class GateSearch {
     NoteFit best = fit_notes(problem, unknowns);
     const double noise = is_clean() ? 0 : static_cast<double>(problem.readings.size()) / 25;
     if (best.error <= kExactFit + noise) return best;
+    const auto try_again = [&] {
+      if (NoteFit other = fit_notes(problem, unknowns); other.error < best.error)
+        best = std::move(other);
+    };
     unknowns[1].guesses = starts;
-    NoteFit other = fit_notes(problem, unknowns);
-    return other.error < best.error ? other : best;
+    try_again();
+    // A release that sets off much as the stage that it cuts has no turn of its own.
+    unknowns[0].guesses.resize(1);
+    for (const measure::Reading& reading : problem.readings)
+      unknowns[0].guesses.push_back(reading.time);
+    unknowns[1].guesses = {best.values[1]};
+    try_again();
+    return best;
   }
 
   // Silence shows the rest level better than a fit does, which errors of time pull aside.

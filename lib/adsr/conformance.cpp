@@ -8,7 +8,7 @@
 #include <ostream>
 
 #include "adsr/analysis/check/attempt.h"
-#include "adsr/analysis/measure/measure.h"
+#include "adsr/analysis/measure/measured.h"
 #include "adsr/analysis/probe/check.h"
 #include "adsr/core/limits.h"
 #include "adsr/core/text.h"

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "adsr/analysis/gating/gate_search.h"
-#include "adsr/analysis/measure/measure.h"
+#include "adsr/analysis/measure/measured.h"
 #include "tests/support/foreign_signals.h"
 
 namespace adsr::test {
@@ -17,11 +17,12 @@ TEST(GateSearch, FindsHeldCutAndRetriggeredGatesBetweenFrames) {
   compare::Case given{measure::measure_control(signal),
                       {},
                       {kControlTimeTolerance, kControlLevelTolerance, signal.rate}};
-  const auto spans = measure::find_control_notes(signal, {.level = 1}, 0.004);
+  const measure::Rest rest = possible_rests(given.measured).front();
+  const auto spans = find_control_notes(given.measured.traces.front(), rest, 0.004);
   ASSERT_EQ(spans.size(), gates.size());
   for (std::size_t i = 0; i < spans.size(); ++i) given.notes.push_back({{envelope}, i});
 
-  gating::find_gates(given, spans, polarities_of(given.measured).front(), {});
+  gating::find_gates(given, spans, rest, {});
   EXPECT_NEAR(given.hint->gain, 5, 0.005);
   for (std::size_t i = 0; i < gates.size(); ++i) {
     const reference::Note& found = given.notes[i].note;

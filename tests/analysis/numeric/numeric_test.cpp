@@ -1,10 +1,7 @@
 #include <gtest/gtest.h>
 
-#include <numeric>
-
 #include "adsr/analysis/numeric/least_squares.h"
 #include "adsr/analysis/numeric/line_fit.h"
-#include "adsr/analysis/numeric/statistics.h"
 
 namespace adsr::test {
 namespace {
@@ -40,15 +37,6 @@ TEST(LineFit, PointsAtOnePlaceHaveNoSlope) {
   numeric::LineFit line;
   for (const double y : {1, 2}) line.add(0.3, y, 1);
   EXPECT_FALSE(line.has_slope());
-}
-
-TEST(GradedRuns, CoverEveryPointAndAreFinestAtBothEnds) {
-  for (const std::size_t count : {1U, 2U, 19U, 1000U, 1'000'000U}) {
-    const std::vector<std::size_t> runs = numeric::graded_runs(count);
-    EXPECT_EQ(std::reduce(runs.begin(), runs.end()), count);
-    EXPECT_EQ(runs.front() + runs.back(), 2U);
-    EXPECT_LT(runs.size(), 50U);
-  }
 }
 
 }  // namespace

@@ -29,7 +29,7 @@ Alignment alignment_of(const model::Placement& placement, const Measured& measur
             .offset = Seconds(placement.offset),
             .gain = std::sqrt(placement.gain) * measured.crest,
             .noise = std::sqrt(noise.floor / placement.gain),
-            .period = Seconds(measured.series.front().period)};
+            .period = Seconds(measured.traces.front().period)};
   }
   const bool is_step_up = std::abs(placement.offset * measured.rate + 1) < kOnFrame;
   const bool rests_at_zero = std::abs(placement.rest / placement.gain) < kExactLevelTolerance;
@@ -38,7 +38,7 @@ Alignment alignment_of(const model::Placement& placement, const Measured& measur
           .offset = Seconds(is_step_up ? 0 : placement.offset + 0.0),
           .gain = placement.gain,
           .rest = rests_at_zero ? 0 : placement.rest,
-          .noise = std::sqrt(noise.constant) / std::abs(placement.gain),
+          .noise = std::sqrt(noise.variance) / std::abs(placement.gain),
           .starts_one_step_up = is_step_up};
 }
 

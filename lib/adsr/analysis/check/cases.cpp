@@ -6,7 +6,7 @@
 
 #include "adsr/analysis/check/played_notes.h"
 #include "adsr/analysis/gating/starts.h"
-#include "adsr/analysis/measure/measure.h"
+#include "adsr/analysis/measure/measured.h"
 #include "adsr/analysis/measure/noise.h"
 
 namespace adsr {
@@ -58,7 +58,7 @@ Cases::Cases(const Score& score, const Signal& signal, const AgainstOptions& opt
       finds_gates_(options.finds_gates),
       notes_(played_notes(score, options.role)),
       measured_(measure::measure_control(signal)),
-      polarities_(polarities_of(measured_)) {}
+      rests_(possible_rests(measured_)) {}
 
 Cases::Cases(const Score& score, const measure::Follower& follower,
              const std::optional<Voicing>& voicing, const AgainstOptions& options)
@@ -85,7 +85,7 @@ Cases::Cases(const Score& score, const measure::Follower& follower,
   }
   measured_ = measure::measure_tones(follower, floor, starts);
   if (voicing) hidden_by_voice_ = take_out_voice(measured_, follower, *voicing);
-  polarities_ = polarities_of(measured_);
+  rests_ = possible_rests(measured_);
 }
 
 Cases Cases::for_score(const Score& score) const {
@@ -107,18 +107,18 @@ explain::CaseMaker Cases::case_maker(std::size_t index) const {
       return given;
     };
   }
-  const measure::Polarity polarity = polarities_[index];
+  const measure::Rest rest = rests_[index];
   const double usual = criteria_for(*options_, SignalKind::control, signal_->rate).level;
-  const Spans all = measured_.is_tone() ? tone_spans_ : control_spans(polarity, usual);
+  const Spans all = measured_.is_tone() ? tone_spans_ : control_spans(rest, usual);
   return [=, this](const Measured& measured, const model::Criteria& criteria,
                    const gating::GateOptions& options) {
     const bool is_other = !measured.is_tone() && criteria.level != usual;
     const Spans spans =
-        spans_within(measured, is_other ? control_spans(polarity, criteria.level) : all);
+        spans_within(measured, is_other ? control_spans(rest, criteria.level) : all);
     Case given{measured, ungated_notes(*score_, options_->role, spans.size()), criteria};
     for (std::size_t i = 0; i < spans.size(); ++i)
       given.notes[i].period = period_at(spans[i].onset);
-    gating::find_gates(given, spans, polarity, options);
+    gating::find_gates(given, spans, rest, options);
     return given;
   };
 }
@@ -127,14 +127,13 @@ Spans Cases::joined(const Spans& spans) const {
   return gating::join_spans(spans, *notes_.front().note.envelope);
 }
 
-Spans Cases::control_spans(const measure::Polarity& polarity, double tolerance) const {
-  const measure::Rest rest{polarity.rest, polarity.sign, std::sqrt(measured_.noise().constant)};
-  return joined(find_control_notes(*signal_, rest, kRiseOfANote * tolerance));
+Spans Cases::control_spans(const measure::Rest& rest, double tolerance) const {
+  return joined(find_control_notes(measured_.traces.front(), rest, kRiseOfANote * tolerance));
 }
 
-// Of the note that begins about then; its series begins within two windows.
+// Of the note that begins about then; its trace begins within two windows.
 double Cases::period_at(double start) const {
-  return measured_.series_at(start + 3 * measured_.series_at(start).window).period;
+  return measured_.trace_at(start + 3 * measured_.trace_at(start).window).period;
 }
 
 }  // namespace adsr

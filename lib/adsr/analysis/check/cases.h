@@ -30,7 +30,7 @@ class Cases {
   [[nodiscard]] Cases for_score(const Score& score) const;
 
   /// Gates are found for one polarity at a time. Given ones serve for both.
-  [[nodiscard]] std::size_t count() const { return finds_gates_ ? polarities_.size() : 1; }
+  [[nodiscard]] std::size_t count() const { return finds_gates_ ? rests_.size() : 1; }
 
   [[nodiscard]] explain::CaseMaker case_maker(std::size_t index) const;
 
@@ -38,7 +38,7 @@ class Cases {
   using Spans = std::vector<measure::NoteSpan>;
 
   [[nodiscard]] Spans joined(const Spans& spans) const;
-  [[nodiscard]] Spans control_spans(const measure::Polarity& polarity, double tolerance) const;
+  [[nodiscard]] Spans control_spans(const measure::Rest& rest, double tolerance) const;
   [[nodiscard]] double period_at(double start) const;
 
   const Score* score_;
@@ -48,7 +48,7 @@ class Cases {
   double hidden_by_voice_ = 0;  // A share of the peak.
   model::Notes notes_;
   measure::Measured measured_;
-  std::vector<measure::Polarity> polarities_;
+  std::vector<measure::Rest> rests_;
   Spans tone_spans_;
   double tone_offset_ = 0;  // A rough one, by which to tell each given note's pitch.
 };

@@ -66,8 +66,8 @@ measure::Follower ToneReading::follower_of(const Signal& signal) const {
 bool is_steady(const measure::Follower& follower, std::span<const measure::NoteSpan> spans) {
   return std::ranges::all_of(spans, [&follower](const measure::NoteSpan& span) {
     const measure::Excerpt note = follower.excerpt(span.begin, span.end);
-    return !note.carrier.hertz || separate::is_steady({follower.signal(), note.trace,
-                                                       *note.carrier.hertz, follower.floor_rms()});
+    return !note.carrier.hertz ||
+           separate::is_steady({follower.signal(), note.trace, *note.carrier.hertz});
   });
 }
 

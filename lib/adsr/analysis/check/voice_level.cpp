@@ -116,24 +116,23 @@ std::optional<Score> at_heard_pitches(Score score, const Analysis& heard) {
   return differs ? std::optional(std::move(score)) : std::nullopt;
 }
 
-// Levels at one point of a series.
+// Levels at one point of a trace.
 struct VoicePoint {
   double signal;
   double sound;
   double envelope;
 };
 
-std::vector<VoicePoint> points_of(const measure::Series& series, const measure::Follower& follower,
+std::vector<VoicePoint> points_of(const measure::Trace& trace, const measure::Follower& follower,
                                   const Voicing& voicing, model::Sections curve) {
-  const double first = series.time(series.points.begin);
   const measure::Trace sound =
-      follower.follow(voicing.sound, first, series.time(series.points.end), series.window);
+      follower.follow(voicing.sound, trace.begin, trace.time(trace.size()), trace.window);
   std::vector<VoicePoint> points;
-  for (const float power : series.from(series.points.begin).first(series.points.size())) {
-    const double time = first + static_cast<double>(points.size()) / series.rate - voicing.offset;
-    points.push_back({std::sqrt(std::max(power - series.noise.floor, 0.0)),
+  for (const float level : trace.levels) {
+    const double time = trace.time(points.size()) - voicing.offset;
+    points.push_back({std::sqrt(std::max(trace.value_of(level) - trace.noise.floor, 0.0)),
                       sound.levels[std::min(points.size(), sound.size() - 1)],
-                      level_at(curve, time, {series.window, series.window})});
+                      level_at(curve, time, {trace.window, trace.window})});
   }
   return points;
 }
@@ -190,9 +189,9 @@ double take_out_voice(measure::Measured& measured, const measure::Follower& foll
   const double peak = highest_level(curve);
   std::vector<std::vector<VoicePoint>> all;
   VoicePoint energy{};
-  for (const measure::Series& series : measured.series) {
+  for (const measure::Trace& trace : measured.traces) {
     for (const auto& [signal, sound, envelope] :
-         all.emplace_back(points_of(series, follower, voicing, curve)))
+         all.emplace_back(points_of(trace, follower, voicing, curve)))
       energy = {energy.signal + signal * signal, energy.sound + sound * sound,
                 energy.envelope + envelope * envelope};
   }
@@ -204,19 +203,18 @@ double take_out_voice(measure::Measured& measured, const measure::Follower& foll
   double factor = 1;
   measured.highest = 0;
   for (std::size_t i = 0; i < all.size(); ++i) {
-    measure::Series& series = measured.series[i];
-    const auto powers = std::make_shared<std::vector<float>>();
+    measure::Trace& trace = measured.traces[i];
+    std::vector<float> levels;
     for (const auto& [signal, sound, envelope] : all[i]) {
       if (envelope > kAudible * peak) factor = sound / sound_gain / envelope;
       if (factor < kFaintest) hidden = std::max(hidden, envelope / peak);
       const double level =
           gain * envelope + (signal - gain * sound / sound_gain) / std::max(factor, kFaintest);
-      powers->push_back(static_cast<float>(std::pow(std::max(level, 0.0), 2) + series.noise.floor));
-      measured.highest = std::max<double>(measured.highest, powers->back());
+      levels.push_back(
+          static_cast<float>(std::hypot(std::max(level, 0.0), trace.noise.floor_rms())));
     }
-    series.from = [powers, first = series.points.begin](Frame index) {
-      return std::span(*powers).subspan(std::size_t(index - first));
-    };
+    trace = trace.with_levels(std::move(levels));
+    measured.highest = std::max(measured.highest, trace.value_of(trace.highest()));
   }
   return hidden;
 }

@@ -36,8 +36,8 @@ class Comparer {
     for (model::Section& section : curve_) section.level_tolerance *= share;
     if (criteria_.needs_end) latest_whole_ = given.measured.end - earliest_end(curve_);
     if (criteria_.placement) return;
-    for (const measure::Polarity& polarity : polarities_of(given.measured)) {
-      estimators_.emplace_back(given.measured, curve_, criteria_, polarity);
+    for (const measure::Rest& rest : possible_rests(given.measured)) {
+      estimators_.emplace_back(given.measured, curve_, criteria_, rest);
     }
   }
 
@@ -227,9 +227,9 @@ Trial compare_exactly(std::function<std::span<const float>(Frame)> samples_from,
                       std::span<const reference::Note> notes, SampleRate rate) {
   constexpr Frame kIdleFrames = 4096;  // Checked before the first note, and after the last.
   const model::Criteria criteria = model::exact_criteria(rate);
-  const Frame first = std::max<Frame>(rate.frame_at(Seconds(notes.front().start)) - kIdleFrames, 0);
-  measure::Measured measured{
-      .series = {{std::move(samples_from), {first, kLastFrame}, 0, criteria.rate}},
+  measure::Pages pages{std::move(samples_from), kLastFrame};
+  const measure::Measured measured{
+      .traces = {{.levels = {}, .rate = criteria.rate, .pages = &pages}},
       .rate = criteria.rate,
       .end = kForever};
   model::Notes played;
@@ -237,10 +237,12 @@ Trial compare_exactly(std::function<std::span<const float>(Frame)> samples_from,
   const model::Placement placement;
   Judge judge(measured, criteria, placement);
   trace_sections(played, criteria, [&](const model::Section& section) {
-    if (section.arc.end == kForever) {
-      measured.series[0].points.end = rate.frame_at(Seconds(section.arc.begin)) + kIdleFrames;
-    }
-    judge.take(section, check_levels(measured, {&section, 1}, 0, placement));
+    model::Section walked = section;
+    if (section.arc.begin == -kForever)
+      walked.arc.begin = section.arc.end - rate.time_of(kIdleFrames).count();
+    if (section.arc.end == kForever)
+      pages.count = rate.frame_at(Seconds(section.arc.begin)) + kIdleFrames;
+    judge.take(section, check_levels(measured, {&walked, 1}, 0, placement));
   });
   return std::move(judge).finish();
 }

@@ -95,12 +95,12 @@ class CornerSearch {
         criteria_(criteria),
         placement_(placement),
         due_(right.arc.begin + placement.offset),
-        series_(measured.series_at(due_)),
+        trace_(measured.trace_at(due_)),
         power_(std::max(left.arc.power, right.arc.power)),
         sides_{side_of(left, -1), side_of(right, 1)},
         shorter_(std::min(left.length(), right.length())),
         block_(static_cast<double>(criteria.block) / criteria.rate),
-        guard_(series_.window + (criteria.is_exact ? 0 : block_)) {}
+        guard_(trace_.window + (criteria.is_exact ? 0 : block_)) {}
 
   [[nodiscard]] std::optional<Corner> find(double drift) const {
     if (!has_corner()) return {};
@@ -126,7 +126,7 @@ class CornerSearch {
     constexpr double kLeastTurn = 10;
     if (!has_corner() ||
         shorter_ <
-            kFewestGuards * guard_ + kFewestPoints / series_.rate / (placement_.is_power ? 4 : 1) ||
+            kFewestGuards * guard_ + kFewestPoints / trace_.rate / (placement_.is_power ? 4 : 1) ||
         sides_[0].section->time_tolerance > kMostSteps * shorter_ / 8) {
       return false;
     }
@@ -177,7 +177,7 @@ class CornerSearch {
   }
 
   [[nodiscard]] bool has_corner() const {
-    if (shorter_ < 2 * guard_ + kFewestCells / series_.rate) return false;
+    if (shorter_ < 2 * guard_ + kFewestCells / trace_.rate) return false;
     const model::Section& left = *sides_[0].section;
     const model::Section& right = *sides_[1].section;
     if (left.changes_gain || right.changes_gain) return false;
@@ -214,7 +214,7 @@ class CornerSearch {
     const double wanted = level_at({side.section, 1}, time, reading->smoothing);
     // Neighbouring cells of few points share their noise.
     const double sharing =
-        std::sqrt(std::max(series_.noise.shared_by / ((last - first) * series_.rate), 1.0));
+        std::sqrt(std::max(trace_.noise.shared_by / ((last - first) * trace_.rate), 1.0));
     const double margin = sharing * placement_.level_margin(reading->value, reading->margin) +
                           rounding_between(side, std::abs(time - side.boundary()));
     return SidePoint{raw(wanted) - side.level, raw(placement_.level_of(reading->value)),
@@ -226,15 +226,15 @@ class CornerSearch {
     const double corner = due_ + lateness;
     const double at_hand = side.direction < 0 ? corner - measured_.begin : measured_.end - corner;
     const double farthest =
-        std::min({reach + guard_, 0.8 * section.length() - guard_, at_hand - series_.window});
+        std::min({reach + guard_, 0.8 * section.length() - guard_, at_hand - trace_.window});
     const double nearest = guard_ + (farthest - guard_) / 4;
-    const double shortest_cell = std::max(1 / series_.rate, block_) * (1 + 1e-9);
+    const double shortest_cell = std::max(1 / trace_.rate, block_) * (1 + 1e-9);
     const int cells =
         static_cast<int>(std::clamp((farthest - nearest) / shortest_cell, 0.0, kMostCells));
     // The rest level stands in for silence that is not there, or that a root would blow up.
     const bool is_silent = section.arc.is_flat() && side.level == 0;
     if (is_silent && (cells < kFewestCells || placement_.is_power || power_ != 1)) {
-      const bool is_known = !series_.noise.exists() || placement_.is_power;
+      const bool is_known = !trace_.noise.exists() || placement_.is_power;
       const double silence = std::min(reach / 4, section.length() / 2);  // A note may follow.
       return SideFit{
           {0, 1, 0, is_known ? 0 : raw(criteria_.level), true}, silence + guard_, reach + guard_};
@@ -285,11 +285,11 @@ class CornerSearch {
     std::optional<Corner> best;
     for (double reach = std::min(kLongestSide * shorter_,
                                  std::max(finite_length(sides_[0]), finite_length(sides_[1])));
-         reach * series_.rate > kFewestCells; reach /= 3) {
+         reach * trace_.rate > kFewestCells; reach /= 3) {
       const std::optional<Corner> found = settle(best ? best->lateness : lateness, reach);
       // Under noise, fewer points only get worse from here. A wrong shape may get worse first.
       const bool is_worse = best && found && found->uncertainty > 2 * best->uncertainty;
-      if (is_worse && series_.noise.exists()) break;
+      if (is_worse && trace_.noise.exists()) break;
       if (found && (!best || found->uncertainty < best->uncertainty)) best = found;
       if (best && best->uncertainty * criteria_.rate < kFineEnough) break;
     }
@@ -346,7 +346,7 @@ class CornerSearch {
   // rounds its corner, the shapes meet at a place that the samples do not pass.
   [[nodiscard]] double stray_of(const Side& side, const SideFit& fit, double lateness) const {
     double stray = 0;
-    for (double far = fit.nearest; far / 2 > guard_ + 1 / series_.rate; far /= 2) {
+    for (double far = fit.nearest; far / 2 > guard_ + 1 / trace_.rate; far /= 2) {
       const double begin = due_ + lateness + (side.direction < 0 ? -far : far / 2);
       const std::optional<SidePoint> cell = cell_between(side, begin, begin + far / 2, lateness);
       if (!cell) continue;
@@ -369,17 +369,17 @@ class CornerSearch {
       return std::abs(raw(placement_.level_of(point.value)) - fits[index].shape.at_corner -
                       fits[index].shape.height * rise);
     };
-    const FrameRange range = series_.between(due_ + lateness - fits[0].nearest,
-                                             due_ + lateness + fits[1].nearest + 1 / series_.rate);
+    const FrameRange range = trace_.points_between(
+        due_ + lateness - fits[0].nearest, due_ + lateness + fits[1].nearest + 1 / trace_.rate);
     FrameRange left = range;
     while (!left.empty()) {
       const Frame middle = (left.begin + left.end) / 2;
-      const Reading point = series_.read({middle, middle + 1});
+      const Reading point = trace_.read_point(middle);
       left = miss(0, point) < miss(1, point) ? FrameRange{middle + 1, left.end}
                                              : FrameRange{left.begin, middle};
     }
-    const double after = series_.time(left.begin) - due_;
-    const double step = 1 / series_.rate;
+    const double after = trace_.time(left.begin) - due_;
+    const double step = 1 / trace_.rate;
     // A signal that begins or ends with the jump may have lost any length of what lay beyond.
     if (left.begin == range.end || (left.begin == range.begin && after > lateness + step))
       return {};
@@ -395,12 +395,12 @@ class CornerSearch {
 
   // Noise can lead the halving to where the two shapes cross, and nothing jumps.
   [[nodiscard]] bool jumps_before(Frame index) const {
-    const auto reach = static_cast<Frame>(std::ceil(guard_ * series_.rate - kOnFrame));
+    const auto reach = static_cast<Frame>(std::ceil(guard_ * trace_.rate - kOnFrame));
     const FrameRange around{index - std::max<Frame>(reach, 1), index + std::max<Frame>(reach, 1)};
     const double size = sides_[0].section->last_level - sides_[1].section->first_level;
     const auto level_at = [this](Frame point, double& margin) {
-      if (point < series_.points.begin || point >= series_.points.end) return 0.0;
-      const Reading reading = series_.read({point, point + 1});
+      if (point < 0 || point >= trace_.points().end) return 0.0;
+      const Reading reading = trace_.read_point(point);
       margin += placement_.level_margin(reading.value, reading.margin);
       return placement_.level_of(reading.value);
     };
@@ -414,7 +414,7 @@ class CornerSearch {
   const model::Criteria& criteria_;
   const model::Placement& placement_;
   double due_;  // In the signal.
-  const measure::Series& series_;
+  const measure::Trace& trace_;
   double power_;
   std::array<Side, 2> sides_;
   double shorter_;

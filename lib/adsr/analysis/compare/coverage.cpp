@@ -92,7 +92,7 @@ std::optional<Fault> note_like_click(const Comparison& comparison,
     const double whole = length_of(comparison.notes[section.note].note.envelope->stages).count();
     if (section.arc.begin - begin >= std::min(kLongestClick + section.period, whole / 2)) continue;
     const double time = begin + comparison.placement.offset;
-    const double window = measured.series_at(time).window;
+    const double window = measured.trace_at(time).window;
     if (band_at(curve, section.arc.begin, {window, window}, kLongestClick).high <=
         section.level_tolerance)
       continue;

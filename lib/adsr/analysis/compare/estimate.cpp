@@ -28,14 +28,14 @@ double plain_if_near(double value, double step, double near) {
 }  // namespace
 
 Estimator::Estimator(const measure::Measured& measured, model::Sections curve,
-                     const model::Criteria& criteria, const measure::Polarity& polarity)
+                     const model::Criteria& criteria, const measure::Rest& rest)
     : measured_(measured),
       curve_(curve),
       criteria_(criteria),
-      polarity_(polarity),
-      smoothing_{measured.series.front().window, measured.series.front().window},
+      rest_(rest),
+      smoothing_{measured.traces.front().window, measured.traces.front().window},
       highest_(highest_level(curve, smoothing_)),
-      gain_(polarity.sign * polarity.height / std::pow(highest_, measured.is_tone() ? 2 : 1)) {
+      gain_(rest.polarity * rest.height / std::pow(highest_, measured.is_tone() ? 2 : 1)) {
   find_ranges();
 }
 
@@ -56,8 +56,8 @@ void Estimator::find_ranges() {
     most = std::min(most, std::max(2.0, 2 * highest_ / shown));
   }
   PlacementRange range{
-      {0, gain_ * std::pow(kLeastGain, exponent), measured_.lowest - polarity_.height, is_tone},
-      {0, gain_ * std::pow(most, exponent), measured_.highest + polarity_.height, is_tone}};
+      {0, gain_ * std::pow(kLeastGain, exponent), measured_.lowest - rest_.height, is_tone},
+      {0, gain_ * std::pow(most, exponent), measured_.highest + rest_.height, is_tone}};
   if (is_tone || criteria_.is_absolute) {
     range.first.rest = 0;
     range.last.rest = kFloorUncertainty * measured_.noise().floor;
@@ -78,8 +78,7 @@ void Estimator::find_ranges() {
     return;
   }
   // The note has begun once the signal has moved by more than silence can.
-  const measure::Series& series = measured_.series.front();
-  const measure::Reading first = series.read({series.points.begin, series.points.begin + 1});
+  const measure::Reading first = measured_.traces.front().read_point(0);
   const model::Placement plain{0, gain_, is_tone ? 0 : first.value, is_tone};
   const double level = plain.level_of(first.value);
   const double move = 4 * criteria_.level + 2 * plain.level_margin(first.value, first.margin);
@@ -98,15 +97,16 @@ void Estimator::find_ranges() {
 
 // When the values first leave a span, by a straight line between two points.
 double Estimator::first_time_beyond(double low, double high) const {
-  for (const measure::Series& series : measured_.series) {
-    const auto values = series.from(series.points.begin).first(series.points.size());
-    const auto beyond =
-        std::ranges::find_if(values, [=](double value) { return value < low || value > high; });
-    if (beyond == values.end()) continue;
-    const double time = series.time(series.points.begin + (beyond - values.begin()));
-    if (beyond == values.begin()) return time;
-    const double passed = *beyond - std::clamp<double>(*beyond, low, high);
-    return time - passed / (*beyond - beyond[-1]) / series.rate;
+  for (const measure::Trace& trace : measured_.traces) {
+    const auto beyond = std::ranges::find_if(trace.levels, [&](double level) {
+      return trace.value_of(level) < low || trace.value_of(level) > high;
+    });
+    if (beyond == trace.levels.end()) continue;
+    const double time = trace.time(beyond - trace.levels.begin());
+    if (beyond == trace.levels.begin()) return time;
+    const double value = trace.value_of(*beyond);
+    const double passed = value - std::clamp(value, low, high);
+    return time - passed / (value - trace.value_of(beyond[-1])) / trace.rate;
   }
   return measured_.end;
 }
@@ -126,11 +126,10 @@ model::Placement Estimator::rough() const {
       std::ranges::find_if(curve_, [](const model::Section& section) { return section.note > 0; });
   const double first_height = highest_level({curve_.begin(), second_note}, smoothing_);
   const double half = (first_height > 0 ? first_height : highest_) / 2;
-  const double value = polarity_.rest + gain_ * (measured_.is_tone() ? half * half : half);
+  const double value = rest_.level + gain_ * (measured_.is_tone() ? half * half : half);
   const double reached =
       gain_ > 0 ? first_time_beyond(-kForever, value) : first_time_beyond(value, kForever);
-  return allowed(
-      {reached - first_time_at(curve_, half), gain_, polarity_.rest, measured_.is_tone()});
+  return allowed({reached - first_time_at(curve_, half), gain_, rest_.level, measured_.is_tone()});
 }
 
 model::Placement Estimator::allowed(model::Placement placement) const {

@@ -13,7 +13,7 @@ namespace adsr::compare {
 class Estimator {
  public:
   Estimator(const measure::Measured& measured, model::Sections curve,
-            const model::Criteria& criteria, const measure::Polarity& polarity);
+            const model::Criteria& criteria, const measure::Rest& rest);
 
   /// The placements that the criteria allow, and under which a pass would mean something.
   [[nodiscard]] const std::vector<PlacementRange>& ranges() const { return ranges_; }
@@ -50,7 +50,7 @@ class Estimator {
   const measure::Measured& measured_;
   model::Sections curve_;
   const model::Criteria& criteria_;
-  measure::Polarity polarity_;
+  measure::Rest rest_;
   model::Smoothing smoothing_;
   double highest_;
   double gain_;  // That would give both the same height.

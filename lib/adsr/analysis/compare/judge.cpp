@@ -137,7 +137,7 @@ void Judge::check_from_corner(OpenStage& stage) {
   const model::Section& whole = stage.first;
   if (criteria_.is_exact || trial_.fault || !stage.start || whole.arc.is_flat()) return;
   const double begin = whole.arc.begin;
-  const double window = measured_.series_at(begin + placement_.offset).window;
+  const double window = measured_.trace_at(begin + placement_.offset).window;
   const model::Placement shifted = placement_.later_by(stage.start->lateness);
   const auto tolerance_after = [&](double time) {
     return criteria_.time_tolerance(time, whole.period) + stage.start->uncertainty;
@@ -177,10 +177,11 @@ std::optional<cause::SoundInSilence> Judge::idle_problem(const model::Section& i
     return {};
   }
   const std::string before = open_ ? open_->finding.name : "";
-  const measure::Series& series = measured_.series_at(worst.reading.time);
-  const FrameRange points = series.between(worst.reading.time, idle.arc.end + placement_.offset);
+  const measure::Trace& trace = measured_.trace_at(worst.reading.time);
+  const FrameRange points =
+      trace.points_between(worst.reading.time, idle.arc.end + placement_.offset);
   if (std::isfinite(idle.arc.begin) && points.size() > 1) {
-    const measure::Reading last = series.read({points.end - 1, points.end});
+    const measure::Reading last = trace.read_point(points.end - 1);
     const double level = placement_.level_of(last.value);
     if (std::abs(level) > idle.level_tolerance + placement_.level_margin(last.value, last.margin) &&
         2 * errors.departures > points.size()) {

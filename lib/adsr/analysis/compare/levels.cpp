@@ -11,7 +11,7 @@
 namespace adsr::compare {
 namespace {
 
-using measure::Series;
+using measure::Trace;
 
 constexpr std::size_t kChunk = reference::Arc::kMostFilled;
 constexpr Frame kGrowth = 4;  // From one length of average to the next.
@@ -30,9 +30,9 @@ struct Run {
 
 class SectionWalk {
  public:
-  SectionWalk(const Series& series, model::Sections curve, std::size_t index,
+  SectionWalk(const Trace& trace, model::Sections curve, std::size_t index,
               const model::Placement& placement, LevelErrors& errors)
-      : series_(series),
+      : trace_(trace),
         curve_(curve),
         section_(curve[index]),
         placement_(placement),
@@ -40,18 +40,18 @@ class SectionWalk {
         errors_(errors) {}
 
   void walk(FrameRange points) {
-    const double edge = section_.time_tolerance + series_.window;
-    const FrameRange inner = series_.between(section_.arc.begin + placement_.offset + edge,
-                                             section_.arc.end + placement_.offset - edge);
+    const double edge = section_.time_tolerance + trace_.window;
+    const FrameRange inner = trace_.points_between(section_.arc.begin + placement_.offset + edge,
+                                                   section_.arc.end + placement_.offset - edge);
     add_scales(points.size());
     const bool is_bare = has_bare_law() && !points.empty();
     if (is_bare)
       section_.arc.law.fill_rises(std::span(rises_).first(std::min(kChunk, points.size())),
-                                  1 / series_.rate);
+                                  1 / trace_.rate);
     for (Frame first = points.begin; first < points.end && !std::isnan(errors_.largest);) {
       const bool is_inner = first >= inner.begin && first < inner.end;
       const Frame end = is_inner ? inner.end : first < inner.begin ? inner.begin : points.end;
-      std::span<const float> values = series_.from(first);
+      std::span<const float> values = trace_.from(first);
       values = values.first(std::min({values.size(), kChunk, points.within({first, end}).size()}));
       if (!is_bare || !is_well_on_law(first, values)) {
         fill_band(first, values.size(), is_inner);
@@ -77,9 +77,9 @@ class SectionWalk {
   void add_scales(std::size_t points) {
     for (Frame count = 1;; count *= kGrowth) {
       const auto size = static_cast<double>(count);
-      const double deviations = series_.noise.exists() ? series_.deviations(size) : 0;
+      const double deviations = trace_.noise.exists() ? trace_.deviations(size) : 0;
       const double margin =
-          deviations * series_.noise.standard_error(0, size) / std::abs(placement_.gain);
+          deviations * trace_.noise.standard_error(0, size) / std::abs(placement_.gain);
       scales_.push_back({count, deviations, placement_.is_power ? 0 : margin});
       const bool can_tell =
           placement_.is_power ? deviations == 0 : margin <= section_.level_tolerance / 4;
@@ -97,12 +97,12 @@ class SectionWalk {
     if (is_inner && section_.arc.is_flat()) {
       std::fill_n(lows_.begin(), count, section_.first_level);
       std::fill_n(highs_.begin(), count, section_.first_level);
-    } else if (is_inner && series_.window == 0) {
-      fill_inner_band(series_.time(first) - placement_.offset, count);
+    } else if (is_inner && trace_.window == 0) {
+      fill_inner_band(trace_.time(first) - placement_.offset, count);
     } else {
       for (std::size_t i = 0; i < count; ++i) {
-        const double time = series_.time(first + static_cast<Frame>(i)) - placement_.offset;
-        const model::Band band = band_at(curve_, time, {series_.window, series_.window}, slack);
+        const double time = trace_.time(first + static_cast<Frame>(i)) - placement_.offset;
+        const model::Band band = band_at(curve_, time, {trace_.window, trace_.window}, slack);
         lows_[i] = band.low;
         highs_[i] = band.high;
       }
@@ -114,7 +114,7 @@ class SectionWalk {
     const double slack = section_.time_tolerance;
     std::array<double, kChunk> levels;
     const auto widen = [&](double shift, bool is_first) {
-      section_.arc.fill_outputs(std::span(levels).first(count), time + shift, 1 / series_.rate);
+      section_.arc.fill_outputs(std::span(levels).first(count), time + shift, 1 / trace_.rate);
       for (std::size_t i = 0; i < count; ++i) {
         const double level = section_.scale * levels[i];
         lows_[i] = is_first || level < lows_[i] ? level : lows_[i];
@@ -137,13 +137,13 @@ class SectionWalk {
   // Where the band is one law without slack, the same rises serve every chunk, and none is filled.
   [[nodiscard]] bool has_bare_law() const {
     const reference::Arc& arc = section_.arc;
-    return section_.time_tolerance == 0 && series_.window == 0 && scales_.size() == 1 &&
+    return section_.time_tolerance == 0 && trace_.window == 0 && scales_.size() == 1 &&
            !placement_.is_power && !arc.factor && arc.power == 1;
   }
 
   [[nodiscard]] bool is_well_on_law(Frame first, std::span<const float> values) const {
     const reference::Arc& arc = section_.arc;
-    const double time = series_.time(first) - placement_.offset;
+    const double time = trace_.time(first) - placement_.offset;
     const double start = arc.raw_at(time);
     const double scale = arc.law.scale_from(time);
     const double last = start + scale * rises_[values.size() - 1];
@@ -155,7 +155,7 @@ class SectionWalk {
 
   [[nodiscard]] Run point_at(std::size_t index, double value) const {
     if (!placement_.is_power) return {1, value, lows_[index], highs_[index]};
-    return {1, value, lows_[index] * lows_[index], highs_[index] * highs_[index]};
+    return {1, value * value, lows_[index] * lows_[index], highs_[index] * highs_[index]};
   }
 
   // In short runs, since few points are the worst so far.
@@ -216,7 +216,7 @@ class SectionWalk {
     };
     const double value = run.values / count;
     const double margin =
-        std::copysign(deviations * series_.noise.standard_error(value, count), placement_.gain);
+        std::copysign(deviations * trace_.noise.standard_error(value, count), placement_.gain);
     const double low = level_from(run.lows);
     const double high = level_from(run.highs);
     const double error = std::max(placement_.level_of(value - margin) - high,
@@ -226,16 +226,15 @@ class SectionWalk {
     if (is_worst) errors_.largest = error;
     if (error <= section_.level_tolerance) return;
     ++errors_.departures;
-    const bool is_first = !errors_.first || series_.time(end - 1) < errors_.first->reading.end();
+    const bool is_first = !errors_.first || trace_.time(end - 1) < errors_.first->reading.end();
     if (!is_first && !is_worst) return;
     const double found = placement_.level_of(value);
-    const Departure departure{series_.reading({end - run.count, end}, value), found,
-                              found < low ? low : high};
+    const Departure departure{trace_.read({end - run.count, end}), found, found < low ? low : high};
     if (is_first) errors_.first = departure;
     if (is_worst) errors_.worst = departure;
   }
 
-  const Series& series_;
+  const Trace& trace_;
   model::Sections curve_;
   const model::Section& section_;
   const model::Placement& placement_;
@@ -268,9 +267,9 @@ LevelErrors check_levels(const measure::Measured& measured, model::Sections curv
   const double begin = curve[index].arc.begin + placement.offset;
   const double end = curve[index].arc.end + placement.offset;
   LevelErrors errors;
-  for (const Series& series : std::span(&measured.series_at(begin), &measured.series.back() + 1)) {
-    if (series.time(series.points.begin) >= end) break;
-    SectionWalk(series, curve, index, placement, errors).walk(series.between(begin, end));
+  for (const Trace& trace : std::span(&measured.trace_at(begin), &measured.traces.back() + 1)) {
+    if (trace.begin >= end) break;
+    SectionWalk(trace, curve, index, placement, errors).walk(trace.points_between(begin, end));
   }
   for (const measure::Reading& edge : measured.edges) {
     if (edge.time >= begin && edge.time < end)

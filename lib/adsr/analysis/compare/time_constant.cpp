@@ -13,7 +13,7 @@ std::optional<double> time_constant_ratio(const measure::Measured& measured,
                                           const model::Section& section) {
   constexpr double kFewestBlurs = 4;  // In each time; fewer leave a wave's or block's phase in it.
   const reference::Arc& arc = section.arc;
-  const double blur = measured.series_at(arc.begin + placement.offset).window +
+  const double blur = measured.trace_at(arc.begin + placement.offset).window +
                       static_cast<double>(criteria.block - 1) / criteria.rate;
   const double guard = blur + section.time_tolerance;
   const double width = std::min(arc.law.span / arc.power, (section.length() - 2 * guard) / 3);

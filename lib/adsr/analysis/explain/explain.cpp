@@ -215,7 +215,7 @@ class Explainer {
     constexpr int kMostClicks = 8;
     measure::Measured rest = given_.measured;
     double time = next_click(rest, failed_);
-    const double reach = kLongestClick + 2 * rest.series_at(time).window + 2 / given_.criteria.rate;
+    const double reach = kLongestClick + 2 * rest.trace_at(time).window + 2 / given_.criteria.rate;
     for (int clicks = 1; clicks <= kMostClicks && !budget_.is_spent(); ++clicks) {
       rest = rest.without(time - reach, time + reach);
       Case given = case_for(rest, lenient_);

@@ -23,10 +23,10 @@ std::optional<Standstill> standstill_in(const measure::Measured& measured,
                                         const model::Placement& placement, double begin,
                                         double end) {
   constexpr std::ptrdiff_t kFewestSamples = 16;
-  const measure::Series& series = measured.series_at(begin + placement.offset);
-  const FrameRange range = series.between(begin + placement.offset, end + placement.offset);
+  const measure::Trace& trace = measured.trace_at(begin + placement.offset);
+  const FrameRange range = trace.points_between(begin + placement.offset, end + placement.offset);
   if (range.empty()) return {};
-  const auto values = series.from(range.begin).first(range.size());
+  const auto values = trace.from(range.begin).first(range.size());
   const float value = values.back();
   const auto moved =
       std::find_if(values.rbegin(), values.rend(), [value](float each) { return each != value; });
@@ -34,7 +34,7 @@ std::optional<Standstill> standstill_in(const measure::Measured& measured,
   const auto distance = [&](float other) {
     return std::abs(placement.level_of(other) - placement.level_of(value));
   };
-  return Standstill{series.time(range.end - (moved - values.rbegin())) - placement.offset,
+  return Standstill{trace.time(range.end - (moved - values.rbegin())) - placement.offset,
                     placement.level_of(value), distance(*moved),
                     distance(std::nextafter(value, 2 * value))};
 }

@@ -19,7 +19,7 @@ std::optional<double> steady_level(const measure::Measured& measured,
                                    const model::Placement& placement, double begin, double end,
                                    double tolerance) {
   constexpr double kMostChange = 0.1;  // Of the level itself; a tail that fades changes more.
-  end -= 2 * measured.series_at(end).window;
+  end -= 2 * measured.trace_at(end).window;
   const double third = (end - begin) / 3;
   const std::optional<measure::Reading> late = measured.read(end - third, end);
   if (!late) return {};
@@ -51,23 +51,22 @@ std::size_t faulty_section(const measure::Measured& measured, const compare::Com
 std::optional<double> find_click(const measure::Measured& measured, double tolerance) {
   const model::Placement placement{.gain = measured.highest - measured.lowest,
                                    .is_power = measured.is_tone()};
-  for (const measure::Series& series : measured.series) {
-    const auto values = series.from(series.points.begin).first(series.points.size());
-    const auto stride = static_cast<Frame>((kLongestClick + 2 * series.window) * series.rate) + 1;
-    // A click that was taken for a tone's onset lies where two series meet.
+  for (const measure::Trace& trace : measured.traces) {
+    const auto stride = static_cast<Frame>((kLongestClick + 2 * trace.window) * trace.rate) + 1;
+    // A click that was taken for a tone's onset lies where two traces meet.
     const auto level_at = [&](Frame index) {
-      if (index >= series.points.begin && index < series.points.end)
-        return placement.level_of(values[static_cast<std::size_t>(index - series.points.begin)]);
-      const auto other = measured.read(series.time(index - 1), series.time(index + 1));
+      if (index >= 0 && index < trace.points().end)
+        return placement.level_of(trace.value_of(trace.from(index).front()));
+      const auto other = measured.read(trace.time(index - 1), trace.time(index + 1));
       return other ? placement.level_of(other->value) : std::numeric_limits<double>::quiet_NaN();
     };
     const auto bend_at = [&](Frame index) {
       return level_at(index - stride) - 2 * level_at(index) + level_at(index + stride);
     };
-    for (Frame index = series.points.begin; index < series.points.end; ++index) {
+    for (Frame index = 0; index < trace.points().end; ++index) {
       const double bend = bend_at(index);
       if (!(std::abs(bend) > 2 * tolerance)) continue;
-      const measure::Reading point = series.read({index, index + 1});
+      const measure::Reading point = trace.read_point(index);
       const double least = 2 * tolerance + 2 * placement.level_margin(point.value, point.margin);
       const double back = std::copysign(1.0, -bend);
       if (back * bend_at(index - stride) > least && back * bend_at(index + stride) > least)
@@ -121,11 +120,11 @@ std::optional<Blocks> find_blocks(const measure::Measured& measured,
   constexpr std::size_t kCertainGaps = 8;
   constexpr Frame kLongestBlock = 8192;
   if (measured.is_tone()) return {};
-  const measure::Series& series = measured.series.front();
+  const measure::Trace& trace = measured.traces.front();
   // Stairs on a straight ramp look like rounding, so no more than the finest usual one is excused.
   const double rounding = std::min(measured.resolution, 0x1p-15 * std::abs(failed.placement.gain));
-  const double least = 2.5 * (rounding + series.deviations(1) * series.noise.standard_error(0, 1));
-  const auto values = series.from(series.points.begin).first(series.points.size());
+  const double least = 2.5 * (rounding + trace.deviations(1) * trace.noise.standard_error(0, 1));
+  const auto values = trace.levels;
   // The gaps between changes of slope. A held step makes two changes in a row, which count as one.
   std::map<Frame, std::size_t> gaps;
   std::size_t count = 0;
@@ -196,8 +195,8 @@ std::optional<cause::Coarseness> find_coarseness(const measure::Measured& measur
   constexpr double kCoarsest = 0.05;  // Of the height. More is no longer a matter of recording.
   if (measured.is_tone()) return {};
   const double height = measured.highest - measured.lowest;
-  const measure::Series& series = measured.series.front();
-  const auto values = series.from(series.points.begin).first(series.points.size());
+  const measure::Trace& trace = measured.traces.front();
+  const auto values = trace.levels;
   const auto note = std::ranges::find_if(
       values, [&](float value) { return std::abs(value - values[0]) > 2 * kCoarsest * height; });
   // Its later half may be the foot of a slow attack.

@@ -153,7 +153,7 @@ Matches find_matches(const FitInput& input, const EnvelopeFit& plain,
   // Shares of the peak: RMS residuals that tell no two fits apart, and one that no fit mends.
   const double same = plain.model.gain * (input.trace.is_tone() ? 0.002 : 0.0005);
   const double hopeless = plain.model.gain * 0.03;
-  // The plain form has more unknowns. They take up this share of a misfit, and so many cells'
+  // The plain form has more unknowns. They take up this share of a misfit, and so many readings'
   // noise.
   constexpr double kAsWell = 0.8;
   constexpr double kChance = 20;

@@ -94,7 +94,7 @@ NoteModel with_real_note_off(const FitInput& input, const NoteModel& model) {
   // stages.
   constexpr double kPart = 0.25;
   const double tick =
-      std::max(kPart * std::min(off - model.peak_time(), model.release.time), input.trace.step);
+      std::max(kPart * std::min(off - model.peak_time(), model.release.time), input.trace.step());
   const double before = curve.at(off - tick) - curve.at(off);
   const double after = curve.at(off) - curve.at(off + tick);
   if (before > kCorner * after || after > kCorner * before) return model;
@@ -133,7 +133,7 @@ NoteModel without_stall(const FitInput& input, const NoteModel& model) {
       decay.bend >= 0)
     return model;
   const double short_of_aim = (1 - model.sustain) / std::expm1(-decay.bend);
-  const double steps_in_time_constant = decay.time / -decay.bend / input.trace.step;
+  const double steps_in_time_constant = decay.time / -decay.bend / input.trace.step();
   const double stall = std::numeric_limits<float>::epsilon() * steps_in_time_constant;
   return short_of_aim <= stall ? with_one_pole(model, &NoteModel::decay) : model;
 }
@@ -182,7 +182,7 @@ std::optional<EnvelopeFit> as_repeat(const FitInput& input, const EnvelopeFit& a
   if (fit.score > objective.evaluate(guess).score || !has_same_settings(fit.model, alike.model))
     return {};
   EnvelopeFit repeat = polish(input, fit.model);
-  const double hidden = kUnderNoise * input.trace.noise / model.gain;
+  const double hidden = kUnderNoise * input.trace.noise.deviation / model.gain;
   const double before = std::max({alike.model_error.size / alike.model.gain, kExact, hidden});
   if (repeat.model_error.size / repeat.model.gain > kNextSize * before) return {};
   repeat.is_repeat = true;
@@ -216,7 +216,7 @@ EnvelopeFit polish(const FitInput& input, const NoteModel& model) {
 NoteModel rough_fit(const FitInput& input) {
   const ModelError model_error = search_model_error(input);
   const PiecewiseFit pieces(input, model_error.size);
-  const Objective rough(input, pieces.cells(), model_error);
+  const Objective rough(input, pieces.readings(), model_error);
   constexpr std::size_t kMostTried = 3;
   return best_guess(ranked(first_guesses(input, pieces), rough), rough, kMostTried);
 }
@@ -224,7 +224,7 @@ NoteModel rough_fit(const FitInput& input) {
 EnvelopeFit fit_envelope(const FitInput& input, const EnvelopeFit* alike) {
   const ModelError model_error = search_model_error(input);
   const PiecewiseFit pieces(input, model_error.size);
-  const Objective rough(input, pieces.cells(), model_error);
+  const Objective rough(input, pieces.readings(), model_error);
   const std::vector<Fit> guesses = ranked(first_guesses(input, pieces), rough);
   if (alike != nullptr) {
     if (auto repeat = as_repeat(input, *alike, guesses.front().model, rough)) return *repeat;

@@ -86,7 +86,7 @@ NoteModel model_of(Strokes strokes, const FitInput& input) {
   takes(strokes, Move::flat);
   if (strokes.empty()) return model;
   model.hold = strokes.front().begin - model.peak_time();
-  model.has_hold = model.hold > input.trace.window + input.trace.step / 2;
+  model.has_hold = model.hold > input.trace.window + input.trace.step() / 2;
   add_falls(model, strokes);
   return model;
 }
@@ -94,7 +94,7 @@ NoteModel model_of(Strokes strokes, const FitInput& input) {
 NoteModel with_what_is_known(NoteModel model, const FitInput& input) {
   if (input.start) {
     const double later = *input.start - model.start;
-    model.attack.time = std::max(model.attack.time - later, input.trace.step);
+    model.attack.time = std::max(model.attack.time - later, input.trace.step());
     model.start = *input.start;
     model.is_start_known = true;
   }

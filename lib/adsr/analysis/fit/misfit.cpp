@@ -7,19 +7,20 @@ namespace adsr::fit {
 namespace {
 
 // The distance from the levels that the model takes about then, less what noise accounts for.
-double excess(const FitInput& input, const NoteModel& model, const ModelCurve& curve, Cell cell) {
+double excess(const FitInput& input, const NoteModel& model, const ModelCurve& curve,
+              Reading reading) {
   constexpr double kSlack = 0.002;  // Seconds; a block of a synth's control rate.
   constexpr double kDeviations = 4;
-  const double middle = cell.time;
-  double low = input.predict(model, curve, cell);
+  const double middle = reading.time;
+  double low = input.predict(model, curve, reading);
   double high = low;
   for (const double shift : {-kSlack, -kSlack / 2, kSlack / 2, kSlack}) {
-    cell.time = middle + shift;
-    const double level = input.predict(model, curve, cell);
+    reading.time = middle + shift;
+    const double level = input.predict(model, curve, reading);
     low = std::min(low, level);
     high = std::max(high, level);
   }
-  return std::max(cell.level - high, low - cell.level) - kDeviations * cell.error;
+  return std::max(reading.level - high, low - reading.level) - kDeviations * reading.error;
 }
 
 }  // namespace
@@ -32,11 +33,11 @@ Misfit misfit_of(const FitInput& input, const NoteModel& model) {
   const ModelCurve curve(model, input.earlier);
   const std::vector<double> corners = curve.corners();
   Misfit found;
-  const auto look_at = [&](const Cell& cell) {
-    const double error = std::abs(cell.level - input.predict(model, curve, cell));
+  const auto look_at = [&](const Reading& reading) {
+    const double error = std::abs(reading.level - input.predict(model, curve, reading));
     if (error > found.worst_beyond_noise) {
       found.worst_beyond_noise =
-          std::max(found.worst_beyond_noise, excess(input, model, curve, cell));
+          std::max(found.worst_beyond_noise, excess(input, model, curve, reading));
     }
     return error;
   };
@@ -46,7 +47,7 @@ Misfit misfit_of(const FitInput& input, const NoteModel& model) {
     const std::size_t end = stage < corners.size() ? trace.index_at(corners[stage]) : trace.size();
     const std::size_t stride = (end - first) / kMostLooks + 1;
     for (std::size_t i = first; i < end; i += stride) {
-      const double error = look_at(cell_of(trace, i, i + 1));
+      const double error = look_at(trace.read_point(i));
       found.worst = std::max(found.worst, error);
       if (curve.at(trace.time(i)) <= kSounds * model.gain) continue;
       squares += static_cast<double>(stride) * error * error;
@@ -55,12 +56,12 @@ Misfit misfit_of(const FitInput& input, const NoteModel& model) {
     first = end;
   }
   // Averages show what noise hides in single points.
-  for (const Cell& cell : graded_cells(trace, corners)) look_at(cell);
+  for (const Reading& reading : graded_readings(trace, corners)) look_at(reading);
   const double power = squares / std::max(count, 1.0);
-  const double noise = kNoiseMargin * trace.noise;
+  const double noise = kNoiseMargin * trace.noise.deviation;
   return {std::sqrt(power) / model.gain, found.worst / model.gain,
           std::sqrt(std::max(power - noise * noise, 0.0)) / model.gain,
-          found.worst_beyond_noise / model.gain, count * trace.step};
+          found.worst_beyond_noise / model.gain, count * trace.step()};
 }
 
 }  // namespace adsr::fit

@@ -57,7 +57,7 @@ struct NoteModel {
   Ramp release{};
   double power = 1;
   std::optional<Dialect> like{};     ///< Its shapes take the place of the ramps'.
-  std::optional<Tremolo> tremolo{};  ///< Needs cells that are short beside its cycle.
+  std::optional<Tremolo> tremolo{};  ///< Needs readings that are short beside its cycle.
 
   // The form, which says which of the above are unknowns.
   Entry entry = Entry::silence;

@@ -19,7 +19,7 @@ template <class Visit>
 void visit_unknowns(NoteModel& model, const FitInput& input, const Visit& visit) {
   constexpr double kTimeStep = 1e-3;  // Of the trace's step.
   constexpr double kSmallStep = 1e-6;
-  const double tick = kTimeStep * input.trace.step;
+  const double tick = kTimeStep * input.trace.step();
   const double longest = kLongestUnclamped.count();
   const double height = model.gain;
   const auto visit_ramp = [&](Ramp& ramp, bool is_timed) {
@@ -64,52 +64,55 @@ double oddness_of(const NoteModel& model) {
   return (is_mixed ? 1 - kSlight : 0) + (is_cut_bend ? 1 : 0);
 }
 
-std::vector<double> shares_of(ModelError::Spread spread, std::span<const Cell> cells,
+std::vector<double> shares_of(ModelError::Spread spread, std::span<const Reading> readings,
                               const FitInput& input, const NoteModel& near) {
   constexpr double kLeastOnRise = 0.01;
   constexpr double kCornerPoints = 8;  // So many beside a corner count alike.
-  std::vector<double> shares(cells.size(), 1);
+  std::vector<double> shares(readings.size(), 1);
   if (spread == ModelError::Spread::even) return shares;
   const std::vector<double> corners = ModelCurve(near, input.earlier).corners();
   const measure::Trace& trace = input.trace;
-  std::ranges::transform(cells, shares.begin(), [&](const Cell& cell) {
+  std::ranges::transform(readings, shares.begin(), [&](const Reading& reading) {
     if (spread == ModelError::Spread::slow_rise) {
-      const double share = std::clamp(cell.level / near.gain, kLeastOnRise, 1.0);
-      return cell.time < near.start + near.attack.time ? share : 1;
+      const double share = std::clamp(reading.level / near.gain, kLeastOnRise, 1.0);
+      return reading.time < near.start + near.attack.time ? share : 1;
     }
     double distance = trace.end() - trace.begin;
-    for (const double corner : corners) distance = std::min(distance, std::abs(corner - cell.time));
-    return (distance / trace.step + kCornerPoints) / static_cast<double>(trace.size());
+    for (const double corner : corners)
+      distance = std::min(distance, std::abs(corner - reading.time));
+    return (distance / trace.step() + kCornerPoints) / static_cast<double>(trace.size());
   });
   return shares;
 }
 
 }  // namespace
 
-double FitInput::predict(const NoteModel& model, const ModelCurve& curve, const Cell& cell) const {
-  const double own =
-      curve.at(cell.time, cell.smoothing) * (model.tremolo ? model.tremolo->at(cell.time) : 1);
+double FitInput::predict(const NoteModel& model, const ModelCurve& curve,
+                         const Reading& reading) const {
+  const double own = curve.at(reading.time, reading.smoothing) *
+                     (model.tremolo ? model.tremolo->at(reading.time) : 1);
   if (!trace.is_tone()) return own + model.rest;
-  const double tail = model.entry == Entry::overlap ? earlier->at(cell.time, cell.smoothing) : 0;
+  const double tail =
+      model.entry == Entry::overlap ? earlier->at(reading.time, reading.smoothing) : 0;
   return std::sqrt(own * own + tail * tail + model.rest * model.rest);
 }
 
-Objective::Objective(const FitInput& input, std::vector<Cell> cells, ModelError model_error,
+Objective::Objective(const FitInput& input, std::vector<Reading> readings, ModelError model_error,
                      const NoteModel& near)
     : input_(input),
-      cells_(std::move(cells)),
+      readings_(std::move(readings)),
       model_error_(model_error),
-      shares_(shares_of(model_error.spread, cells_, input, near)) {
-  for (std::size_t i = 0; i < cells_.size(); ++i) {
-    highest_ = std::max(highest_, cells_[i].level);
-    weights_.push_back(1 / std::hypot(cells_[i].error, model_error.size * shares_[i]));
+      shares_(shares_of(model_error.spread, readings_, input, near)) {
+  for (std::size_t i = 0; i < readings_.size(); ++i) {
+    highest_ = std::max(highest_, readings_[i].level);
+    weights_.push_back(1 / std::hypot(readings_[i].error, model_error.size * shares_[i]));
     // A model gains nothing by coming nearer than the level is known.
-    negligible_ += std::pow(cells_[i].error * weights_[i], 2) / 4;
+    negligible_ += std::pow(readings_[i].error * weights_[i], 2) / 4;
   }
 }
 
 Objective::Objective(const FitInput& input, const NoteModel& near, ModelError model_error)
-    : Objective(input, graded_cells(input.trace, ModelCurve(near, input.earlier).corners()),
+    : Objective(input, graded_readings(input.trace, ModelCurve(near, input.earlier).corners()),
                 model_error, near) {}
 
 NoteModel Objective::whole(const NoteModel& model) const {
@@ -118,22 +121,23 @@ NoteModel Objective::whole(const NoteModel& model) const {
   return found;
 }
 
-// One for each cell, and the last for the rest level.
+// One for each reading, and the last for the rest level.
 void Objective::residuals(const NoteModel& model, std::span<double> out) const {
   const ModelCurve curve(whole(model), input_.earlier);
-  for (std::size_t i = 0; i < cells_.size(); ++i) {
-    out[i] = weights_[i] * (cells_[i].level - input_.predict(model, curve, cells_[i]));
+  for (std::size_t i = 0; i < readings_.size(); ++i) {
+    out[i] = weights_[i] * (readings_[i].level - input_.predict(model, curve, readings_[i]));
   }
-  out[cells_.size()] = input_.rest_error > 0 ? (model.rest - input_.rest) / input_.rest_error : 0;
+  out[readings_.size()] =
+      input_.rest_error > 0 ? (model.rest - input_.rest) / input_.rest_error : 0;
 }
 
 Fit Objective::evaluate(const NoteModel& model) const {
   // Noise alone lets an unknown take more than this off the error once in 2,000 times.
   constexpr double kPriceOfUnknown = 12;
-  constexpr std::size_t kFewestCells = 24;
+  constexpr std::size_t kFewestReadings = 24;
   constexpr double kNoFit = 0.03;  // RMS, of the peak.
   Fit fit{whole(model)};
-  std::vector<double> out(cells_.size() + 1);
+  std::vector<double> out(readings_.size() + 1);
   residuals(model, out);
   fit.error = std::inner_product(out.begin(), out.end(), out.begin(), 0.0);
   double unknowns = 0;
@@ -142,11 +146,11 @@ Fit Objective::evaluate(const NoteModel& model) const {
   // A hold that the trace cannot show is its ripple at the peak.
   if (model.has_hold && model.hold < input_.trace.resolution()) unknowns *= 2;
   // The windows of a tone's neighbouring points overlap, so they tell less than their number says.
-  const std::size_t cells = input_.trace.is_tone() ? 2 * cells_.size() / 3 : cells_.size();
+  const std::size_t readings = input_.trace.is_tone() ? 2 * readings_.size() / 3 : readings_.size();
   // Where no form fits, the one that comes nearest is of more use than the simplest.
-  const double misfit = rms_of(fit) / (kNoFit * highest_ + input_.trace.noise);
+  const double misfit = rms_of(fit) / (kNoFit * highest_ + input_.trace.noise.deviation);
   fit.score = std::log(fit.error + negligible_) + 2 * std::log1p(misfit * misfit) +
-              kPriceOfUnknown * unknowns / static_cast<double>(std::max(cells, kFewestCells));
+              kPriceOfUnknown * unknowns / static_cast<double>(std::max(readings, kFewestReadings));
   return fit;
 }
 
@@ -156,7 +160,7 @@ auto Objective::descent_from(NoteModel& model) const {
   constexpr double kRounding = 1e-5;  // Of the negligible error; the rounding to float is less.
   numeric::Descent descent{[this, &model](std::span<const double> values, std::span<double> out) {
                              assign(model, input_, values);
-                             std::ranges::fill(out.subspan(cells_.size()), 0);
+                             std::ranges::fill(out.subspan(readings_.size()), 0);
                              residuals(model, out);
                            },
                            0,
@@ -167,7 +171,7 @@ auto Objective::descent_from(NoteModel& model) const {
   visit_unknowns(model, input_, [&descent](double& value, double step, double low, double high) {
     descent.variables.push_back({value, step, low, high});
   });
-  descent.count = std::max(cells_.size() + 1, descent.variables.size());
+  descent.count = std::max(readings_.size() + 1, descent.variables.size());
   return descent;
 }
 
@@ -205,15 +209,15 @@ double Objective::rms_of(const Fit& fit) const {
 
 Objective::Likeliest Objective::likeliest_model_error(const NoteModel& model) const {
   constexpr int kSizes = 14;  // Each a third of the one before, from the gain down.
-  std::vector<double> out(cells_.size() + 1);
+  std::vector<double> out(readings_.size() + 1);
   residuals(model, out);
   Likeliest best{model_error_, kForever};
   for (int smaller = kSizes; smaller >= 0; --smaller) {
     const double size = smaller == kSizes ? 0 : model.gain * std::pow(3, -smaller);
     double deviance = 0;
-    for (std::size_t i = 0; i < cells_.size(); ++i) {
+    for (std::size_t i = 0; i < readings_.size(); ++i) {
       const double strays = size * shares_[i];
-      const double variance = cells_[i].error * cells_[i].error + strays * strays;
+      const double variance = readings_[i].error * readings_[i].error + strays * strays;
       deviance += std::pow(out[i] / weights_[i], 2) / variance + std::log(variance);
     }
     if (deviance < best.deviance) best = {{size, model_error_.spread}, deviance};

@@ -6,10 +6,12 @@
 #include <span>
 #include <vector>
 
-#include "adsr/analysis/fit/cells.h"
 #include "adsr/analysis/fit/model_curve.h"
+#include "adsr/analysis/measure/outline.h"
 
 namespace adsr::fit {
+
+using measure::Reading;
 
 /// The level that one note is fitted to, and what is known of it beforehand.
 struct FitInput {
@@ -31,9 +33,9 @@ struct FitInput {
             entries, is_under_way, start,   gate, release};
   }
 
-  /// What the trace would show in a cell.
+  /// What the trace would show in a reading.
   [[nodiscard]] double predict(const NoteModel& model, const ModelCurve& curve,
-                               const Cell& cell) const;
+                               const Reading& reading) const;
 };
 
 /// How far a signal strays from the nearest envelope, noise aside, and where it does.
@@ -57,14 +59,14 @@ struct Fit {
 class Objective {
  public:
   /// The input must outlive it. `near` says where the model error is spread.
-  Objective(const FitInput& input, std::vector<Cell> cells, ModelError model_error,
+  Objective(const FitInput& input, std::vector<Reading> readings, ModelError model_error,
             const NoteModel& near = {});
 
-  /// On cells that are finest at the model's corners.
+  /// On readings that are finest at the model's corners.
   Objective(const FitInput& input, const NoteModel& near, ModelError model_error);
 
   [[nodiscard]] const FitInput& input() const { return input_; }
-  [[nodiscard]] std::size_t size() const { return cells_.size(); }
+  [[nodiscard]] std::size_t size() const { return readings_.size(); }
 
   [[nodiscard]] Fit evaluate(const NoteModel& model) const;
 
@@ -94,9 +96,9 @@ class Objective {
   [[nodiscard]] auto descent_from(NoteModel& model) const;
 
   const FitInput& input_;
-  std::vector<Cell> cells_;
+  std::vector<Reading> readings_;
   ModelError model_error_;
-  std::vector<double> shares_;   // Of the model error, for each cell.
+  std::vector<double> shares_;   // Of the model error, for each reading.
   std::vector<double> weights_;  // The reciprocals of their deviations.
   double highest_ = 0;           // Of their levels.
   double negligible_ = 0;        // Of the error.

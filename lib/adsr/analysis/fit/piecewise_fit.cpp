@@ -12,7 +12,7 @@ namespace {
 
 constexpr double kImpossible = std::numeric_limits<double>::infinity();
 constexpr std::size_t kMostKnots = 26;
-constexpr std::size_t kCells = 110;
+constexpr std::size_t kReadings = 110;
 
 // The bend of the ramp that has, on average, gone `share` of its way. That mean is a Langevin
 // function of the bend, and this is Cohen's approximation of its inverse.
@@ -25,10 +25,10 @@ double bend_with_mean(double share) {
 
 PiecewiseFit::PiecewiseFit(const FitInput& input, double model_error)
     : model_error_(model_error),
-      point_weight_(1 / (std::pow(input.trace.noise, 2) + model_error * model_error)) {
+      point_weight_(1 / (std::pow(input.trace.noise.deviation, 2) + model_error * model_error)) {
   const measure::Trace& trace = input.trace;
   std::vector<std::size_t> knots = numeric::find_knots(trace.levels, kMostKnots);
-  cells_ = even_cells(trace, knots, kCells / knots.size());
+  readings_ = even_readings(trace, knots, kReadings / knots.size());
   if (input.earlier != nullptr) {
     // What lies before the onset is the earlier note's.
     const std::size_t onset = std::min(trace.index_at(input.onset), trace.size() - 1);
@@ -38,47 +38,48 @@ PiecewiseFit::PiecewiseFit(const FitInput& input, double model_error)
   const auto without_floor = [floor = input.rest](double level) {
     return floor > 0 ? std::sqrt(std::max(level * level - floor * floor, 0.0)) : level;
   };
-  std::vector<Cell> cells = cells_;
-  for (Cell& cell : cells) cell.level = without_floor(cell.level);
-  std::vector<std::size_t> first_cells;
+  std::vector<Reading> readings = readings_;
+  for (Reading& reading : readings) reading.level = without_floor(reading.level);
+  std::vector<std::size_t> first_readings;
   for (const std::size_t knot : knots) {
     times_.push_back(trace.time(knot));
     levels_.push_back(without_floor(trace.levels[knot]));
-    const auto cell =
-        std::ranges::lower_bound(cells, times_.back() - trace.step / 4, {}, &Cell::time);
-    first_cells.push_back(static_cast<std::size_t>(cell - cells.begin()));
+    const auto reading =
+        std::ranges::lower_bound(readings, times_.back() - trace.step() / 4, {}, &Reading::time);
+    first_readings.push_back(static_cast<std::size_t>(reading - readings.begin()));
   }
   best_moves_.resize(knots.size() * knots.size());
   for (std::size_t first = 0; first < knots.size(); ++first) {
     for (std::size_t last = first + 1; last < knots.size(); ++last) {
-      best_moves_[first * knots.size() + last] = measure(
-          first, last,
-          std::span(cells).subspan(first_cells[first], first_cells[last] - first_cells[first]));
+      best_moves_[first * knots.size() + last] =
+          measure(first, last,
+                  std::span(readings).subspan(first_readings[first],
+                                              first_readings[last] - first_readings[first]));
     }
   }
 }
 
-double PiecewiseFit::weight_of(const Cell& cell) const {
-  return 1 / (cell.error * cell.error + model_error_ * model_error_);
+double PiecewiseFit::weight_of(const Reading& reading) const {
+  return 1 / (reading.error * reading.error + model_error_ * model_error_);
 }
 
 PiecewiseFit::BestMoves PiecewiseFit::measure(std::size_t first, std::size_t last,
-                                              std::span<const Cell> cells) const {
+                                              std::span<const Reading> readings) const {
   BestMoves found{.mean = levels_[first], .from = levels_[first], .to = levels_[last]};
   double total = 0;
   double sum = 0;
   double count = 0;
   double area = 0;
-  for (const Cell& cell : cells) {
-    count += cell.count;
-    area += cell.count * cell.level;
-    total += weight_of(cell);
-    sum += weight_of(cell) * cell.level;
-    found.rest_error += weight_of(cell) * cell.level * cell.level;
+  for (const Reading& reading : readings) {
+    count += reading.count;
+    area += reading.count * reading.level;
+    total += weight_of(reading);
+    sum += weight_of(reading) * reading.level;
+    found.rest_error += weight_of(reading) * reading.level * reading.level;
   }
   if (total > 0) found.mean = sum / total;
   found.ramp_error = found.flat_error = std::max(found.rest_error - sum * found.mean, 0.0);
-  if (found.from == found.to || cells.size() < 3) {
+  if (found.from == found.to || readings.size() < 3) {
     if (found.from != found.to) found.ramp_error = 0;
     return found;
   }
@@ -88,11 +89,11 @@ PiecewiseFit::BestMoves PiecewiseFit::measure(std::size_t first, std::size_t las
   const bool is_straight = std::abs(found.bend) < 1e-3;
   const double scale = is_straight ? 1 : 1 / std::expm1(found.bend);
   numeric::LineFit line;
-  for (const Cell& cell : cells) {
-    const double progress = (cell.time - times_[first]) / length;
+  for (const Reading& reading : readings) {
+    const double progress = (reading.time - times_[first]) / length;
     const double share =
         is_straight ? progress : (std::exp(static_cast<float>(found.bend * progress)) - 1) * scale;
-    line.add(share, cell.level, weight_of(cell));
+    line.add(share, reading.level, weight_of(reading));
   }
   if (!line.has_slope()) return found;
   found.from = line.intercept(line.slope());
@@ -105,7 +106,7 @@ double PiecewiseFit::error_of(Move move, std::size_t first, std::size_t last) co
   if (first == last) return move == Move::rest ? 0 : kImpossible;
   const BestMoves& best = best_moves_[first * times_.size() + last];
   if (move == Move::rest) return best.rest_error;
-  // A jump has no cell inside it, so a flat move must also end near its level.
+  // A jump has no reading inside it, so a flat move must also end near its level.
   if (move == Move::flat)
     return best.flat_error + point_weight_ * std::pow(levels_[last] - best.mean, 2) / 4;
   const double direction = move == Move::rise ? 1 : -1;

@@ -24,11 +24,11 @@ class PiecewiseFit {
     double bend;
   };
 
-  /// Cells are weighed as by an Objective with an even model error of this size.
+  /// Readings are weighed as by an Objective with an even model error of this size.
   PiecewiseFit(const FitInput& input, double model_error);
 
   /// They are fine where the trace turns.
-  [[nodiscard]] const std::vector<Cell>& cells() const { return cells_; }
+  [[nodiscard]] const std::vector<Reading>& readings() const { return readings_; }
 
   /// A stroke for each move, or none if the trace does not move so. A rest may take no time.
   [[nodiscard]] std::vector<Stroke> lay(std::span<const Move> moves) const;
@@ -46,13 +46,13 @@ class PiecewiseFit {
   };
 
   [[nodiscard]] BestMoves measure(std::size_t first, std::size_t last,
-                                  std::span<const Cell> cells) const;
-  [[nodiscard]] double weight_of(const Cell& cell) const;
+                                  std::span<const Reading> readings) const;
+  [[nodiscard]] double weight_of(const Reading& reading) const;
   [[nodiscard]] double error_of(Move move, std::size_t first, std::size_t last) const;
 
   double model_error_;
   double point_weight_;
-  std::vector<Cell> cells_;
+  std::vector<Reading> readings_;
   std::vector<double> times_;
   std::vector<double> levels_;
   std::vector<BestMoves> best_moves_;  // By first knot, then last.

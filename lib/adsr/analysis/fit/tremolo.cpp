@@ -21,19 +21,21 @@ constexpr double kFastest = 30;  // Hertz; a faster one is heard as timbre.
 constexpr double kFewestCycles = 2;
 
 // Ten or more to a cycle.
-std::vector<Cell> short_cells(const Trace& trace) {
-  const auto size = static_cast<std::size_t>(std::max(0.1 / kFastest / trace.step, 1.0));
-  std::vector<Cell> cells;
-  for (std::size_t i = 0; i + size <= trace.size(); i += size)
-    cells.push_back(cell_of(trace, i, i + size));
-  return cells;
+std::vector<Reading> short_readings(const Trace& trace) {
+  const auto size = static_cast<Frame>(std::max(0.1 / kFastest * trace.rate, 1.0));
+  std::vector<Reading> readings;
+  for (Frame i = 0; i + size <= trace.points().end; i += size)
+    readings.push_back(trace.read({i, i + size}));
+  return readings;
 }
 
 // From the first to the last that is above this level, after `onset`.
-std::span<const Cell> part_above(std::span<const Cell> cells, double onset, double least) {
-  const auto is_loud = [=](const Cell& cell) { return cell.time >= onset && cell.level > least; };
-  const auto first = std::ranges::find_if(cells, is_loud);
-  return {first, std::max(std::find_if(cells.rbegin(), cells.rend(), is_loud).base(), first)};
+std::span<const Reading> part_above(std::span<const Reading> readings, double onset, double least) {
+  const auto is_loud = [=](const Reading& reading) {
+    return reading.time >= onset && reading.level > least;
+  };
+  const auto first = std::ranges::find_if(readings, is_loud);
+  return {first, std::max(std::find_if(readings.rbegin(), readings.rend(), is_loud).base(), first)};
 }
 
 // The wave whose logarithm has these harmonics.
@@ -72,16 +74,16 @@ std::vector<double> clipped_changes(std::span<const double> values, std::size_t 
   return changes;
 }
 
-// `rises` are those of the level's logarithm from each cell to the next.
-Tremolo wave_at(double rate, std::span<const Cell> cells, std::span<const double> rises) {
-  const double step = cells[1].time - cells[0].time;
-  Tremolo logarithm{rate, std::midpoint(cells.front().time, cells.back().time)};
+// `rises` are those of the level's logarithm from each reading to the next.
+Tremolo wave_at(double rate, std::span<const Reading> readings, std::span<const double> rises) {
+  const double step = readings[1].time - readings[0].time;
+  Tremolo logarithm{rate, std::midpoint(readings.front().time, readings.back().time)};
   const auto count = static_cast<double>(rises.size());
   const double mean = std::reduce(rises.begin(), rises.end()) / count;
   for (std::size_t k = 0; k < kHarmonics; ++k) {
     const double speed = kTurn * static_cast<double>(k + 1) * rate;
     for (std::size_t i = 0; i < rises.size(); ++i) {
-      const double time = cells[i].time + step / 2 - logarithm.origin;
+      const double time = readings[i].time + step / 2 - logarithm.origin;
       const double part = 2 * (rises[i] - mean) / (count * speed * step);
       logarithm.cosines[k] -= part * std::sin(speed * time);
       logarithm.sines[k] += part * std::cos(speed * time);
@@ -92,29 +94,30 @@ Tremolo wave_at(double rate, std::span<const Cell> cells, std::span<const double
 
 // In the level's logarithm, a tremolo is the same all through the note. Its rate shows best in the
 // slope under noise, and in the changes of the slope beside steep stages.
-std::vector<Tremolo> first_waves(std::span<const Cell> cells) {
-  constexpr std::size_t kFewestCells = 24;
-  constexpr std::size_t kLag = 5;    // Cells; half a cycle of the fastest tremolo.
+std::vector<Tremolo> first_waves(std::span<const Reading> readings) {
+  constexpr std::size_t kFewestReadings = 24;
+  constexpr std::size_t kLag = 5;    // Readings; half a cycle of the fastest tremolo.
   constexpr double kDeepest = 0.02;  // Of the highest level; a deeper dip is cut off.
-  if (cells.size() < kFewestCells) return {};
-  const double least = kDeepest * std::ranges::max(cells, {}, &Cell::level).level;
-  const double step = cells[1].time - cells[0].time;
-  const double length = cells.back().time - cells.front().time;
+  if (readings.size() < kFewestReadings) return {};
+  const double least = kDeepest * std::ranges::max(readings, {}, &Reading::level).level;
+  const double step = readings[1].time - readings[0].time;
+  const double length = readings.back().time - readings.front().time;
   std::vector<double> logarithms;
-  for (const Cell& cell : cells) logarithms.push_back(std::log(std::max(cell.level, least)));
+  for (const Reading& reading : readings)
+    logarithms.push_back(std::log(std::max(reading.level, least)));
   const std::vector<double> rises = clipped_changes(logarithms, 1);
   std::vector<Tremolo> waves;
   for (const auto& values : {rises, clipped_changes(clipped_changes(logarithms, kLag), kLag)}) {
     const auto rate = numeric::strongest_rate(values, step, kFewestCycles / length, kFastest);
     const bool is_new = rate && (waves.empty() || std::abs(*rate - waves[0].rate) * length > 0.5);
-    if (is_new) waves.push_back(wave_at(*rate, cells, rises));
+    if (is_new) waves.push_back(wave_at(*rate, readings, rises));
   }
   return waves;
 }
 
 measure::Factor factor_of(const Tremolo& wave, const Trace& trace) {
   constexpr double kLooksPerCycle = 256;
-  const double step = std::max(1 / (kLooksPerCycle * wave.rate), trace.step);
+  const double step = std::max(1 / (kLooksPerCycle * wave.rate), trace.step());
   measure::Factor factor;
   for (double look = 0; trace.begin + (look - 1) * step < trace.end(); ++look) {
     const double time = factor.times.emplace_back(trace.begin + look * step);
@@ -127,7 +130,7 @@ TremoloFit fit_under(const Tremolo& wave, const FitInput& input) {
   const measure::Factor factor = factor_of(wave, input.trace);
   TremoloFit found{{measure::Modulation::Kind::tremolo, wave.rate, factor.depth()},
                    factor,
-                   divided(input.trace, factor, input.rest),
+                   divided(input.trace, factor),
                    {}};
   const FitInput steady = input.with_trace(found.trace);
   found.fit = fit_envelope(steady);
@@ -146,13 +149,13 @@ std::optional<TremoloFit> fit_with_tremolo(const FitInput& input, double most_rm
   constexpr double kModelError = 0.01;
   constexpr double kHopeless = 1.5;  // Times the RMS that is asked for.
   const double highest = input.trace.highest();
-  const std::vector<Cell> cells = short_cells(input.trace);
-  const std::span<const Cell> loud = part_above(cells, input.onset, kLoud * highest);
-  const std::span<const Cell> audible = part_above(cells, input.onset, kAudible * highest);
+  const std::vector<Reading> readings = short_readings(input.trace);
+  const std::span<const Reading> loud = part_above(readings, input.onset, kLoud * highest);
+  const std::span<const Reading> audible = part_above(readings, input.onset, kAudible * highest);
   const Objective both(input, {audible.begin(), audible.end()}, {kModelError * highest});
   // The note's form is chosen anew as the wave improves.
   const auto refine = [&](const Tremolo& wave) {
-    const Trace steady = divided(input.trace, factor_of(wave, input.trace), input.rest);
+    const Trace steady = divided(input.trace, factor_of(wave, input.trace));
     NoteModel model = rough_fit(input.with_trace(steady));
     model.tremolo = wave;
     return both.minimise(model);
@@ -166,7 +169,7 @@ std::optional<TremoloFit> fit_with_tremolo(const FitInput& input, double most_rm
   for (int round = 0; round < kMostRounds && best && best->model.tremolo; ++round) {
     const Tremolo wave = *best->model.tremolo;
     const double cycles = wave.rate * (loud.back().time - loud.front().time);
-    const double rms = both.rms_of(*best) - input.trace.noise;
+    const double rms = both.rms_of(*best) - input.trace.noise.deviation;
     if (rms > kHopeless * most_rms * highest || wave.rate > kFastest || cycles < kFewestCycles)
       break;
     if (round == 0) {

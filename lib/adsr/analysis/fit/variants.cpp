@@ -115,7 +115,7 @@ void add_plateau(Models& found, const NoteModel& model, const Objective& objecti
   for (int end = 2; end < kEvenEnds; ++end) {
     early.push_back(objective.evaluate(with_decay_ended(model, longest * end / kEvenEnds)));
   }
-  for (int halving = 3; std::ldexp(longest, -halving) > input.trace.step; ++halving) {
+  for (int halving = 3; std::ldexp(longest, -halving) > input.trace.step(); ++halving) {
     late.push_back(
         objective.evaluate(with_decay_ended(model, longest - std::ldexp(longest, -halving))));
   }

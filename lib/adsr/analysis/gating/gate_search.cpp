@@ -21,8 +21,8 @@ using model::PlayedNote;
 // Note by note, in the signal's own time. Gains are kept in the notes' scales.
 class GateSearch {
  public:
-  GateSearch(compare::Case& given, std::span<const NoteSpan> spans,
-             const measure::Polarity& polarity, const GateOptions& options)
+  GateSearch(compare::Case& given, std::span<const NoteSpan> spans, const measure::Rest& rest,
+             const GateOptions& options)
       : measured_(given.measured),
         criteria_(given.criteria),
         notes_(given.notes),
@@ -30,7 +30,7 @@ class GateSearch {
         change_(options.change),
         is_quick_(options.is_quick),
         budget_(options.budget),
-        placement_{0, polarity.sign * polarity.height, polarity.rest, measured_.is_tone()} {}
+        placement_{0, rest.polarity * rest.height, rest.level, measured_.is_tone()} {}
 
   model::Placement run() {
     // More than a table lists. A buzz can look like a note for each of its periods.
@@ -216,7 +216,7 @@ class GateSearch {
     const std::vector<model::Section> curve = sections_of(heard, criteria_);
     const measure::Measured own = measured_.between(begin, end_of(note));
     std::vector<measure::Reading> found;
-    for (std::size_t i = 0; i < curve.size() && !own.series.empty(); ++i) {
+    for (std::size_t i = 0; i < curve.size() && !own.traces.empty(); ++i) {
       const compare::LevelErrors errors = compare::check_levels(own, curve, i, placement_);
       if (errors.first) found.push_back(errors.first->reading);
       if (errors.worst) found.push_back(errors.worst->reading);
@@ -318,9 +318,9 @@ void share_gains(Notes& notes, const model::Criteria& criteria) {
 
 }  // namespace
 
-void find_gates(compare::Case& given, std::span<const NoteSpan> spans,
-                const measure::Polarity& polarity, const GateOptions& options) {
-  model::Placement placement = GateSearch(given, spans, polarity, options).run();
+void find_gates(compare::Case& given, std::span<const NoteSpan> spans, const measure::Rest& rest,
+                const GateOptions& options) {
+  model::Placement placement = GateSearch(given, spans, rest, options).run();
   // A signal that is nothing like the envelope may be nearest to no note at all.
   if (!(highest_level(sections_of(given.notes, given.criteria)) > 0)) {
     reference::Note& last = given.notes.back().note;

@@ -27,7 +27,7 @@ inline Budget budget_for_right_gates(std::size_t notes) {
 /// Gives each of the case's notes the gate and the gain of its span. The first gate is put at 0,
 /// and the case's hint has its place in the signal.
 void find_gates(compare::Case& given, std::span<const measure::NoteSpan> spans,
-                const measure::Polarity& polarity, const GateOptions& options);
+                const measure::Rest& rest, const GateOptions& options);
 
 /// Moves each gate event by the lateness of its corner, or else of the next one. Least squares
 /// pulls them aside to make up for stages that are near the edge of their tolerance.

@@ -45,7 +45,7 @@ Notes read_notes(const measure::Follower& follower, const AnalyzeOptions& option
   if (options.progress) {
     reading.on_note = [&](double seconds) {
       const std::scoped_lock lock(mutex);
-      done += seconds / (whole.end() - whole.begin + whole.step);
+      done += seconds / (whole.end() - whole.begin + whole.step());
       options.progress(std::min(done, 1.0));
     };
   }
@@ -198,7 +198,7 @@ Analysis analyze(const Signal& given, const AnalyzeOptions& options) {
   if (analysis.kind == SignalKind::control && whole.channels() > 1) {
     analysis.warnings.push_back(measure::one_channel_warning(whole));
   }
-  analysis.measured = std::move(follower).take_overview();
+  analysis.measured = follower.overview();
   if (options.progress) options.progress(1);
   return analysis;
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "adsr/analysis/measure/noise.h"
 #include "adsr/analysis/measure/pitch_changes.h"
 
 namespace adsr::identify {
@@ -38,17 +37,11 @@ double end_of_tail(const Trace& trace, const NoteFinding& earlier) {
   return trace.begin;
 }
 
-bool begins_high(const Trace& trace, double floor) {
+bool begins_high(const Trace& trace) {
   constexpr double kDeviations = 6;
   constexpr double kLeastShare = 0.02;
-  return trace.levels.front() - floor >
-         std::max(kDeviations * trace.noise, kLeastShare * trace.highest());
-}
-
-// The level of a noise wavers in proportion to itself, which its silences would hide.
-double wavering_of(const measure::Excerpt& excerpt, double rate) {
-  const measure::Noise noise = tone_noise(excerpt, 0, rate);
-  return std::sqrt(noise.quadratic) / 2 * excerpt.trace.highest();
+  return trace.levels.front() - trace.noise.floor_rms() >
+         std::max(kDeviations * trace.noise.deviation, kLeastShare * trace.highest());
 }
 
 }  // namespace
@@ -65,19 +58,15 @@ DryLevel dry_level(const measure::Follower& follower, const Passage& passage,
   if (has_new_pitch) hint.least_window = window_for_both(signal.rate / *hint.period, *before);
   measure::Excerpt excerpt = follower.excerpt(passage.begin, passage.end, hint);
   Trace& trace = excerpt.trace;
-  if (trace.is_tone() && !excerpt.carrier.hertz) {
-    trace.noise = std::max(trace.noise, wavering_of(excerpt, signal.rate));
-  }
   const double first_whole = signal.origin + trace.window;
-  const bool is_at_start = trace.begin < first_whole + trace.step;
+  const bool is_at_start = trace.begin < first_whole + trace.step();
   if (is_at_start && trace.is_tone() && !measure::starts_in_silence(signal, trace.window)) {
     trace = trace.between(first_whole, passage.end);
   }
   DryLevel dry{std::move(trace), excerpt.carrier, {}, has_new_pitch};
   dry.has_tail = has_new_pitch && measure::rings_on(signal, passage.onset + dry.trace.window,
                                                     signal.rate / *before, *hint.period);
-  dry.is_under_way =
-      passage.is_legato || (is_at_start && begins_high(dry.trace, follower.floor_rms()));
+  dry.is_under_way = passage.is_legato || (is_at_start && begins_high(dry.trace));
   if (known != nullptr) {
     const separate::Separation& whole = known->separation;
     dry.separation = {whole.basis, whole.factor.between(dry.trace.begin, dry.trace.end()),
@@ -85,12 +74,12 @@ DryLevel dry_level(const measure::Follower& follower, const Passage& passage,
   } else if (dry.carrier.hertz) {
     const double clear = has_new_pitch ? end_of_tail(dry.trace, *earlier) : dry.trace.begin;
     const Trace alone = dry.trace.between(clear, passage.end);
-    dry.separation = separate::separate({signal, alone, *dry.carrier.hertz, follower.floor_rms()});
+    dry.separation = separate::separate({signal, alone, *dry.carrier.hertz});
     // What moved the level later has moved it under the tail too.
     if (clear > dry.trace.begin) dry.separation.uncertainty += dry.separation.factor.depth();
   }
   if (dry.separation.has(measure::Modulation::Kind::timbre)) dry.measured = dry.trace;
-  dry.trace = divided(std::move(dry.trace), dry.separation.factor, follower.floor_rms());
+  dry.trace = divided(dry.trace, dry.separation.factor);
   return dry;
 }
 

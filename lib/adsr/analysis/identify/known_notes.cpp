@@ -23,7 +23,7 @@ Passage passage_of(const measure::Follower& follower, std::span<const Gate> gate
                    std::size_t index, double offset) {
   const measure::Trace& trace = follower.overview();
   const auto border = [&](std::size_t note) {
-    return gates[note].start.count() + offset - 2 * trace.window - trace.step;
+    return gates[note].start.count() + offset - 2 * trace.window - trace.step();
   };
   const double start = gates[index].start.count() + offset;
   const bool is_last = index + 1 == gates.size();

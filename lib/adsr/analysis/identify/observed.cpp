@@ -99,7 +99,7 @@ class Reader {
       hide({"attack"});
       note_.remarks.emplace_back(input_.earlier != nullptr ? remark::Unseen::legato
                                                            : remark::Unseen::under_way);
-      return start_at(model_.start < origin + kOnFrame * trace_.step ? origin : model_.start);
+      return start_at(model_.start < origin + kOnFrame * trace_.step() ? origin : model_.start);
     }
     if (read_ramp("attack", &NoteModel::attack, adsr.attack, adsr.attack_curve)) {
       start_at(sample_after(model_.start, model_.attack));
@@ -107,12 +107,12 @@ class Reader {
     const double missing = origin - note_.start.count();
     // A first sample that is already one step up puts the start one frame early.
     const double allowed = 1.5 * trace_.resolution() + kRoundedFoot * adsr.attack.count();
-    if (missing > allowed || (adsr.attack == Seconds(0) && missing > -trace_.step / 2)) {
+    if (missing > allowed || (adsr.attack == Seconds(0) && missing > -trace_.step() / 2)) {
       hide({"attack"});
       note_.remarks.emplace_back(remark::Unseen::under_way);
       adsr.attack = std::max(adsr.attack - Seconds(std::max(missing, 0.0)), Seconds(0));
     }
-    if (missing > -kOnFrame * trace_.step) start_at(origin);
+    if (missing > -kOnFrame * trace_.step()) start_at(origin);
     const double last = std::min(model_.note_off(), last_seen_);
     const bool is_cut = curve_.at(last) < (1 - kUnknownLevel) * model_.gain ||
                         model_.start + model_.attack.time > last - trace_.resolution();

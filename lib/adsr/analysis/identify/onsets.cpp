@@ -84,14 +84,15 @@ bool begins_with_corner(const NoteSpan& span, const Trace& trace) {
   constexpr double kStraightEnough = 0.62;
   constexpr double kFewestWindows = 8;  // A shorter rise is rounded by the trace itself.
   const double height = span.height - span.valley;
-  if (span.top - span.onset < kFewestWindows * trace.resolution() || 0.05 * height < trace.noise)
+  if (span.top - span.onset < kFewestWindows * trace.resolution() ||
+      0.05 * height < trace.noise.deviation)
     return true;
   const auto time_at = [&](double share) {
     const double level = span.valley + share * height;
     std::size_t i = std::min(trace.index_at(span.top), trace.size() - 1);
     while (i > 1 && trace.levels[i - 1] > level) --i;
     return trace.time(i) -
-           trace.step * (trace.levels[i] - level) / (trace.levels[i] - trace.levels[i - 1]);
+           trace.step() * (trace.levels[i] - level) / (trace.levels[i] - trace.levels[i - 1]);
   };
   return time_at(0.2) - time_at(0.05) < kStraightEnough * (time_at(0.5) - time_at(0.2));
 }

@@ -67,7 +67,7 @@ void judge(NoteFinding& note, const DryLevel& dry, fit::Misfit misfit, const fit
                                note.settings.attack.count() < kFewestWindows * dry.trace.window;
   // A fit cannot tell where between two points a jump lies, but the points themselves do.
   const bool jumps =
-      note.settings.attack == Seconds(0) && model.gain > kClearJump * dry.trace.noise;
+      note.settings.attack == Seconds(0) && model.gain > kClearJump * dry.trace.noise.deviation;
   // A pitch has no noise but its floor's. On a short note, beats would pass for more.
   if (dry.carrier.hertz)
     misfit.rms_beyond_noise =

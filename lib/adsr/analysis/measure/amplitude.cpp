@@ -95,12 +95,8 @@ Trace follow_amplitude(const Signal& signal, double begin, double end, double wi
       frames - 1 + (ends_in_silence(signal.samples, reach) ? 1.5 * reach : -reach);
   const double first = std::clamp((begin - signal.origin) * signal.rate, earliest, latest);
   const double last = std::clamp((end - signal.origin) * signal.rate, first, latest);
-  Trace trace{
-      .levels = std::vector<float>(static_cast<std::size_t>(2 * (last - first) / reach) + 1),
-      .begin = signal.origin + first / signal.rate,
-      .step = reach / 2 / signal.rate,
-      .window = reach / signal.rate};
-  for (std::size_t i = 0; i < trace.size(); ++i) {
+  std::vector<float> levels(static_cast<std::size_t>(2 * (last - first) / reach) + 1);
+  for (std::size_t i = 0; i < levels.size(); ++i) {
     const double middle = first + static_cast<double>(i) * reach / 2;
     // Taking the mean out removes a recording's offset.
     double power = 0;
@@ -108,9 +104,14 @@ Trace follow_amplitude(const Signal& signal, double begin, double end, double wi
       const auto [mean, variance] = spread_around(signal.channel(channel), middle, reach);
       power += variance + (keeps_mean ? mean * mean : 0);
     }
-    trace.levels[i] = static_cast<float>(std::sqrt(power));
+    levels[i] = static_cast<float>(std::sqrt(power));
   }
-  return trace;
+  const Trace axis{{},
+                   signal.origin + first / signal.rate,
+                   2 * signal.rate / reach,
+                   reach / signal.rate,
+                   reach / signal.rate};
+  return axis.with_levels(std::move(levels));
 }
 
 bool is_sharp_pulse(const Signal& signal, std::size_t middle, double window) {
@@ -140,7 +141,7 @@ Carrier describe_carrier(const Signal& signal, const Trace& trace, std::optional
     if (std::min(trace.levels[i], trace.levels[i + 1]) <= loud) continue;
     if (count > std::max(kEnoughSamples, 16 * trace.window * signal.rate)) break;
     const double begin = (trace.time(i) - signal.origin) * signal.rate;
-    const double length = trace.step * signal.rate;
+    const double length = trace.step() * signal.rate;
     const double end = std::min(begin + length, static_cast<double>(signal.samples.size()));
     const double mean = spread_around(signal.samples, begin + length / 2, 2 * length).mean;
     for (auto frame = static_cast<std::size_t>(std::max(std::ceil(begin), 1.0));

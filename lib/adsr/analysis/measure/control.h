@@ -15,8 +15,12 @@ struct Rest {
   double level = 0;
   double polarity = 1;  ///< -1 if the envelope goes down from there.
   double noise = 0;     ///< The standard deviation.
+  double height = 0;    ///< From there to the farthest value, where that was worked out.
   bool is_given = false;
 };
+
+inline constexpr const char* kNoNoteStandsOut =
+    "the signal is silent but for steady noise: no note stands out of it";
 
 /// For a control signal with other channels, which are not looked at.
 std::string one_channel_warning(const Signal& signal);

@@ -18,12 +18,6 @@ namespace {
 
 constexpr double kForever = std::numeric_limits<double>::infinity();
 
-constexpr double kTiny = 1e-50;
-
-// How near to the truth a trace can come, as a share of its peak.
-constexpr double kControlBias = 3e-6;
-constexpr double kToneBias = 7e-5;
-
 // The mean of levels that neither rise nor fall.
 std::optional<double> steady_level(std::span<const float> levels) {
   const std::size_t half = levels.size() / 2;
@@ -116,20 +110,18 @@ Follower::Follower(const Signal& signal, SignalKind kind, std::optional<double> 
     : signal_(signal), kind_(kind) {
   if (kind_ == SignalKind::audio) {
     follow_tones();
-    if (rest) floor_rms_ = std::abs(*rest);
+    if (rest) overview_.noise.floor = *rest * *rest;
     return;
   }
   rest_ = find_rest(signal.samples);
-  if (rest_.noise == 0) fine_step_ = rounding_step(signal.samples);
-  if (rest) {
-    const auto [low, high] = numeric::extremes(signal.samples);
-    rest_ = {*rest, high - *rest >= *rest - low ? 1.0 : -1.0, rest_.noise, true};
+  const auto [low, high] = numeric::extremes(signal.samples);
+  if (rest_.noise == 0) fine_step_ = rounding_step(signal.samples, high - low);
+  if (rest) rest_ = {*rest, high - *rest >= *rest - low ? 1.0 : -1.0, rest_.noise, 0, true};
+  std::vector<float> levels = signal.samples;
+  if (rest_.level != 0 || rest_.polarity < 0) {
+    for (float& level : levels) level = static_cast<float>((level - rest_.level) * rest_.polarity);
   }
-  overview_ = {signal.samples, signal.origin, 1 / signal.rate};
-  if (rest_.level == 0 && rest_.polarity > 0) return;
-  for (float& level : overview_.levels) {
-    level = static_cast<float>((level - rest_.level) * rest_.polarity);
-  }
+  overview_ = Trace{{}, signal.origin, signal.rate}.with_levels(std::move(levels));
 }
 
 void Follower::follow_tones() {
@@ -158,7 +150,7 @@ void Follower::follow_tones() {
   if (periods.empty()) window = std::max(window, slowest_swing(samples, signal_.rate));
   is_sharp_pulse_ = is_pitched() && is_sharp_pulse(signal_, middle_of_energy(samples), window);
   overview_ = follow(signal_, -kForever, kForever, window);
-  floor_rms_ = find_floor(overview_);
+  overview_.noise.floor = std::pow(find_floor(overview_), 2);
 }
 
 std::size_t Follower::frame_at(double time) const {
@@ -177,20 +169,14 @@ double Follower::window_of(std::optional<double> period, double begin, double en
 
 void Follower::correct(Correction correction) {
   correction_ = std::move(correction);
-  overview_ = divided(std::move(overview_), correction_.factor, floor_rms_);
-}
-
-std::pair<std::size_t, std::size_t> Follower::points_between(double begin, double end) const {
-  const std::size_t first = std::min(overview_.index_at(begin), overview_.size() - 1);
-  return {first, std::max(overview_.index_at(end), first + 1) - first};
+  overview_ = divided(overview_, correction_.factor);
 }
 
 std::optional<double> Follower::period_between(double begin, double end) const {
-  const auto [first, count] = points_between(begin, end);
-  const auto levels = std::span(overview_.levels).subspan(first, count);
+  const Trace part = overview_.between(begin, end);
   const std::size_t from = frame_at(begin);
   const std::size_t to = std::max(frame_at(end), from);
-  const double loudest = overview_.time(first + middle_of_energy(levels));
+  const double loudest = part.time(middle_of_energy(part.levels));
   const auto next = correction_.periods.upper_bound(loudest);
   if (next != correction_.periods.begin()) return std::prev(next)->second;
   const std::size_t middle = frame_at(loudest);
@@ -203,12 +189,13 @@ double Follower::window_between(double begin, double end) const {
 }
 
 Excerpt Follower::excerpt(double begin, double end, const Hint& hint) const {
-  constexpr double kSamePeriod = 0.04;  // Vibrato moves it by less.
+  constexpr double kControlBias = 3e-6;  // Of the peak; no fit to samples comes nearer.
+  constexpr double kSamePeriod = 0.04;   // Vibrato moves it by less.
   if (kind_ == SignalKind::control) {
     Trace trace = overview_.between(begin, end);
     // On a plateau, all samples are rounded the same way.
-    trace.bias = std::max({kControlBias * trace.highest(), fine_step_ / 2, kTiny});
-    trace.noise = std::max(rest_.noise, trace.bias);
+    trace.noise.bias = std::max({kControlBias * trace.highest(), fine_step_ / 2, kLeastBias});
+    trace.noise.deviation = std::max(rest_.noise, trace.noise.bias);
     return {std::move(trace), {.wave = Wave::dc}};
   }
   std::optional<double> period = period_between(begin, end);
@@ -219,13 +206,13 @@ Excerpt Follower::excerpt(double begin, double end, const Hint& hint) const {
   window *= std::max(std::round(hint.least_window / window), 1.0);
   Excerpt found{follow(signal_, begin, end, window), {}};
   Trace& trace = found.trace;
-  trace.bias = std::max(kToneBias * trace.highest(), kTiny);
-  // Neighbouring points share their noise, so it is read farther apart and counts for more.
-  trace.noise = std::max(1.5 * numeric::white_noise(trace.levels, 3), 2 * trace.bias);
   found.carrier = describe_carrier(signal_, trace, period);
   if (is_sharp_pulse_ && period && !found.carrier.wave) found.carrier.crest = 1;
   found.carrier.crest *= share_of_loudest(signal_, trace);
-  trace = divided(std::move(trace), correction_.factor, floor_rms_);
+  if (period) trace.period = *period / signal_.rate;
+  trace.noise = tone_noise(trace, found.carrier, signal_.rate);
+  trace.noise.floor = overview_.noise.floor;
+  trace = divided(trace, correction_.factor);
   return found;
 }
 

@@ -42,10 +42,9 @@ class Follower {
 
   /// All of it, smooth enough for the lowest tone in it.
   [[nodiscard]] const Trace& overview() const { return overview_; }
-  [[nodiscard]] Trace take_overview() && { return std::move(overview_); }
 
   /// The level of a tone's trace between notes, or 0.
-  [[nodiscard]] double floor_rms() const { return floor_rms_; }
+  [[nodiscard]] double floor_rms() const { return overview_.noise.floor_rms(); }
 
   /// One point or more, over the periods of the tone that sounds between the two instants.
   [[nodiscard]] Excerpt excerpt(double begin, double end, const Hint& hint = {{}, 0}) const;
@@ -62,7 +61,7 @@ class Follower {
   void follow_tones();
   [[nodiscard]] double window_of(std::optional<double> period, double begin, double end) const;
   [[nodiscard]] std::size_t frame_at(double time) const;
-  [[nodiscard]] std::pair<std::size_t, std::size_t> points_between(double begin, double end) const;
+
   [[nodiscard]] std::optional<double> period_between(double begin, double end) const;
 
   const Signal& signal_;
@@ -70,7 +69,7 @@ class Follower {
   Rest rest_;
   std::optional<double> longest_period_;
   Trace overview_;
-  double floor_rms_ = 0;
+
   bool is_sharp_pulse_ = false;
 
   Correction correction_;

@@ -1,70 +1,68 @@
 #include "adsr/analysis/measure/measured.h"
 
+#include <algorithm>
+#include <limits>
 #include <numeric>
 
-#include "adsr/analysis/model/reference.h"
+#include "adsr/analysis/measure/noise.h"
+#include "adsr/analysis/numeric/statistics.h"
 #include "adsr/core/error.h"
 
 namespace adsr::measure {
+namespace {
 
-FrameRange Series::between(double begin, double end) const {
-  const auto index_at = [this](double instant) {
-    if (instant <= time(points.begin)) return points.begin;
-    return instant >= time(points.end) ? points.end
-                                       : reference::first_frame(instant - origin, rate);
+constexpr double kForever = std::numeric_limits<double>::infinity();
+
+// Where one note's window gives way to the next one's. A window too short for a tone leaves far
+// more ripple than one too long, so the change of pitch goes under the longer.
+std::vector<double> changes_of_window(const Follower& follower, std::span<const double> starts) {
+  std::vector<double> changes{-kForever};
+  const auto window_of = [&](std::size_t note) {
+    return follower.window_between(note == 0 ? -kForever : starts[note],
+                                   note + 1 < starts.size() ? starts[note + 1] : kForever);
   };
-  return {index_at(begin), index_at(end)};
-}
-
-double Series::deviations(double count) const {
-  constexpr double kFalseAlarms = 1e-4;  // The chance that noise alone fails a signal, at most.
-  constexpr double kFewestReadings = 100;
-  const double readings = std::max(static_cast<double>(points.size()) / count, kFewestReadings);
-  return std::sqrt(2 * std::log(readings / kFalseAlarms));
-}
-
-Reading Series::reading(FrameRange range, double mean) const {
-  const auto count = static_cast<double>(range.size());
-  const double box = count > 1 ? count / rate : 0;
-  // A box and a triangle in turn are nearly two boxes of the same variance.
-  const double wide = window > 0 ? std::hypot(std::sqrt(count * count - 1) / rate, window) : box;
-  return {(time(range.begin) + time(range.end - 1)) / 2,
-          {wide, window},
-          mean,
-          noise.exists() ? deviations(count) * noise.standard_error(mean, count) : 0};
-}
-
-Reading Series::read(FrameRange range) const {
-  double sum = 0;
-  for (FrameRange left = range; !left.empty();) {
-    std::span<const float> values = from(left.begin);
-    values = values.first(std::min(values.size(), left.size()));
-    sum += std::transform_reduce(values.begin(), values.end(), 0.0, std::plus(),
-                                 [](double value) { return value; });
-    left.begin += std::ssize(values);
+  double before = starts.size() > 1 ? window_of(0) : 0;
+  for (std::size_t note = 1; note < starts.size(); ++note) {
+    const double after = window_of(note);
+    // Twice the window, since a start is known to no better than one.
+    const double change = starts[note] + 2 * (before > after ? before : -after);
+    changes.push_back(std::max(change, changes.back()));
+    before = after;
   }
-  return reading(range, sum / static_cast<double>(range.size()));
+  changes.push_back(kForever);
+  return changes;
 }
 
-const Series& Measured::series_at(double time) const {
+Reading edge_of(const Signal& signal, const Trace& beside, bool is_first) {
+  constexpr double kFloors = 3;  // The power of a noise in 32 samples or more stays under this.
+  const auto count = static_cast<std::size_t>(beside.window * signal.rate);
+  const std::size_t first = is_first ? 0 : signal.samples.size() - count;
+  return {signal.origin + static_cast<double>(2 * first + count) / 2 / signal.rate,
+          {beside.window, 0},
+          power_in(signal, first, count),
+          kFloors * beside.noise.floor};
+}
+
+}  // namespace
+
+const Trace& Measured::trace_at(double time) const {
   const auto next = std::ranges::upper_bound(
-      series, time, {}, [](const Series& each) { return each.time(each.points.end); });
-  return next == series.end() ? series.back() : *next;
+      traces, time, {}, [](const Trace& each) { return each.time(each.size()); });
+  return next == traces.end() ? traces.back() : *next;
 }
 
 std::optional<Reading> Measured::read(double first, double last) const {
-  const Series& own = series_at((first + last) / 2);
-  const FrameRange range = own.between(first, last);
+  const Trace& own = trace_at((first + last) / 2);
+  const FrameRange range = own.points_between(first, last);
   return range.empty() ? std::nullopt : std::optional(own.read(range));
 }
 
 std::optional<Reading> Measured::sample(double first, double last) const {
-  const Series& own = series_at((first + last) / 2);
-  if (own.noise.exists()) return read(first, last);
-  const FrameRange range = own.between(first, last);
+  const Trace& own = trace_at((first + last) / 2);
+  const FrameRange range = own.points_between(first, last);
   if (range.empty()) return {};
-  const Frame middle = std::midpoint(range.begin, range.end - 1);
-  return own.read({middle, middle + 1});
+  return own.noise.exists() ? own.read(range)
+                            : own.read_point(std::midpoint(range.begin, range.end - 1));
 }
 
 Measured Measured::between(double first, double last) const {
@@ -72,10 +70,10 @@ Measured Measured::between(double first, double last) const {
   for (const Reading& edge : edges) {
     if (edge.time >= first && edge.time < last) part.edges.push_back(edge);
   }
-  for (const Series& whole : std::span(&series_at(first), &series.back() + 1)) {
-    if (whole.time(whole.points.begin) >= last) break;
-    const FrameRange kept = whole.between(first, last);
-    if (!kept.empty()) part.series.emplace_back(whole).points = kept;
+  for (const Trace& whole : std::span(&trace_at(first), &traces.back() + 1)) {
+    if (whole.begin >= last) break;
+    const FrameRange kept = whole.points_between(first, last);
+    if (!kept.empty()) part.traces.push_back(whole.part(kept));
   }
   return part;
 }
@@ -83,33 +81,73 @@ Measured Measured::between(double first, double last) const {
 Measured Measured::without(double first, double last) const {
   Measured rest = between(begin, first);
   const Measured later = between(last, end);
-  rest.series.insert(rest.series.end(), later.series.begin(), later.series.end());
+  rest.traces.insert(rest.traces.end(), later.traces.begin(), later.traces.end());
   rest.edges.insert(rest.edges.end(), later.edges.begin(), later.edges.end());
   rest.cuts.push_back({first, last});
-  return rest.series.empty() ? *this : rest;
+  return rest.traces.empty() ? *this : rest;
 }
 
-std::vector<Polarity> polarities_of(const Measured& measured) {
-  if (measured.is_tone()) return {{1, measured.noise().floor, measured.highest}};
+Measured measure_control(const Signal& signal) {
+  const Trace trace{signal.samples,  signal.origin,
+                    signal.rate,     0,
+                    1 / signal.rate, {.variance = std::pow(control_noise(signal.samples), 2)}};
+  const auto [lowest, highest] = numeric::extremes(signal.samples);
+  return {{trace},
+          signal.rate,
+          signal.origin,
+          trace.time(trace.size()),
+          lowest,
+          highest,
+          rounding_step(signal.samples, highest - lowest)};
+}
+
+Measured measure_tones(const Follower& follower, double noise_floor,
+                       std::span<const double> starts) {
+  const Signal& signal = follower.signal();
+  Measured measured{
+      .traces = {},
+      .rate = signal.rate,
+      .begin = signal.origin,
+      .end = signal.origin + static_cast<double>(signal.samples.size()) / signal.rate};
+  const std::vector<double> changes = changes_of_window(follower, starts);
+  for (std::size_t i = 0; i + 1 < changes.size(); ++i) {
+    const auto [whole, carrier] = follower.excerpt(changes[i], changes[i + 1]);
+    // A window that reaches outside the signal would take silence for granted there.
+    const FrameRange inside =
+        whole.points_between(std::max(changes[i], measured.begin + whole.window),
+                             std::min(changes[i + 1], measured.end - whole.window));
+    if (inside.empty()) continue;
+    Trace& trace = measured.traces.emplace_back(whole.part(inside));
+    trace.noise.floor = noise_floor;
+    if (const double highest = trace.value_of(trace.highest()); highest > measured.highest) {
+      measured.highest = highest;
+      measured.crest = carrier.crest;
+    }
+  }
+  if (measured.highest <= 0) throw InputError("too short to show the level of a tone");
+  measured.edges = {edge_of(signal, measured.traces.front(), true),
+                    edge_of(signal, measured.traces.back(), false)};
+  return measured;
+}
+
+std::vector<Rest> possible_rests(const Measured& measured) {
+  if (measured.is_tone()) return {{.level = measured.noise().floor, .height = measured.highest}};
   constexpr Frame kNoisyEnd = 32;      // Samples; a note may begin or end right beside them.
   constexpr double kLeastShare = 0.1;  // Of the range; less is a first step, or a tail.
-  const Series& early = measured.series.front();
-  const Series& late = measured.series.back();
+  const Trace& early = measured.traces.front();
+  const Trace& late = measured.traces.back();
   const Frame count = early.noise.exists() ? kNoisyEnd : 1;
-  const double first = early.read(early.points.within({0, early.points.begin + count})).value;
-  const double last = late.read(late.points.within({late.points.end - count, kLastFrame})).value;
-  const double least = std::max(kLeastShare * (measured.highest - measured.lowest),
-                                early.deviations(1) * early.noise.standard_error(0, 1));
-  std::vector<Polarity> found;
-  for (const Polarity& polarity :
-       {Polarity{1, std::min(first, last), measured.highest - std::min(first, last)},
-        Polarity{-1, std::max(first, last), std::max(first, last) - measured.lowest}}) {
-    if (polarity.height > least) found.push_back(polarity);
-  }
-  if (found.empty()) {
-    throw InputError("the signal is silent but for steady noise: no note stands out of it");
-  }
-  std::ranges::stable_sort(found, std::greater(), &Polarity::height);
+  const auto [low, high] =
+      std::minmax({early.read(early.points().within({0, count})).value,
+                   late.read(late.points().within({late.points().end - count, kLastFrame})).value});
+  const double noise = std::sqrt(early.noise.variance);
+  const double least =
+      std::max(kLeastShare * (measured.highest - measured.lowest), early.deviations(1) * noise);
+  std::vector<Rest> found{{low, 1, noise, measured.highest - low},
+                          {high, -1, noise, high - measured.lowest}};
+  std::erase_if(found, [least](const Rest& rest) { return rest.height <= least; });
+  if (found.empty()) throw InputError(kNoNoteStandsOut);
+  std::ranges::stable_sort(found, std::greater(), &Rest::height);
   return found;
 }
 

@@ -32,19 +32,21 @@ double Factor::depth() const {
   return (high - low) / (high + low);
 }
 
-Trace divided(Trace trace, const Factor& factor, double floor) {
+Trace divided(const Trace& trace, const Factor& factor) {
   constexpr double kCancelled = 0.01;  // A smaller factor would magnify its own error too much.
   // In a dip that is this low and this sharp, the trace's window matters more than is known.
   constexpr double kLow = 0.3;
   constexpr double kSharp = 1.7;
   if (factor.times.empty()) return trace;
+  const double floor = trace.noise.floor_rms();
+  std::vector<float> levels(trace.size());
   std::optional<std::size_t> last;
   for (std::size_t i = 0; i < trace.size(); ++i) {
     const double value = factor.at(trace.time(i));
     const double by = std::max(value, kCancelled);
     const double level = trace.levels[i];
     const double over_floor = level * level - floor * floor;
-    trace.levels[i] =
+    levels[i] =
         static_cast<float>(floor > 0 && over_floor > 0 ? std::sqrt(over_floor / by + floor * floor)
                            : floor > 0                 ? level
                                                        : level / std::sqrt(by));
@@ -52,13 +54,12 @@ Trace divided(Trace trace, const Factor& factor, double floor) {
                                    factor.at(trace.time(i) + 2 * trace.window));
     if (value < kCancelled || (value < kLow && beside > kSharp * value)) continue;
     for (std::size_t gap = last.value_or(i) + 1; last && gap < i; ++gap) {
-      trace.levels[gap] =
-          std::lerp(trace.levels[*last], trace.levels[i],
-                    static_cast<float>(gap - *last) / static_cast<float>(i - *last));
+      levels[gap] = std::lerp(levels[*last], levels[i],
+                              static_cast<float>(gap - *last) / static_cast<float>(i - *last));
     }
     last = i;
   }
-  return trace;
+  return trace.with_levels(std::move(levels));
 }
 
 }  // namespace adsr::measure

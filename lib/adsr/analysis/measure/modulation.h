@@ -48,7 +48,6 @@ struct Correction {
 };
 
 /// The level without the modulation. Where that all but cancels the sound, a line bridges the gap.
-/// `floor` is the RMS of the noise under a tone.
-Trace divided(Trace trace, const Factor& factor, double floor);
+Trace divided(const Trace& trace, const Factor& factor);
 
 }  // namespace adsr::measure

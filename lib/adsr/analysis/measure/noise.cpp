@@ -95,7 +95,7 @@ double control_noise(std::span<const float> samples) {
   return calmest > 0 ? std::max(calmest, noise_of_averages(samples, calmest)) : 0;
 }
 
-double rounding_step(std::span<const float> samples) {
+double rounding_step(std::span<const float> samples, double range) {
   constexpr std::size_t kMostLooks = 1 << 16;
   constexpr std::size_t kFewestSteps = 8;  // Else they are the corners and jumps of an envelope.
   // Second differences, since a straight ramp has one first difference however fine it is.
@@ -109,8 +109,7 @@ double rounding_step(std::span<const float> samples) {
     least = std::min(least, turn);
   }
   // A gate signal takes one step from end to end, but is no rounded curve.
-  const auto [low, high] = numeric::extremes(samples);
-  return steps >= kFewestSteps && 2 * least < high - low ? least : 0;
+  return steps >= kFewestSteps && 2 * least < range ? least : 0;
 }
 
 double power_in(const Signal& signal, std::size_t first, std::size_t count) {
@@ -152,20 +151,28 @@ double noise_floor(const Follower& follower) {
   return std::min(white, (1 - kPitched) * least);
 }
 
-Noise tone_noise(const Excerpt& excerpt, double floor, double rate) {
+Noise tone_noise(const Trace& trace, const Carrier& carrier, double rate) {
   constexpr std::size_t kSharedBy = 3;  // A triangle counts as 1.5 windows, of two points each.
-  const Trace& trace = excerpt.trace;
-  const double share = 2 / (3 * trace.window * rate);  // The sum of the triangle's squared weights.
-  Noise noise{floor, 2 * floor * floor * share, 4 * floor * share, 0, kSharedBy};
-  if (excerpt.carrier.hertz) return noise;
-  const double loud = trace.highest() / 4;
+  constexpr double kBias = 7e-5;        // Of the peak; no trace comes nearer to the truth.
+  const double highest = trace.highest();
+  // The share is the sum of the triangle's squared weights.
+  Noise noise{.share = 2 / (3 * trace.window * rate),
+              .shared_by = kSharedBy,
+              .bias = std::max(kBias * highest, kLeastBias)};
+  // Neighbouring points share their noise, so it is read farther apart and counts for more.
+  noise.deviation = std::max(1.5 * numeric::white_noise(trace.levels, kSharedBy), 2 * noise.bias);
+  if (carrier.hertz) return noise;
+
+  const double loud = highest / 4;
   std::vector<float> logarithms;
   for (const float level : trace.levels) {
     if (level > loud) logarithms.push_back(2 * std::log(level));
   }
   // A note too short to show its wavering has that of Gaussian noise, as far as it is white.
-  noise.quadratic = std::max(std::pow(numeric::white_noise(logarithms, kSharedBy), 2),
-                             2 * share * excerpt.carrier.whiteness);
+  noise.wavering = std::max(std::pow(numeric::white_noise(logarithms, kSharedBy), 2),
+                            2 * noise.share * carrier.whiteness);
+  // Its level wavers in proportion to itself, which its silences would hide.
+  noise.deviation = std::max(noise.deviation, std::sqrt(noise.wavering) / 2 * highest);
   return noise;
 }
 

@@ -9,11 +9,14 @@
 
 namespace adsr::measure {
 
+/// Keeps the weights of a fit finite where a trace is 0 throughout.
+inline constexpr double kLeastBias = 1e-50;
+
 /// The deviation of a white noise whose averages waver as much as this control signal's do; or 0.
 double control_noise(std::span<const float> samples);
 
 /// The step to which the samples were rounded, or 0 if they show none.
-double rounding_step(std::span<const float> samples);
+double rounding_step(std::span<const float> samples, double range);
 
 /// The power of all channels in some frames, about their means.
 double power_in(const Signal& signal, std::size_t first, std::size_t count);
@@ -22,7 +25,7 @@ double power_in(const Signal& signal, std::size_t first, std::size_t count);
 /// quiet and steady.
 double noise_floor(const Follower& follower);
 
-/// Of the power of an excerpt's trace, from the floor, and from the carrier if that is a noise.
-Noise tone_noise(const Excerpt& excerpt, double floor, double rate);
+/// Of a tone's trace, but for its floor. `rate` is that of the signal's frames.
+Noise tone_noise(const Trace& trace, const Carrier& carrier, double rate);
 
 }  // namespace adsr::measure

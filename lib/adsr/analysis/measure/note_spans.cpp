@@ -105,7 +105,7 @@ std::vector<Hill> find_hills(const Levels& levels, const Thresholds& limits) {
 bool is_only_noise(const Follower& follower) {
   if (follower.is_pitched()) return false;
   constexpr std::ptrdiff_t kEdge = 5;
-  const std::vector<float>& levels = follower.overview().levels;
+  const std::span<const float> levels = follower.overview().levels;
   if (std::ssize(levels) < 4 * kEdge) return false;
   const auto [low, high] = std::minmax_element(levels.begin() + kEdge, levels.end() - kEdge);
   if (*high >= 2 * *low || follower.overview().highest() >= 2 * *low) return false;
@@ -143,8 +143,8 @@ std::vector<NoteSpan> spans_of(const Levels& levels, const Trace& trace, const T
       // Both notes leave out the points that the other has a share in.
       const double unsure = std::min(trace.time(onset) - trace.time(entry),
                                      (trace.time(hill.top) - trace.time(onset)) / 4);
-      spans.back().end = span.onset - 2 * trace.window - unsure - trace.step / 2;
-      span.begin = std::min(span.onset + 2 * trace.window + trace.step / 2, trace.time(hill.top));
+      spans.back().end = span.onset - 2 * trace.window - unsure - trace.step() / 2;
+      span.begin = std::min(span.onset + 2 * trace.window + trace.step() / 2, trace.time(hill.top));
     } else if (!spans.empty()) {
       // A long tail needs more of the gap than an attack does.
       const double lead = std::min((trace.time(onset) - trace.time(entry)) / 2,
@@ -154,7 +154,7 @@ std::vector<NoteSpan> spans_of(const Levels& levels, const Trace& trace, const T
       const bool has_gap =
           trace.time(onset) - trace.time(entry) > (trace.is_tone() ? 2 : 16) * trace.resolution();
       spans.back().end =
-          has_gap ? span.begin : trace.time(entry) - 2 * trace.window - trace.step / 2;
+          has_gap ? span.begin : trace.time(entry) - 2 * trace.window - trace.step() / 2;
     }
     spans.push_back(span);
     top_before = hill.top;
@@ -164,7 +164,7 @@ std::vector<NoteSpan> spans_of(const Levels& levels, const Trace& trace, const T
 
 std::vector<NoteSpan> require_some(std::vector<NoteSpan> spans, bool stands_out) {
   if (!spans.empty() && stands_out) return spans;
-  throw InputError("the signal is silent but for steady noise: no note stands out of it");
+  throw InputError(kNoNoteStandsOut);
 }
 
 }  // namespace
@@ -196,13 +196,9 @@ std::vector<NoteSpan> find_tone_notes(const Follower& follower, double noise_flo
   return require_some(spans_of({trace.levels}, trace, limits), !is_only_noise(follower));
 }
 
-std::vector<NoteSpan> find_control_notes(const Signal& signal, const Rest& rest,
-                                         double least_share) {
-  const auto [low, high] = numeric::extremes(signal.samples);
-  const double highest = rest.polarity > 0 ? high - rest.level : rest.level - low;
-  const Thresholds limits = control_thresholds(rest.noise, highest, least_share, least_share);
-  return require_some(
-      spans_of({signal.samples, rest}, {{}, signal.origin, 1 / signal.rate}, limits), true);
+std::vector<NoteSpan> find_control_notes(const Trace& trace, const Rest& rest, double least_share) {
+  const Thresholds limits = control_thresholds(rest.noise, rest.height, least_share, least_share);
+  return require_some(spans_of({trace.levels, rest}, trace, limits), true);
 }
 
 }  // namespace adsr::measure

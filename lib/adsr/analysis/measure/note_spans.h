@@ -36,7 +36,6 @@ std::vector<NoteSpan> find_rises(const Follower& follower, const Trace& trace, d
 /// it. `noise_floor` is the RMS under the tone.
 std::vector<NoteSpan> find_tone_notes(const Follower& follower, double noise_floor,
                                       double least_share);
-std::vector<NoteSpan> find_control_notes(const Signal& signal, const Rest& rest,
-                                         double least_share);
+std::vector<NoteSpan> find_control_notes(const Trace& trace, const Rest& rest, double least_share);
 
 }  // namespace adsr::measure

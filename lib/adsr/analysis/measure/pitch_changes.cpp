@@ -28,7 +28,7 @@ std::vector<PitchRun> steady_runs(const Follower& follower, double begin, double
   const double least = std::max(
       kAudible * numeric::extremes(std::span(trace.levels).subspan(first, last - first)).second,
       kOverNoise * follower.floor_rms());
-  const auto stride = static_cast<std::size_t>(std::max(kBlock / trace.step, 1.0));
+  const auto stride = static_cast<std::size_t>(std::max(kBlock / trace.step(), 1.0));
   std::vector<PitchRun> runs;
   double usual = 1;
   std::size_t blocks_in_run = 0;

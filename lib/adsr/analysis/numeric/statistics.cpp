@@ -62,16 +62,6 @@ std::vector<std::size_t> find_knots(std::span<const float> levels, std::size_t m
   return knots;
 }
 
-std::vector<std::size_t> graded_runs(std::size_t count) {
-  constexpr std::size_t kFewestRuns = 10;
-  std::vector<std::size_t> runs;
-  // Each is as long as all those between it and the nearer end.
-  for (std::size_t done = 0; done < count; done += runs.back())
-    runs.push_back(
-        std::max<std::size_t>(std::min({done, (count - done) / 2, count / kFewestRuns}), 1));
-  return runs;
-}
-
 std::pair<float, float> extremes(std::span<const float> values) {
   // In lanes, which compilers turn into vectors.
   constexpr std::size_t kLanes = 24;

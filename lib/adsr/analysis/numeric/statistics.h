@@ -11,10 +11,6 @@ namespace adsr::numeric {
 /// Up to `most` rising indices, with the first and the last, whose polyline follows the levels.
 std::vector<std::size_t> find_knots(std::span<const float> levels, std::size_t most);
 
-/// Parts `count` points into runs that shrink to single points at both ends, and are at most a
-/// tenth of all. Returns their lengths.
-std::vector<std::size_t> graded_runs(std::size_t count);
-
 /// The lowest and the highest of one value or more.
 std::pair<float, float> extremes(std::span<const float> values);
 

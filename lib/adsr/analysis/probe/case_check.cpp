@@ -28,7 +28,7 @@ double border_before(const Case& whole, const Probe& probe, std::size_t index, d
   const PlayedNote& first = whole.notes[first_note_of(probe, index)];
   const double start = first.note.start + offset;
   const double lead = 2 * whole.criteria.time_tolerance(0, first.period) +
-                      2 * whole.measured.series_at(start).window;
+                      2 * whole.measured.trace_at(start).window;
   return std::max(start - std::max(lead, kLeastLead),
                   probe.cases[index - 1].silent_from.count() + offset);
 }
@@ -142,7 +142,7 @@ std::optional<Comparison> pass_as_two_voices(const Case& excerpt) {
   const auto second = sections_of({&excerpt.notes.back(), 1}, excerpt.criteria);
   const model::Section& silence = fading.back();
   const double reach = excerpt.criteria.time_tolerance(0, silence.period) +
-                       excerpt.measured.series_at(silence.arc.begin + offset).window;
+                       excerpt.measured.trace_at(silence.arc.begin + offset).window;
   const double begin = excerpt.notes.back().note.start + offset - reach;
   const double end = silence.arc.begin + silence.time_tolerance + offset + reach;
 
@@ -150,12 +150,12 @@ std::optional<Comparison> pass_as_two_voices(const Case& excerpt) {
   apart.measured = excerpt.measured.without(begin, end);
   Comparison passed = check_excerpt(apart, last_retriggered_as(Retrigger::zero));
   if (!passed.ok()) return {};
-  for (const measure::Series& series : excerpt.measured.between(begin, end).series) {
+  for (const measure::Trace& trace : excerpt.measured.between(begin, end).traces) {
     constexpr Frame kGrowth = 4;
-    const Frame most = series.noise.exists() ? series.points.end - series.points.begin : 1;
+    const Frame most = trace.noise.exists() ? trace.points().end : 1;
     for (Frame count = 1; count <= most; count *= kGrowth) {
-      for (Frame first = series.points.begin; first + count <= series.points.end; first += count) {
-        if (!is_sum(excerpt, series.read({first, first + count}), fading, second)) return {};
+      for (Frame first = 0; first + count <= trace.points().end; first += count) {
+        if (!is_sum(excerpt, trace.read({first, first + count}), fading, second)) return {};
       }
     }
   }

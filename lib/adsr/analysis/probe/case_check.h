@@ -10,7 +10,7 @@
 namespace adsr::probe {
 
 /// The notes of the case with this index, and the part of the signal from just before them until
-/// just before the next. That has no series if it lies outside the signal.
+/// just before the next. That has no trace if it lies outside the signal.
 compare::Case part_for(const compare::Case& whole, const Probe& probe, std::size_t index,
                        const model::Placement& placement);
 

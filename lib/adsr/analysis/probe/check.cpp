@@ -58,12 +58,12 @@ Outcome outcome_of(const Case& excerpt, bool follows_failure) {
     return not_judged(excerpt, measured.begin,
                       {Reason::begins_late, Seconds(measured.begin - start)});
   }
-  if (measured.series.empty() || start >= measured.end)
+  if (measured.traces.empty() || start >= measured.end)
     return not_judged(excerpt, measured.end, {Reason::ends_early});
   Comparison comparison = check_excerpt(excerpt);
   const double fault = measured.begin + comparison.right_until().count();
-  const measure::Series& lead = measured.series.front();
-  if (follows_failure && fault < std::midpoint(lead.time(lead.points.begin), start))
+  const measure::Trace& lead = measured.traces.front();
+  if (follows_failure && fault < std::midpoint(lead.begin, start))
     return not_judged(excerpt, fault, {Reason::earlier_case_sounds});
   return {excerpt, std::move(comparison)};
 }

@@ -53,13 +53,12 @@ class SlipFit {
 
  private:
   static std::vector<measure::Reading> readings_of(const Case& excerpt) {
-    const measure::Series& first = excerpt.measured.series.front();
+    const measure::Trace& first = excerpt.measured.traces.front();
     measure::Outline outline;
     double end = excerpt.measured.end;
     for (std::size_t i = excerpt.notes.size(); i-- > 0;) {
-      const double begin = i == 0
-                               ? first.time(first.points.begin)
-                               : excerpt.notes[i].note.start + excerpt.criteria.placement->offset;
+      const double begin =
+          i == 0 ? first.begin : excerpt.notes[i].note.start + excerpt.criteria.placement->offset;
       if (begin < end)
         outline.prepend(gating::outline_for(excerpt.notes[i], excerpt.measured, begin, end));
       end = std::min(begin, end);

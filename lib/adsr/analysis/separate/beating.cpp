@@ -146,8 +146,10 @@ measure::Factor factor_of(const Voices& voices, const Bands& shifted, const Tone
   constexpr double kHannVariance = 0.32;
   constexpr double kTriangleVariance = 1.0 / 6;
   const measure::Trace& trace = tone.trace;
-  const auto is_audible = [least = std::max(kAudible * trace.highest(), kOverNoise * tone.floor)](
-                              float level) { return level > least; };
+  const auto is_audible = [least = std::max(kAudible * trace.highest(),
+                                            kOverNoise * trace.noise.floor_rms())](float level) {
+    return level > least;
+  };
   const auto first = std::ranges::find_if(trace.levels, is_audible) - trace.levels.begin();
   const auto end =
       trace.levels.rend() - std::find_if(trace.levels.rbegin(), trace.levels.rend(), is_audible);

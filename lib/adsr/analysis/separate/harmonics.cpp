@@ -69,7 +69,8 @@ std::vector<double> calm_instants(const Tone& tone, double least_share, std::siz
   constexpr double kMostTurn = 0.2;  // Of the level, over that reach.
   constexpr double kOverNoise = 4;
   const measure::Trace& trace = tone.trace;
-  const double least = std::max(least_share * trace.highest(), kOverNoise * tone.floor);
+  const double least =
+      std::max(least_share * trace.highest(), kOverNoise * trace.noise.floor_rms());
   std::vector<double> calm;
   for (std::size_t i = kReach; i + kReach < trace.size(); i += 2) {
     const double level = trace.levels[i];
@@ -108,7 +109,7 @@ Harmonics measure_harmonics(const Tone& tone, std::vector<double> instants,
   const double harmonics_per_bin = signal.rate / static_cast<double>(size) / tone.hertz;
   const auto count = static_cast<int>(std::min(signal.rate / 2 / tone.hertz, kMostHarmonics));
   const std::vector<double> zeros(instants.size());
-  const double floor = tone.floor * tone.floor;
+  const double floor = tone.trace.noise.floor;
   Harmonics found{std::move(instants), zeros, zeros, {}, floor * 2 * tone.hertz / signal.rate};
   for (int number = 1; number <= count; ++number) found.partials.push_back({number, zeros, 0});
   for (std::size_t i = 0; i < found.times.size(); ++i) {

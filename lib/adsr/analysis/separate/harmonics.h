@@ -15,7 +15,6 @@ struct Tone {
   const Signal& signal;
   const measure::Trace& trace;
   double hertz;
-  double floor;  ///< The RMS of the noise under it.
 };
 
 /// The instants, a window apart, at which the tone stands out of the noise and its level has no

@@ -73,7 +73,7 @@ std::optional<LateChannel> find_late_channel(const measure::Follower& follower) 
   const std::array traces{level_of(signal, 0, first, end, window),
                           level_of(signal, 1, first, end, window)};
   const std::size_t count = std::min(traces[0].size(), traces[1].size());
-  const double step = traces[0].step;
+  const double step = traces[0].step();
   const std::size_t reach = std::min(static_cast<std::size_t>(kLongest / step), count / 2);
   for (std::size_t channel = 0; channel < 2; ++channel) {
     const Levels early = Levels(traces[1 - channel].levels).first(count);

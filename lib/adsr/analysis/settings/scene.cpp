@@ -6,33 +6,30 @@
 #include <numeric>
 
 #include "adsr/analysis/gating/gate_unknowns.h"
-#include "adsr/analysis/measure/trace.h"
-#include "adsr/analysis/numeric/statistics.h"
+#include "adsr/analysis/measure/outline.h"
 
 namespace adsr::settings {
 namespace {
 
-using measure::Series;
+using measure::Trace;
 using model::Section;
 
 // One sample of each block. Blocks that are joined by lines are on the envelope only where those
 // meet, which is where the signal bends most. Of blocks that are held, any sample will do.
-Series once_a_block(const Series& series, Frame block) {
-  const auto values = series.from(series.points.begin).first(series.points.size());
+Trace once_a_block(const Trace& trace, Frame block) {
+  const auto values = trace.levels;
   const auto size = static_cast<std::size_t>(block);
   const std::size_t half = size / 2;
   std::vector<double> bends(size);
   for (std::size_t i = half; i + half < values.size(); ++i)
     bends[i % size] += std::pow(values[i - half] - 2.0 * values[i] + values[i + half], 2);
   const Frame phase = std::ranges::max_element(bends) - bends.begin();
-  const auto kept = std::make_shared<std::vector<float>>();
+  std::vector<float> kept;
   for (auto i = static_cast<std::size_t>(phase); i < values.size(); i += size)
-    kept->push_back(values[i]);
-  Series blocks = series;
-  blocks.from = [kept](Frame first) { return std::span(*kept).subspan(std::size_t(first)); };
-  blocks.points = {0, std::ssize(*kept)};
-  blocks.origin = series.time(series.points.begin + phase);
-  blocks.rate = series.rate / static_cast<double>(block);
+    kept.push_back(values[i]);
+  Trace blocks = trace.with_levels(std::move(kept));
+  blocks.begin = trace.time(phase);
+  blocks.rate = trace.rate / static_cast<double>(block);
   return blocks;
 }
 
@@ -47,30 +44,23 @@ class Reader {
         rounding_(std::min(measured.resolution / std::abs(placement_.gain), criteria.level) / 2) {}
 
   // They are finest at the section's ends, where its time shows most.
-  void read(const Series& series, const Section& section, Scene& scene) const {
+  void read(const Trace& trace, const Section& section, Scene& scene) const {
     // Of the level tolerance. A fit is not trusted to come nearer to a real synth than this.
     constexpr double kModelError = 0.1;
     const double least =
         std::max({kModelError * std::max(section.level_tolerance, kExactLevelTolerance), rounding_,
                   criteria_.level_uncertainty * section.scale});
-    const FrameRange points =
-        series.between(section.arc.begin + placement_.offset, section.arc.end + placement_.offset);
-    Frame first = points.begin;
-    for (const std::size_t size : numeric::graded_runs(points.size())) {
-      const Frame end = first + static_cast<Frame>(size);
-      const Frame middle = std::midpoint(std::exchange(first, end), end - 1);
-      FrameRange run{middle, middle + 1};
-      measure::Reading reading = series.read(run);
+    const FrameRange points = trace.points_between(section.arc.begin + placement_.offset,
+                                                   section.arc.end + placement_.offset);
+    for (FrameRange run : measure::graded_runs(points)) {
       // One point costs far less to model, and does as well where its noise does not matter.
-      if (noise_of(series, reading, 1) > least / 2) {
-        reading = series.read(run = {end - static_cast<Frame>(size), end});
-        // This box has the variance of the points' times, which matters for a few coarse ones.
-        const double box = std::sqrt(static_cast<double>(size * size - 1)) / series.rate;
-        reading.smoothing.wide = std::hypot(box, series.window);
-      }
-      const auto count = static_cast<double>(run.size());
-      const double noise = noise_of(series, reading, count);
-      const double deviation = std::hypot(noise, least, ripple_at(series, middle) / count);
+      const Frame middle = std::midpoint(run.begin, run.end - 1);
+      if (noise_of(trace, trace.read_point(middle)) <= least / 2) run = {middle, middle + 1};
+      const measure::Reading reading = trace.read(run);
+      const double noise = noise_of(trace, reading);
+      const double ripple = std::hypot(trace.ripple(run), stair_at(trace, middle) / reading.count);
+      const double deviation =
+          std::hypot(noise, least, ripple / std::sqrt(std::abs(placement_.gain)));
       scene.problem.readings.push_back(reading);
       scene.problem.deviations.push_back(deviation);
       scene.noise_error += std::pow(noise / deviation, 2);
@@ -79,14 +69,13 @@ class Reader {
 
  private:
   // The standard error of a level, counted so that neighbouring readings tell no more than they do.
-  [[nodiscard]] double noise_of(const Series& series, const measure::Reading& reading,
-                                double count) const {
+  [[nodiscard]] double noise_of(const Trace& trace, const measure::Reading& reading) const {
     constexpr double kFloorError = 0.25;  // A tone's noise floor is read from its quietest time.
-    const measure::Noise& noise = series.noise;
-    const double error =
-        std::hypot(noise.standard_error(reading.value, 1) * std::sqrt(noise.shared_by / count),
-                   kFloorError * noise.floor) /
-        std::abs(placement_.gain);
+    const measure::Noise& noise = trace.noise;
+    const double error = std::hypot(noise.standard_error(reading.value, 1) *
+                                        std::sqrt(noise.shared_by / reading.count),
+                                    kFloorError * noise.floor) /
+                         std::abs(placement_.gain);
     if (!placement_.is_power) return error;
     // A root is steepest near silence, and noise that lifts a reading must not make it seem surer.
     const double level =
@@ -95,22 +84,15 @@ class Reader {
     return std::sqrt(level * level + error) - level;
   }
 
-  // How far the phase of a tone's wave, or of its blocks, may move the level of one point.
-  [[nodiscard]] double ripple_at(const Series& series, Frame point) const {
-    if (!placement_.is_power) return 0;
-    const auto level = [&](Frame index) {
-      return placement_.level_of(
-          series.from(std::clamp(index, series.points.begin, series.points.end - 1)).front());
-    };
-    double squares = 0;
-    for (const Frame each : {point - 1, point, point + 1})
-      squares += std::pow(level(each - 1) - 2 * level(each) + level(each + 1), 2);
-    // Stairs are off by half a step, unless the window is long enough to even them out.
+  // Blocks put a tone's level off by half a step, unless its window is long enough to even them
+  // out.
+  [[nodiscard]] double stair_at(const Trace& trace, Frame point) const {
+    if (!trace.is_tone()) return 0;
     const double block = static_cast<double>(criteria_.block - 1) / criteria_.rate;
-    const auto reach = static_cast<Frame>(std::ceil(block * series.rate));
-    const double stair = (level(point + reach) - level(point - reach)) / 4 *
-                         std::pow(std::min(block / series.window, 1.0), 2);
-    return std::hypot(measure::kRippleShare * std::sqrt(squares), stair);
+    const auto reach = static_cast<Frame>(std::ceil(block * trace.rate));
+    const double step = trace.from(std::min(point + reach, trace.points().end - 1)).front() -
+                        trace.from(std::max<Frame>(point - reach, 0)).front();
+    return step / 4 * std::pow(std::min(block / trace.window, 1.0), 2);
   }
 
   const model::Criteria& criteria_;
@@ -172,7 +154,7 @@ Scene scene_of(const measure::Measured& measured, const model::Criteria& criteri
   // What lies outside the scene may reach so far into it.
   const auto reach_at = [&](const Section& section, double time) {
     return section.time_tolerance + criteria.time_tolerance(0, section.period) +
-           2 * measured.series_at(time + offset).window;
+           2 * measured.trace_at(time + offset).window;
   };
   const Section& before = passed.curve[range.first - std::min<std::size_t>(range.first, 1)];
   const double begin = std::max(
@@ -203,11 +185,11 @@ Scene scene_of(const measure::Measured& measured, const model::Criteria& criteri
   last.duration = std::min(last.duration, std::max(2 * end - begin - offset - last.start, 0.0));
 
   const Reader reader(measured, criteria, passed);
-  for (const Series& whole : measured.between(begin, end).series) {
-    const Series series =
+  for (const Trace& whole : measured.between(begin, end).traces) {
+    const Trace trace =
         criteria.block > 1 && !measured.is_tone() ? once_a_block(whole, criteria.block) : whole;
     for (const Section& section : curve) {
-      if (!section.changes_gain) reader.read(series, section, scene);
+      if (!section.changes_gain) reader.read(trace, section, scene);
     }
   }
   // A signal that passed holds whole notes, so it would be at rest if it went on at either end.

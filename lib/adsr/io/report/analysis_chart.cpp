@@ -58,7 +58,7 @@ Chart analysis_as_chart(const Analysis& analysis, std::string_view name) {
   constexpr double kMostPoints = 100'000;
   const measure::Trace& whole = analysis.measured;
   const auto stride_for = [&whole](const measure::Trace& trace) {
-    return static_cast<std::size_t>((whole.end() - whole.begin) / trace.step / kMostPoints) + 1;
+    return static_cast<std::size_t>((whole.end() - whole.begin) / trace.step() / kMostPoints) + 1;
   };
   Chart chart{std::string(name)};
   Chart::Series measured{"measured", {{}}};

@@ -49,21 +49,21 @@ class Painter {
   [[nodiscard]] Chart close_up(double at) const {
     constexpr double kWidths = 12;
     constexpr double kFewestPoints = 24;
-    const measure::Series& series = measured_.series_at(measured_.begin + at);
-    const Chart::Span band = band_at(at, series.window);
+    const measure::Trace& trace = measured_.trace_at(measured_.begin + at);
+    const Chart::Span band = band_at(at, trace.window);
     const double whole = measured_.end - measured_.begin;
-    const double shortest = std::max(kFewestPoints / series.rate, 2 * slack_at(at));
+    const double shortest = std::max(kFewestPoints / trace.rate, 2 * slack_at(at));
     double reach = whole / 20;
     const auto moves_far = [&](double time) {
       const auto point = measured_.read(measured_.begin + time, measured_.begin + time + reach / 8);
       const double level = point ? check_.comparison.placement.level_of(point->value) : band.low;
       return std::max(std::abs(level - band.low),
-                      std::abs(band_at(time, series.window).low - band.low)) >
+                      std::abs(band_at(time, trace.window).low - band.low)) >
              kWidths * (band.high - band.low);
     };
     while (reach > shortest && (moves_far(at - reach) || moves_far(at + reach))) reach /= 1.5;
     // Noise would hide the band, so it is averaged as the check did.
-    const double points = series.noise.exists() ? reach * series.rate / kFewestPoints : 1;
+    const double points = trace.noise.exists() ? reach * trace.rate / kFewestPoints : 1;
     Chart chart =
         between(std::max(at - reach, 0.0), at + reach, std::max<Frame>(std::llround(points), 1));
     chart.title = "Close to the fault";
@@ -106,10 +106,11 @@ class Painter {
                     : name},
          {.label = "expected", .is_dashed = true}}};
     Thinner thinner((end - begin) / kColumns);
-    for (const measure::Series& series : measured_.series) {
-      const FrameRange points = series.between(measured_.begin + begin, measured_.begin + end);
+    for (const measure::Trace& trace : measured_.traces) {
+      const FrameRange points =
+          trace.points_between(measured_.begin + begin, measured_.begin + end);
       for (Frame first = points.begin; first < points.end; first += count) {
-        const measure::Reading mean = series.read(points.within({first, first + count}));
+        const measure::Reading mean = trace.read(points.within({first, first + count}));
         thinner.add(
             {mean.time - measured_.begin, check_.comparison.placement.level_of(mean.value)});
       }
@@ -117,7 +118,7 @@ class Painter {
     chart.series[0].lines = {thinner.finish()};
     std::vector<Chart::Point>& expected = chart.series[1].lines.emplace_back();
     for (const double time : instants(begin, end)) {
-      const double window = measured_.series_at(measured_.begin + time).window;
+      const double window = measured_.trace_at(measured_.begin + time).window;
       expected.push_back({time, level_at(curve_, time - shift_, {window, window})});
       chart.allowed.push_back(band_at(time, window));
     }

@@ -2,7 +2,6 @@
 
 #include <array>
 
-#include "adsr/analysis/check/played_notes.h"
 #include "adsr/analysis/rules/rules.h"
 #include "adsr/core/text.h"
 #include "adsr/io/file/input_file.h"
@@ -100,7 +99,7 @@ InputReport verify_signal(Input input, AgainstRequest request, std::span<const S
   if (!rates.empty()) request.signal.file.rate = rates.front().per_second();
   request.signal.file.usual_rate = input.score.rate.per_second();
   Warnings warnings = input.warnings;
-  if (request.options.role == Role::amplitude) warn_of_changes(input.score, warnings);
+
   const std::string name = input_name(request.file);
   const Signal signal = read_signal(request.file, request.signal.file, warnings);
   request.options.kind = request.signal.kind;
@@ -111,8 +110,7 @@ InputReport verify_signal(Input input, AgainstRequest request, std::span<const S
     verdict.alignment->file = name;
     verdict.alignment->column = signal.column;
   }
-  for (std::string& warning : verdict.warnings) warning.insert(0, name + ": ");
-  verdict.warnings.insert(verdict.warnings.begin(), warnings.begin(), warnings.end());
+  verdict.reader_warnings = std::move(warnings);
   if (!request.plot.empty()) write_file(request.plot, draw_svg(comparison_as_charts(check)));
   return {input.name, {verdict}, find_unjudged(input.score, verdict, allowed)};
 }

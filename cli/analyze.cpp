@@ -12,6 +12,7 @@
 #include "adsr/io/file/output_file.h"
 #include "adsr/io/measured_preset.h"
 #include "adsr/io/report/analysis_report.h"
+#include "adsr/io/report/cause_text.h"
 #include "adsr/io/score/quantity.h"
 #include "cli/console.h"
 #include "cli/options.h"
@@ -82,7 +83,7 @@ int run(const Request& request) {
   options.kind = request.signal.kind;
   options.progress = progress_line(name);
   const Analysis analysis = naming_errors(name, [&] { return analyze(signal, options); });
-  warn_of(name, analysis.warnings);
+  for (const Warning& each : analysis.warnings) warn_of(name, {warning_text(each)});
   if (!request.preset.empty()) write_preset(request, signal, analysis, name);
   if (!request.plot.empty()) write_file(request.plot, draw_svg(analysis_as_chart(analysis, name)));
   if (request.preset != "-" && request.plot != "-") {

@@ -5,9 +5,9 @@
 #include <memory>
 #include <optional>
 
-#include "adsr/analysis/model/criteria.h"
 #include "adsr/core/text.h"
 #include "adsr/io/file/output_file.h"
+#include "adsr/io/report/dialect_report.h"
 #include "adsr/io/score/preset_writer.h"
 #include "cli/console.h"
 #include "cli/options.h"
@@ -22,29 +22,17 @@ struct Request {
   LoadOptions load;
 };
 
-std::string distance_text(const convert::Gap& gap) {
-  if (gap.largest <= kExactLevelTolerance) return "the curves are the same, 0 apart";
-  return fmt::format("the curves are at most {:.3g} apart, at {}, in {}{}; RMS {:.2g}", gap.largest,
-                     readable(gap.at), gap.stage, gap.is_brief ? ", and only for a moment" : "",
-                     gap.rms);
-}
-
 int run(Request& request) {
   if (!request.target) throw InputError("adsr convert: give --to NAME; see adsr dialects");
   const std::string name = inputs_or_default(request.inputs, request.load).front();
   const Input input = load_for_output(name, request.load, request.output);
   if (!input.score.is_preset) throw InputError(input.name + ": this is a score, not a preset");
-  convert::Conversion conversion = naming_errors(input.name, [&] {
+  const convert::Conversion conversion = naming_errors(input.name, [&] {
     return convert::convert(input.score, request.load.gates, *request.target);
   });
   write_file(request.output, preset_as_json(conversion.instrument));
   print_note(fmt::format("{}: {}", input.name, distance_text(conversion.gap)));
-  Warnings& warnings = conversion.warnings;
-  if (conversion.gap.is_wide) {
-    warnings.insert(
-        warnings.begin(),
-        fmt::format("no settings of {} come close; these are the nearest", request.target->name()));
-  }
+  Warnings warnings = conversion_warnings(conversion);
   for (std::string& warning : warnings) warning.insert(0, input.name + ": ");
   print_warnings(warnings);
   return kDone;

@@ -8,6 +8,7 @@
 #include "adsr/core/text.h"
 #include "adsr/io/file/escape.h"
 #include "adsr/io/file/output_file.h"
+#include "adsr/io/report/cause_text.h"
 #include "adsr/io/score/quantity.h"
 #include "cli/against.h"
 #include "cli/console.h"
@@ -89,7 +90,7 @@ int write_report(VerifyReport report, const Request& request) {
     for (Verdict& verdict : input.verdicts) {
       verdict.fails_on_warnings = request.is_strict;
       std::ranges::copy_if(
-          verdict.warnings, std::back_inserter(warnings),
+          warning_texts(verdict), std::back_inserter(warnings),
           [&seen](const std::string& warning) { return seen.insert(warning).second; });
       if (!verdict.error.empty() && !is_on_screen) print_error(verdict.error);
     }

@@ -138,9 +138,7 @@ class Run {
       finding.is_denied = finding.rule() == Rule::changed || request_.denied.has(finding.rule());
     for (Verdict& verdict : report.verdicts) {
       verdict.input = input.name;
-      for (std::string& warning : verdict.warnings) warning.insert(0, input.name + ": ");
-      verdict.warnings.insert(verdict.warnings.begin(), input.warnings.begin(),
-                              input.warnings.end());
+      verdict.reader_warnings = input.warnings;
     }
     return report;
   }

@@ -8,6 +8,9 @@
 
 #include "adsr/analysis/cause.h"
 #include "adsr/analysis/finding.h"
+#include "adsr/analysis/measure/modulation.h"
+#include "adsr/analysis/signal.h"
+#include "adsr/analysis/warning.h"
 #include "adsr/core/error.h"
 #include "adsr/score/score.h"
 
@@ -50,26 +53,29 @@ struct Trial {
 
 /// One entry of an `expect` list, at one end of its ranges.
 struct ExpectationResult {
-  std::string wanted;
-  std::string found;
+  std::optional<double> found;  ///< A level, or seconds. None for a stage that is never played.
   bool ok = true;
-  std::size_t entry = 0;  ///< Counted through all the lists of its input.
-  Place place{};
+  Seconds found_at{};  ///< Of a step.
+  Expectation wanted{};
+  Seconds gate{};                           ///< Of the first note.
+  std::string range_end{};                  ///< The label of that end.
+  std::optional<std::string> instrument{};  ///< In a score.
+  std::size_t entry = 0;                    ///< Counted through all the lists of its input.
 };
 
 /// How another program's signal was laid over the equations.
 struct Alignment {
   std::string file;
-  std::string signal;  ///< "control" or "audio".
+  SignalKind signal = SignalKind::control;
   Seconds offset{};
   double gain = 1;
   double rest = 0;   ///< A control signal's value where the envelope is 0.
   double noise = 0;  ///< The RMS that was allowed for, as a share of the gain.
   Seconds period{};  ///< Of a tone's first note, which sets its window and its time tolerance.
   bool starts_one_step_up = false;
-  std::string column{};  ///< As Signal::column.
-  std::vector<std::string>
-      under{};  ///< What was taken out of a tone's level: "voice", or modulations.
+  std::string column{};           ///< As Signal::column.
+  bool is_through_voice = false;  ///< What the score's own voice does was taken out of the level.
+  std::vector<measure::Modulation::Kind> under{};  ///< And so were these.
 };
 
 /// What a probe shows that a synth does on one kind of gate event.
@@ -103,7 +109,8 @@ struct Verdict {
   std::optional<Alignment> alignment{};
   std::optional<Habits> habits{};           ///< Of a probe, whose cases are the trials.
   std::vector<Dialect> passing_dialects{};  ///< Under which a signal that failed would pass.
-  Warnings warnings{};
+  std::vector<Warning> warnings{};
+  Warnings reader_warnings{};  ///< From reading its files.
   bool fails_on_warnings = false;
   Place error_place{};  ///< Where it is known.
   Source source = Source::renderer;
@@ -111,7 +118,7 @@ struct Verdict {
   [[nodiscard]] bool ok() const {
     return error.empty() && std::ranges::all_of(trials, &Trial::ok) &&
            std::ranges::all_of(expectations, &ExpectationResult::ok) &&
-           (warnings.empty() || !fails_on_warnings);
+           (!fails_on_warnings || (warnings.empty() && reader_warnings.empty()));
   }
 };
 

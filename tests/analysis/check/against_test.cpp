@@ -183,7 +183,7 @@ TEST(Against, ALoopIsNeitherAToneNorBlocks) {
       check(control_signal(note_envelope(preset_of(keys, gates), 0, Role::amplitude), gates), gates,
             keys);
   EXPECT_TRUE(passes(right));
-  EXPECT_EQ(right.alignment.value_or(Alignment{}).signal, "control");
+  EXPECT_EQ(right.alignment.value_or(Alignment{}).signal, SignalKind::control);
 
   Signal signal = fast_loop(gates);
   signal.rate = 15000;

@@ -13,29 +13,32 @@ namespace {
 
 const char* const kUsual = R"("attack": 0.1, "decay": 0.15, "sustain": 0.5, "release": 0.2)";
 
+using Kind = measure::Modulation::Kind;
+
 struct Patch {
-  const char* under;
+  Kind under;
   Signal (*play)(const Signal& control);
 };
 
 const std::array kPatches{
-    Patch{"beating",
+    Patch{Kind::beating,
           [](const Signal& note) {
             return on_saws(note, 220, {{}, {7, 0.3}});
           }},
-    Patch{"beating",
+    Patch{Kind::beating,
           [](const Signal& note) {
             return on_saws(note, 220, {{-11, 0.6}, {}, {19, 0.2}});
           }},
-    Patch{"tremolo", [](const Signal& note) { return with_tremolo(on_saws(note, 220), 5, 0.3); }},
-    Patch{"echo",
+    Patch{Kind::tremolo,
+          [](const Signal& note) { return with_tremolo(on_saws(note, 220), 5, 0.3); }},
+    Patch{Kind::echo,
           [](const Signal& note) {
             Signal wide = on_saws(note, 220);
             wide.other_channels.push_back(mixed({{}, wide.rate}, wide, 0.04).samples);
             wide.samples.resize(wide.other_channels.front().size());
             return wide;
           }},
-    Patch{"echo", [](const Signal& note) {
+    Patch{Kind::echo, [](const Signal& note) {
             const Signal dry = on_saws(note, 233);
             return mixed(dry, dry, 0.2, 0.4);
           }}};
@@ -53,11 +56,10 @@ std::vector<Adsr> wrong_settings() {
 TEST(AgainstPatches, TheRightEnvelopePassesThroughItsModulation) {
   for (const Patch& patch : kPatches) {
     for (const std::vector<Gate>& gates : {gates_of({}), gates_of({{0, 1}})}) {
-      SCOPED_TRACE(patch.under);
+      SCOPED_TRACE(name_of(patch.under));
       const Verdict verdict = check_signal(patch.play(one_note(usual_settings())), kUsual, gates);
       EXPECT_TRUE(verdict.ok()) << fault_of(verdict).cause;
-      EXPECT_EQ(verdict.alignment.value_or(Alignment{}).under,
-                std::vector<std::string>{patch.under});
+      EXPECT_EQ(verdict.alignment.value_or(Alignment{}).under, std::vector{patch.under});
     }
   }
 }
@@ -87,7 +89,7 @@ TEST(AgainstPatches, ALevelThatMayNotBeTheEnvelopeIsWarnedOf) {
   const Verdict verdict =
       check_signal(on_saws(one_note(usual_settings()), 110, {{}}, closing), kUsual, {});
   EXPECT_FALSE(verdict.ok());
-  EXPECT_TRUE(holds(verdict.warnings.at(0), "its level may not be its envelope"));
+  EXPECT_TRUE(std::holds_alternative<warning::UnsteadyHarmonics>(verdict.warnings.at(0)));
 }
 
 TEST(AgainstPatches, AFailureNamesTheDialectsThatWouldPass) {

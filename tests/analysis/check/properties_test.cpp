@@ -8,6 +8,8 @@
 #include "tests/oracle/random_cases.h"
 #include "tests/support/against.h"
 
+#include "adsr/io/report/cause_text.h"
+
 namespace adsr::test {
 namespace {
 
@@ -38,7 +40,7 @@ std::vector<oracle::Gate> reported_gates(const Trial& trial) {
 void expect_pass(std::uint64_t seed) {
   const oracle::Case drawn = oracle::random_case(seed);
   const Verdict verdict = verdict_on(drawn, levels_of({drawn.patch, drawn.gates}, drawn.recording));
-  EXPECT_EQ(verdict.ok() ? verdict.warnings : Warnings(), Warnings()) << "seed " << seed;
+  EXPECT_EQ(verdict.ok() ? warning_texts(verdict) : Warnings(), Warnings()) << "seed " << seed;
   if (verdict.ok()) return;
   const WordedFault fault =
       verdict.error.empty() ? fault_of(verdict) : WordedFault{{}, "", verdict.error};

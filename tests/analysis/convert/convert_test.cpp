@@ -6,6 +6,7 @@
 
 #include "adsr/analysis/convert/closest.h"
 #include "adsr/envelope/dialect_rules.h"
+#include "adsr/io/report/dialect_report.h"
 #include "adsr/io/score/builtin_presets.h"
 #include "adsr/io/score/preset_writer.h"
 #include "tests/support/signals.h"
@@ -58,7 +59,7 @@ TEST(Convert, FromSfizzToSoundfontScalesDecayAndRelease) {
     EXPECT_EQ(knobs_in(found).sustain, std::stod(sustain));
     EXPECT_EQ(knobs_in(found).release, 2.558);
     EXPECT_LT(found.gap.largest, 2e-4);
-    EXPECT_TRUE(found.warnings.empty());
+    EXPECT_TRUE(conversion_warnings(found).empty());
   }
 }
 
@@ -158,11 +159,13 @@ TEST(Convert, SaysWhatItCannotKeep) {
       "expect": [{"max_step": 0.5}, {"stage": "dip", "time": [0, 1]}]})",
                                "bbx");
   EXPECT_TRUE(found.gap.is_wide);
-  ASSERT_EQ(found.warnings.size(), 4);
-  EXPECT_TRUE(holds(found.warnings[0], "bbx has no loop"));
-  EXPECT_TRUE(holds(found.warnings[1], R"(a retrigger is "zero" in bbx, and was "level")"));
-  EXPECT_TRUE(holds(found.warnings[2], "early_release"));
-  EXPECT_TRUE(holds(found.warnings[3], "loses 1 expectation "));
+  const Warnings warnings = conversion_warnings(found);
+  ASSERT_EQ(warnings.size(), 5);
+  EXPECT_TRUE(holds(warnings[0], "no settings of bbx come close"));
+  EXPECT_TRUE(holds(warnings[1], "bbx has no loop"));
+  EXPECT_TRUE(holds(warnings[2], R"(a retrigger is "zero" in bbx, and was "level")"));
+  EXPECT_TRUE(holds(warnings[3], "early_release"));
+  EXPECT_TRUE(holds(warnings[4], "loses 1 expectation "));
   EXPECT_EQ(found.instrument.expect.size(), 1);
 }
 
@@ -180,7 +183,7 @@ TEST(PresetWriter, WhatItWritesSoundsTheSameAndWritesTheSame) {
     EXPECT_EQ(preset_as_json(again.score.instruments.front()), written);
     EXPECT_EQ(again.score.instruments.front().expect.size(), instrument.expect.size());
     EXPECT_EQ(again.score.instruments.front().mono, preset.find("mono") != std::string::npos);
-    EXPECT_TRUE(again.warnings.empty());
+    EXPECT_TRUE(conversion_warnings(again).empty());
   }
 }
 

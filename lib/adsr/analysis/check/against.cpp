@@ -1,7 +1,5 @@
 #include "adsr/analysis/check/against.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <memory>
@@ -25,7 +23,7 @@ Alignment alignment_of(const model::Placement& placement, const Measured& measur
   const measure::Noise& noise = measured.noise();
   if (placement.is_power) {
     return {.file = "",
-            .signal = std::string(name_of(SignalKind::audio)),
+            .signal = SignalKind::audio,
             .offset = Seconds(placement.offset),
             .gain = std::sqrt(placement.gain) * measured.crest,
             .noise = std::sqrt(noise.floor / placement.gain),
@@ -34,7 +32,7 @@ Alignment alignment_of(const model::Placement& placement, const Measured& measur
   const bool is_step_up = std::abs(placement.offset * measured.rate + 1) < kOnFrame;
   const bool rests_at_zero = std::abs(placement.rest / placement.gain) < kExactLevelTolerance;
   return {.file = "",
-          .signal = std::string(name_of(SignalKind::control)),
+          .signal = SignalKind::control,
           .offset = Seconds(is_step_up ? 0 : placement.offset + 0.0),
           .gain = placement.gain,
           .rest = rests_at_zero ? 0 : placement.rest,
@@ -52,9 +50,7 @@ void warn_of_time_constants(Verdict& verdict, const model::Criteria& criteria) {
     if (std::abs(error) <=
         std::max(compare::kTimeConstantResolution * length, criteria.time_tolerance(length, 0)))
       continue;
-    verdict.warnings.push_back(fmt::format(
-        "{} has a time constant that is {:.0f}% too {}, though its levels are within tolerance",
-        stage.name, 100 * std::abs(error) / length, error > 0 ? "long" : "short"));
+    verdict.warnings.emplace_back(warning::TimeConstant{stage.name, error / length});
     return;
   }
 }
@@ -81,6 +77,9 @@ SignalCheck check_of(const Score& score, const Cases& cases, Attempt attempt,
   for (Trial& trial : verdict.trials) trial.role = options.role;
   verdict.stages_checked = comparison.trial.stages_checked;
   verdict.alignment = alignment_of(comparison.placement, cases.measured());
+  if (const std::size_t notes = count_changing_notes(score);
+      notes > 0 && options.role == Role::amplitude)
+    verdict.warnings.emplace_back(warning::UncheckedChanges{notes});
   if (!options.level_tolerance) warn_of_time_constants(verdict, given.criteria);
   if (!comparison.ok() && !is_left)
     verdict.passing_dialects =
@@ -134,9 +133,12 @@ SignalCheck check_tone(const Score& score, const Signal& signal, const AgainstOp
   asked.explains &= best->reading.is_sure || !readings.hides_envelope;
   SignalCheck check = check_of(score, best->cases, std::move(best->attempt), asked);
   Verdict& verdict = check.verdict;
-  if (verdict.alignment) verdict.alignment->under = best->reading.under;
-  if (!best->reading.is_sure && !readings.caution.empty())
-    verdict.warnings.push_back(readings.caution);
+  if (verdict.alignment) {
+    verdict.alignment->is_through_voice = best->reading.voicing.has_value();
+    verdict.alignment->under = best->reading.under;
+  }
+  if (!best->reading.is_sure && readings.is_unsteady)
+    verdict.warnings.emplace_back(warning::UnsteadyHarmonics{});
   return check;
 }
 
@@ -156,7 +158,8 @@ SignalCheck verify_against(const Score& score, const Signal& signal,
   SignalCheck check = check_of(
       score, cases, best_attempt(cases, criteria_for(options, SignalKind::control, signal.rate)),
       options);
-  if (signal.channels() > 1) check.verdict.warnings.push_back(measure::one_channel_warning(signal));
+  if (signal.channels() > 1)
+    check.verdict.warnings.emplace_back(warning::OtherChannels{signal.column});
   return check;
 }
 

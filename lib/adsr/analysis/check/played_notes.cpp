@@ -59,16 +59,12 @@ model::Notes played_notes(const Score& score, Role role) {
   return notes;
 }
 
-void warn_of_changes(const Score& score, Warnings& warnings) {
+std::size_t count_changing_notes(const Score& score) {
   std::size_t count = 0;
   Plan(score).for_each_note([&count](std::size_t /*note*/, const NoteChanges& changes) {
     if (!changes.empty()) ++count;
   });
-  if (count == 0) return;
-  warnings.push_back(
-      fmt::format("not checked: the changes of gain, pan or pitch within {}; the signal is held to "
-                  "the bare envelope, as if they were not there",
-                  counted(count, "note")));
+  return count;
 }
 
 model::Notes ungated_notes(const Score& preset, Role role, std::size_t count) {

@@ -12,7 +12,7 @@ model::Notes played_notes(const Score& score, Role role);
 /// So many notes of a preset, each with its own draw of random ranges, and without gates.
 model::Notes ungated_notes(const Score& preset, Role role, std::size_t count);
 
-/// Says so if notes change their gain, pan or pitch as they sound, which the equations leave out.
-void warn_of_changes(const Score& score, Warnings& warnings);
+/// How many notes change their gain, pan or pitch as they sound.
+std::size_t count_changing_notes(const Score& score);
 
 }  // namespace adsr

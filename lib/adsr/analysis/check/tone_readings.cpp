@@ -37,18 +37,21 @@ measure::Correction correction_of(Findings notes, double rate, bool with_tremolo
   return found;
 }
 
+double uncertainty_of(Findings notes) {
+  return std::ranges::max_element(notes, {}, &NoteFinding::uncertainty)->uncertainty;
+}
+
 ToneReading reading_of(const Analysis& analysis, const Signal& signal, bool with_tremolo) {
   ToneReading reading{correction_of(analysis.notes, signal.rate, with_tremolo)};
   for (const NoteFinding& note : analysis.notes) {
     for (const measure::Modulation& modulation : note.modulations) {
-      const std::string name(name_of(modulation.kind));
       const bool is_left =
           modulation.kind == Kind::panning || (modulation.kind == Kind::tremolo && !with_tremolo);
-      if (!is_left && std::ranges::count(reading.under, name) == 0) reading.under.push_back(name);
+      if (!is_left && std::ranges::count(reading.under, modulation.kind) == 0)
+        reading.under.push_back(modulation.kind);
     }
   }
-  reading.uncertainty =
-      std::ranges::max_element(analysis.notes, {}, &NoteFinding::uncertainty)->uncertainty;
+  reading.uncertainty = uncertainty_of(analysis.notes);
   reading.is_sure = reading.uncertainty <= kSure;
   if (analysis.echo) reading.without_echo = separate::without_echo(signal, *analysis.echo);
   if (analysis.late_channel) reading.without_echo = in_step(signal, *analysis.late_channel);
@@ -77,26 +80,19 @@ ToneReadings tone_readings(const Score& score, const Signal& signal,
   const Findings notes = analysis.notes;
   const auto any = [notes](const auto& holds) { return std::ranges::any_of(notes, holds); };
   ToneReadings readings;
-  for (const NoteFinding& note : notes)
-    readings.measured_uncertainty =
-        std::max(readings.measured_uncertainty, std::min(note.uncertainty, kToneLevelTolerance));
+  const double uncertainty = uncertainty_of(notes);
+  readings.measured_uncertainty = std::min(uncertainty, kToneLevelTolerance);
   if (options.role == Role::amplitude) {
     for (Voicing& voicing : voicings_of(score, signal, analysis, options.finds_gates)) {
       ToneReading& reading = readings.likeliest_first.emplace_back();
-      reading.under = {"its voice"};
+
       reading.is_sure = true;
       reading.voicing = std::move(voicing);
     }
   }
-  if (any([](const NoteFinding& note) {
-        return note.uncertainty > kSure || note.has(Kind::reverb);
-      })) {
-    readings.caution =
-        "its harmonics do not keep step, so its level may not be its envelope; record "
-        "one plain wave, or give the preset its oscillators and its filter";
-  }
-  readings.hides_envelope = any(
-      [](const NoteFinding& note) { return note.uncertainty > kUsable || note.has(Kind::reverb); });
+  const bool has_reverb = any([](const NoteFinding& note) { return note.has(Kind::reverb); });
+  readings.is_unsteady = uncertainty > kSure || has_reverb;
+  readings.hides_envelope = uncertainty > kUsable || has_reverb;
   if (readings.hides_envelope) return readings;
   const bool is_moved = any([](const NoteFinding& note) { return !note.of_carrier.times.empty(); });
   if (is_moved || analysis.echo || analysis.late_channel) {

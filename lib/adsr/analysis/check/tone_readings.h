@@ -15,9 +15,9 @@ namespace adsr {
 /// By default, the level as it is measured.
 struct ToneReading {
   measure::Correction correction{};
-  std::vector<std::string> under{};  ///< What that takes out, by name.
-  double uncertainty = 0;            ///< Of the level that is left, as a share of the peak.
-  bool is_sure = false;              ///< It leaves the envelope, to half of the usual tolerance.
+  std::vector<measure::Modulation::Kind> under{};  ///< What that takes out.
+  double uncertainty = 0;  ///< Of the level that is left, as a share of the peak.
+  bool is_sure = false;    ///< It leaves the envelope, to half of the usual tolerance.
   std::optional<Signal> without_echo{};
   std::optional<Voicing> voicing{};  ///< To take out. Its gates are then those of the signal.
 
@@ -30,7 +30,7 @@ struct ToneReadings {
   bool rules_out_measured = false;           ///< That is known not to be the envelope.
   double measured_uncertainty = 0;  ///< Of the level as it is measured, as a share of the peak.
   bool hides_envelope = false;      ///< No reading but that of the score's own voice can show it.
-  std::string caution{};            ///< If the tone is unsteady, for readings that are unsure.
+  bool is_unsteady = false;         ///< Its harmonics do not keep step.
 };
 
 /// Whether the harmonics of each note keep step with each other.

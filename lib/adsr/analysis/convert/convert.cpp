@@ -1,7 +1,5 @@
 #include "adsr/analysis/convert/convert.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -9,7 +7,6 @@
 
 #include "adsr/analysis/convert/closest.h"
 #include "adsr/analysis/verify/expectations.h"
-#include "adsr/core/text.h"
 #include "adsr/envelope/dialect_rules.h"
 #include "adsr/envelope/lengths.h"
 
@@ -50,8 +47,7 @@ class Converter {
       : source_(preset.instruments.front().envelope),
         position_(range_position(preset, 0)),
         gates_(gates.begin(), gates.end()),
-        kept_(kept_keys(source_, like)),
-        entry_(dialect::entry_of(like)) {
+        kept_(kept_keys(source_, like)) {
     std::ranges::stable_sort(gates_, {}, &Gate::start);
   }
 
@@ -100,38 +96,6 @@ class Converter {
     return widest;
   }
 
-  // Of what the gap under these gates does not show.
-  [[nodiscard]] Warnings remarks(const EnvelopeSpec& converted) const {
-    const Envelope before = resolve(source_, position_);
-    const Envelope after = resolve(converted, position_);
-    const auto name_of = [](Retrigger mode) {
-      return kRetriggerNames[static_cast<std::size_t>(mode)];
-    };
-    Warnings warnings;
-    if (before.loop) {
-      warnings.push_back(fmt::format("{} has no loop, and sustains in its place", entry_.name));
-    } else if (std::abs(sustain_of(after) - sustain_of(before)) > kWideGap / 2) {
-      warnings.push_back(fmt::format(
-          "a note held for longer settles at {:.3g} in place of {:.3g}; if that matters, convert "
-          "with a longer --gate",
-          sustain_of(after), sustain_of(before)));
-    }
-    if (after.retrigger != before.retrigger && entry_.retrigger) {
-      warnings.push_back(fmt::format(R"(a retrigger is "{}" in {}, and was "{}")",
-                                     name_of(after.retrigger), entry_.name,
-                                     name_of(before.retrigger)));
-    }
-    if (converted.retrigger && converted.retrigger != entry_.retrigger) {
-      warnings.push_back(
-          fmt::format(R"("retrigger" is kept, though {} itself does not do that)", entry_.name));
-    }
-    if (after.early_release != EarlyRelease::interrupt) {
-      warnings.push_back(fmt::format(
-          R"("early_release" is kept, though {} itself releases at once)", entry_.name));
-    }
-    return warnings;
-  }
-
  private:
   [[nodiscard]] std::vector<Gate> gates_at(const RangePosition& position) const {
     if (!gates_.empty()) return gates_;
@@ -153,19 +117,16 @@ class Converter {
   RangePosition position_;
   std::vector<Gate> gates_;
   EnvelopeSpec kept_;
-  const dialect::Entry& entry_;
 };
 
-void drop_unmet_expectations(Instrument& instrument, SampleRate rate, Warnings& warnings) {
+// Returns how many.
+std::size_t drop_unmet_expectations(Instrument& instrument, SampleRate rate) {
   Score preset;
   preset.rate = rate;
   play_as_preset(preset, instrument, {}, {});
-  const std::size_t dropped = std::erase_if(instrument.expect, [&](const Expectation& expectation) {
+  return std::erase_if(instrument.expect, [&](const Expectation& expectation) {
     return !std::ranges::all_of(check_expectation(expectation, preset, {}), &ExpectationResult::ok);
   });
-  if (dropped == 0) return;
-  warnings.push_back(fmt::format(R"("expect" loses {} that the new envelope does not meet)",
-                                 counted(dropped, "expectation")));
 }
 
 }  // namespace
@@ -174,10 +135,14 @@ Conversion convert(const Score& preset, std::span<const Gate> gates, Dialect lik
   const Converter converter(preset, gates, like);
   Instrument instrument = preset.instruments.front();
   instrument.envelope = converter.envelope();
-  Conversion conversion{instrument, converter.widest_gap(instrument.envelope),
-                        converter.remarks(instrument.envelope)};
-  drop_unmet_expectations(conversion.instrument, preset.rate, conversion.warnings);
-  return conversion;
+  const std::size_t dropped = drop_unmet_expectations(instrument, preset.rate);
+  const RangePosition position = range_position(preset, 0);
+  return {instrument,
+          converter.widest_gap(instrument.envelope),
+          like,
+          resolve(preset.instruments.front().envelope, position),
+          resolve(instrument.envelope, position),
+          dropped};
 }
 
 }  // namespace adsr::convert

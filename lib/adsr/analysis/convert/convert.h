@@ -10,7 +10,10 @@ namespace adsr::convert {
 struct Conversion {
   Instrument instrument;
   Gap gap;  ///< The largest at the ends and quarters of its ranges.
-  Warnings warnings;
+  Dialect like;
+  Envelope before{};  ///< These two are of the preset's own note.
+  Envelope after{};
+  std::size_t dropped_expectations = 0;  ///< Those that the new envelope does not meet.
 };
 
 /// The preset with its amplitude envelope like that dialect, as close as it gets under `gates`, or

@@ -196,7 +196,7 @@ Analysis analyze(const Signal& given, const AnalyzeOptions& options) {
     if (decoupled) note.distrust(remark::AcCoupling{decoupled->corner_hertz});
   }
   if (analysis.kind == SignalKind::control && whole.channels() > 1) {
-    analysis.warnings.push_back(measure::one_channel_warning(whole));
+    analysis.warnings.emplace_back(warning::OtherChannels{whole.column});
   }
   analysis.measured = follower.overview();
   if (options.progress) options.progress(1);

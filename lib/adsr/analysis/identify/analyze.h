@@ -9,6 +9,7 @@
 #include "adsr/analysis/separate/echo.h"
 #include "adsr/analysis/separate/late_channel.h"
 #include "adsr/analysis/signal.h"
+#include "adsr/analysis/warning.h"
 #include "adsr/core/progress.h"
 #include "adsr/score/score.h"
 
@@ -34,7 +35,7 @@ struct Analysis {
   measure::Trace measured{};             ///< The level of all of the signal.
   std::optional<separate::Echo> echo{};  ///< That was taken out before the notes were read.
   std::optional<separate::LateChannel> late_channel{};  ///< The same; there is never both.
-  Warnings warnings{};
+  std::vector<Warning> warnings{};
 };
 
 /// Finds the notes of a signal, and fits an ADSR envelope to each. Throws InputError if it holds

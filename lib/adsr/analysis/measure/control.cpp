@@ -164,10 +164,6 @@ SignalKind tell_kind(const Signal& signal, bool may_loop) {
              : SignalKind::audio;
 }
 
-std::string one_channel_warning(const Signal& signal) {
-  return "its channels differ, and " + signal.column + " is the loudest; --column picks another";
-}
-
 Rest find_rest(std::span<const float> samples) {
   const auto [low, high] = numeric::extremes(samples);
   const double range = static_cast<double>(high) - low;

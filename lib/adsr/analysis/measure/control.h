@@ -1,7 +1,6 @@
 #pragma once
 
 #include <span>
-#include <string>
 
 #include "adsr/analysis/signal.h"
 
@@ -21,9 +20,6 @@ struct Rest {
 
 inline constexpr const char* kNoNoteStandsOut =
     "the signal is silent but for steady noise: no note stands out of it";
-
-/// For a control signal with other channels, which are not looked at.
-std::string one_channel_warning(const Signal& signal);
 
 Rest find_rest(std::span<const float> samples);
 

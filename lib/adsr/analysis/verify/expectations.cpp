@@ -1,7 +1,5 @@
 #include "adsr/analysis/verify/expectations.h"
 
-#include <fmt/format.h>
-
 #include <cmath>
 
 #include "adsr/analysis/model/criteria.h"
@@ -28,15 +26,11 @@ ExpectationResult check_level(const Expectation& wanted, const Plan& plan) {
     if (rate.frame_at(voice.begin) <= frame) latest = &voice;
   }
   const double level = GatedEnvelope(plan, *latest, wanted.role).signal(rate).at(frame);
-  return {
-      fmt::format("a level of {:g} to {:g} at {}", wanted.low, wanted.high, readable(wanted.at)),
-      fmt::format("{:.7g}", level), is_within(level, wanted, kExactLevelTolerance)};
+  return {level, is_within(level, wanted, kExactLevelTolerance)};
 }
 
 ExpectationResult check_time(const Expectation& wanted, const Plan& plan) {
   const SampleRate rate = plan.score().rate;
-  const std::string text =
-      fmt::format("{} lasting {:g} to {:g} s", wanted.stage, wanted.low, wanted.high);
   for (const Plan::Voice& voice : plan.voices()) {
     // A dialect may make one of its stages out of several of that name.
     const bool joins_namesakes = envelope_of(plan.instrument(voice), wanted.role)->like.has_value();
@@ -52,12 +46,10 @@ ExpectationResult check_time(const Expectation& wanted, const Plan& plan) {
                  (stage.ok() ? stage.expected : stage.measured.value_or(stage.expected));
       }
     }
-    if (length) {
-      return {text, fmt::format("{:.6g} s", length->count()),
-              is_within(length->count(), wanted, rate.time_of(1).count())};
-    }
+    if (length)
+      return {length->count(), is_within(length->count(), wanted, rate.time_of(1).count())};
   }
-  return {text, "no such stage under this gate", false};
+  return {std::nullopt, false};
 }
 
 ExpectationResult check_step(const Expectation& wanted, const Plan& plan) {
@@ -80,24 +72,17 @@ ExpectationResult check_step(const Expectation& wanted, const Plan& plan) {
       }
     }
   }
-  return {fmt::format("a max_step of {:g}", wanted.high),
-          fmt::format("a step of {:.6g} at {}", largest, readable(rate.time_of(largest_at))),
-          is_within(largest, wanted, kExactLevelTolerance)};
+  return {largest, is_within(largest, wanted, kExactLevelTolerance), rate.time_of(largest_at)};
 }
 
 ExpectationResult check_peak(const Expectation& wanted, const Plan& plan) {
   const double peak = preset_peak(plan.score());
-  return {fmt::format("a peak of {:.4g} to {:.4g} ({:.1f} to {:.1f} dBFS)", wanted.low, wanted.high,
-                      to_db(wanted.low), to_db(wanted.high)),
-          fmt::format("{:.6g} ({:.2f} dBFS)", peak, to_db(peak)),
-          is_within(peak, wanted, (kFullScale - 1) * peak)};
+  return {peak, is_within(peak, wanted, (kFullScale - 1) * peak)};
 }
 
 ExpectationResult check_length(const Expectation& wanted, const Plan& plan) {
   const Seconds length = end_of_sound(plan);
-  return {fmt::format("a length of {:g} to {:g} s", wanted.low, wanted.high),
-          fmt::format("{:.6g} s", length.count()),
-          is_within(length.count(), wanted, plan.score().rate.time_of(1).count())};
+  return {length.count(), is_within(length.count(), wanted, plan.score().rate.time_of(1).count())};
 }
 
 ExpectationResult check_kind(const Expectation& wanted, const Plan& plan) {
@@ -124,19 +109,6 @@ std::vector<Gate> gates_of(const Expectation& wanted, const Score& preset) {
   return gates;
 }
 
-// How the note is played. The default gate is worth a word where the entry looks past its end.
-std::string conditions_of(const Expectation& wanted, Seconds gate) {
-  std::string text;
-  if (wanted.role != Role::amplitude)
-    text += fmt::format(" in the {} envelope", name_of(wanted.role));
-  if (wanted.gates.size() == 1 || (wanted.gates.empty() && wanted.at > gate)) {
-    text += ", under a gate of " + readable(gate);
-  } else if (!wanted.gates.empty()) {
-    text += fmt::format(", under {} gates", wanted.gates.size());
-  }
-  return text;
-}
-
 }  // namespace
 
 std::vector<ExpectationResult> check_expectation(const Expectation& expectation, Score preset,
@@ -153,8 +125,9 @@ std::vector<ExpectationResult> check_expectation(const Expectation& expectation,
        is_peak ? at_range_ends(preset, fixed) : at_range_ends(preset, expectation.role, fixed)) {
     set_gates(end.preset, gates_of(expectation, end.preset));
     ExpectationResult& result = results.emplace_back(check_kind(expectation, Plan(end.preset)));
-    result.wanted += conditions_of(expectation, end.preset.notes.front().duration) + end.label;
-    result.place = expectation.place;
+    result.wanted = expectation;
+    result.gate = end.preset.notes.front().duration;
+    result.range_end = end.label;
   }
   return results;
 }

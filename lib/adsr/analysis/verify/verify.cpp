@@ -1,7 +1,6 @@
 #include "adsr/analysis/verify/verify.h"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <functional>
 #include <mutex>
@@ -123,7 +122,7 @@ class Verifier {
       preset.instruments.front().expect.clear();  // Each entry is tried on copies of it.
       for (const Expectation& expectation : instrument.expect) {
         for (ExpectationResult& result : check_expectation(expectation, preset, fixed_)) {
-          if (!score_.is_preset) result.wanted += ", of instrument " + in_quotes(instrument.name);
+          if (!score_.is_preset) result.instrument = instrument.name;
           result.entry = entry;
           verdict_.expectations.push_back(std::move(result));
         }
@@ -144,14 +143,13 @@ class Verifier {
         };
         if (!is_short_at(rate_) || warned_.size() == kMostWarnings) continue;
         if (!warned_.emplace(role, stage.name).second) continue;
-        std::vector<int> rates;  // Each gets the same words, so that they are printed once.
+        std::vector<int>
+            rates;  // The verdict of each gets the same warning, which is printed once.
         for (const SampleRate rate : rates_) {
           if (is_short_at(rate)) rates.push_back(rate.per_second());
         }
-        verdict_.warnings.push_back(
-            fmt::format("{}{} ({}) is shorter than a frame at {} Hz",
-                        role == Role::amplitude ? "" : fmt::format("{} envelope: ", name_of(role)),
-                        stage.name, readable(lengths[i]), fmt::join(rates, ", ")));
+        verdict_.warnings.emplace_back(
+            warning::ShortStage{role, stage.name, lengths[i], std::move(rates)});
       }
     }
   }

@@ -1,4 +1,4 @@
-// The wording of causes and habits.
+// The wording of causes, habits and warnings.
 #pragma once
 
 #include <string>
@@ -18,5 +18,10 @@ std::string brief_cause_text(const Cause& cause, const Verdict& verdict);
 std::string_view kind_of(const Cause& cause);
 
 std::string habit_text(const ProbedHabit& habit);
+
+std::string warning_text(const Warning& warning);
+
+/// All that the verdict warns of, each with the name of its file.
+Warnings warning_texts(const Verdict& verdict);
 
 }  // namespace adsr

@@ -7,6 +7,7 @@
 #include <array>
 #include <cmath>
 
+#include "adsr/analysis/model/criteria.h"
 #include "adsr/core/text.h"
 #include "adsr/envelope/dialect_rules.h"
 #include "adsr/envelope/motion.h"
@@ -78,6 +79,48 @@ std::string dialect_explanation(Dialect dialect) {
   add("note", entry.remark);
   add("compared", kEvidence[static_cast<std::size_t>(entry.evidence)]);
   return text;
+}
+
+std::string distance_text(const convert::Gap& gap) {
+  if (gap.largest <= kExactLevelTolerance) return "the curves are the same, 0 apart";
+  return fmt::format("the curves are at most {:.3g} apart, at {}, in {}{}; RMS {:.2g}", gap.largest,
+                     readable(gap.at), gap.stage, gap.is_brief ? ", and only for a moment" : "",
+                     gap.rms);
+}
+
+Warnings conversion_warnings(const convert::Conversion& conversion) {
+  const Entry& entry = dialect::entry_of(conversion.like);
+  const Envelope& before = conversion.before;
+  const Envelope& after = conversion.after;
+  const auto name_of = [](Retrigger mode) {
+    return kRetriggerNames[static_cast<std::size_t>(mode)];
+  };
+  Warnings warnings;
+  const auto add_if = [&warnings](bool holds, std::string text) {
+    if (holds) warnings.push_back(std::move(text));
+  };
+  add_if(conversion.gap.is_wide,
+         fmt::format("no settings of {} come close; these are the nearest", entry.name));
+  add_if(before.loop.has_value(),
+         fmt::format("{} has no loop, and sustains in its place", entry.name));
+  add_if(
+      !before.loop && std::abs(sustain_of(after) - sustain_of(before)) > convert::kWideGap / 2,
+      fmt::format(
+          "a note held for longer settles at {:.3g} in place of {:.3g}; if that matters, convert "
+          "with a longer --gate",
+          sustain_of(after), sustain_of(before)));
+  add_if(after.retrigger != before.retrigger && entry.retrigger,
+         fmt::format(R"(a retrigger is "{}" in {}, and was "{}")", name_of(after.retrigger),
+                     entry.name, name_of(before.retrigger)));
+  const std::optional<Retrigger> written = conversion.instrument.envelope.retrigger;
+  add_if(written && written != entry.retrigger,
+         fmt::format(R"("retrigger" is kept, though {} itself does not do that)", entry.name));
+  add_if(after.early_release != EarlyRelease::interrupt,
+         fmt::format(R"("early_release" is kept, though {} itself releases at once)", entry.name));
+  add_if(conversion.dropped_expectations > 0,
+         fmt::format(R"("expect" loses {} that the new envelope does not meet)",
+                     counted(conversion.dropped_expectations, "expectation")));
+  return warnings;
 }
 
 }  // namespace adsr

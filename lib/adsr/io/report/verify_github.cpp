@@ -3,6 +3,7 @@
 #include <set>
 
 #include "adsr/core/text.h"
+#include "adsr/io/report/cause_text.h"
 #include "adsr/io/report/finding_text.h"
 #include "adsr/io/report/verify_report.h"
 
@@ -40,11 +41,11 @@ std::string annotations_of(const InputReport& report) {
   std::string text;
   if (const std::string fault = first_fault(report.verdicts); !fault.empty())
     text += annotation(true, "verify", whole, name + fault);
-  for (const ExpectationResult& unmet : unmet_expectations(report.verdicts))
-    text += annotation(true, "expect", unmet.place, name + expectation_text(unmet));
+  for (const UnmetExpectation& unmet : unmet_expectations(report.verdicts))
+    text += annotation(true, "expect", unmet.result.wanted.place, name + expectation_text(unmet));
   std::set<std::string> seen;
   for (const Verdict& verdict : report.verdicts) {
-    for (const std::string& warning : verdict.warnings) {
+    for (const std::string& warning : warning_texts(verdict)) {
       if (seen.insert(warning).second)
         text += annotation(verdict.fails_on_warnings, "warning", whole, warning);
     }

@@ -79,11 +79,11 @@ Json verdict_json(const Verdict& verdict) {
   if (const std::optional<Alignment>& alignment = verdict.alignment) {
     json["against"] = alignment->file;
     json["column"] = alignment->column.empty() ? Json() : Json(alignment->column);
-    json["through"] = alignment->under;
+    json["through"] = taken_out_of(*alignment);
     json["passes_like"] = Json::array();
     for (const Dialect dialect : verdict.passing_dialects)
       json["passes_like"].push_back(dialect.name());
-    json["signal"] = alignment->signal;
+    json["signal"] = name_of(alignment->signal);
     json["offset"] = alignment->offset.count();
     json["gain"] = alignment->gain;
     json["rest_level"] = alignment->rest;
@@ -91,12 +91,13 @@ Json verdict_json(const Verdict& verdict) {
     if (alignment->period > Seconds(0)) json["period"] = alignment->period.count();
     json["one_step_up"] = alignment->starts_one_step_up;
   }
-  json["warnings"] = verdict.warnings;
+  json["warnings"] = warning_texts(verdict);
   json["stages_checked"] = verdict.stages_checked;
   json["expect"] = Json::array();
   for (const ExpectationResult& result : verdict.expectations) {
     json["expect"].push_back(with_place(
-        {{"expected", result.wanted}, {"found", result.found}, {"ok", result.ok}}, result.place));
+        {{"expected", wanted_text(result)}, {"found", found_text(result)}, {"ok", result.ok}},
+        result.wanted.place));
   }
   Json& stages = json["stages"] = Json::array();
   for (const Trial& trial : verdict.trials) {

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "adsr/io/file/escape.h"
+#include "adsr/io/report/cause_text.h"
 #include "adsr/io/report/verify_report.h"
 
 namespace adsr {
@@ -35,7 +36,7 @@ std::string verdict_case(const Verdict& verdict, const ReportOptions& options) {
   std::vector<std::string> lines = detail_lines(verdict, options);
   if (verdict.alignment && verdict.ok())  // A failure's details begin with it.
     lines.insert(lines.begin(), alignment_text(*verdict.alignment));
-  for (const ExpectationResult& unmet : unmet_expectations({&verdict, 1}))
+  for (const UnmetExpectation& unmet : unmet_expectations({&verdict, 1}))
     lines.push_back("  " + expectation_line(unmet));
   const std::string body = verdict.ok()
                                ? output("system-out", lines)
@@ -44,7 +45,7 @@ std::string verdict_case(const Verdict& verdict, const ReportOptions& options) {
   return test_case(
       verdict.input,
       verdict.input + (verdict.rate == 0 ? "" : fmt::format(" at {:g} Hz", verdict.rate)),
-      {verdict.input}, body + output("system-err", verdict.warnings));
+      {verdict.input}, body + output("system-err", warning_texts(verdict)));
 }
 
 // `number` counts the input's findings from 1, which keeps their names apart.

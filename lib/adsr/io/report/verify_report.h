@@ -71,14 +71,24 @@ std::string first_problem(const Verdict& verdict);
 /// Where the first of these verdicts that leaves the equations does so; empty if none does.
 std::string first_fault(std::span<const Verdict> verdicts);
 
+/// The names of what was taken out of a tone's level.
+std::vector<std::string_view> taken_out_of(const Alignment& alignment);
+
+std::string wanted_text(const ExpectationResult& result);
+std::string found_text(const ExpectationResult& result);
+
+struct UnmetExpectation {
+  ExpectationResult result;
+  std::optional<double> rate{};  ///< At which it is missed, if it is met at another.
+};
+
 /// Each entry of `expect` that is not met, once, however many rates and ranges miss it.
-std::vector<ExpectationResult> unmet_expectations(std::span<const Verdict> verdicts);
+std::vector<UnmetExpectation> unmet_expectations(std::span<const Verdict> verdicts);
 
 /// "expected ...; found ...".
-std::string expectation_text(const ExpectationResult& result);
-
+std::string expectation_text(const UnmetExpectation& unmet);
 /// The same with its file and line.
-std::string expectation_line(const ExpectationResult& result);
+std::string expectation_line(const UnmetExpectation& unmet);
 
 /// The finding's text, the file and line of its setting, and its rule.
 std::string finding_line(const Finding& finding);

@@ -6,6 +6,7 @@
 #include "adsr/core/text.h"
 #include "adsr/io/file/escape.h"
 #include "adsr/io/report/cause_text.h"
+#include "adsr/io/report/finding_text.h"
 #include "adsr/io/report/verify_report.h"
 
 namespace adsr {
@@ -99,7 +100,7 @@ std::string ok_line(std::span<const Verdict> verdicts) {
 }
 
 std::string warning_problem(const Verdict& verdict) {
-  return "--strict: " + verdict.warnings.front();
+  return "--strict: " + warning_texts(verdict).front();
 }
 
 // A line for each thing that is wrong with the input, or else one that says "ok".
@@ -110,7 +111,7 @@ Lines summary_of(const InputReport& report) {
     lines.push_back(fmt::format("{}  {}: {}", fails ? "FAIL" : "WARN", report.input, text));
   };
   if (const std::string fault = first_fault(report.verdicts); !fault.empty()) add(true, fault);
-  for (const ExpectationResult& unmet : unmet_expectations(report.verdicts))
+  for (const UnmetExpectation& unmet : unmet_expectations(report.verdicts))
     add(true, expectation_line(unmet));
   const auto failed = std::ranges::find_if_not(report.verdicts, &Verdict::ok);
   if (lines.empty() && failed != report.verdicts.end()) add(true, warning_problem(*failed));
@@ -123,18 +124,70 @@ Lines summary_of(const InputReport& report) {
   return lines;
 }
 
+std::string count_line(const VerifyReport& report) {
+  std::size_t clean = 0;
+  std::size_t warned = 0;
+  std::size_t failed = 0;
+  std::size_t unread = 0;
+  for (const InputReport& input : report.inputs) {
+    ++(input.has_error()        ? unread
+       : !input.passes()        ? failed
+       : input.findings.empty() ? clean
+                                : warned);
+  }
+  Lines counts;
+  for (const auto& [count, what] : {std::pair{clean, "clean"},
+                                    {warned, "with findings"},
+                                    {failed, "failed"},
+                                    {unread, "unreadable"}}) {
+    if (count > 0) counts.push_back(fmt::format("{} {}", count, what));
+  }
+  return fmt::format("Checked {}: {}. Passed over {}.", counted(report.inputs.size(), "input"),
+                     fmt::join(counts, ", "), counted(report.passed_over->size(), "other file"));
+}
+
 }  // namespace
 
+std::string finding_line(const Finding& finding) {
+  const std::string place =
+      fmt::format(" ({}{})", finding.is_at_setting ? "set in " : "", finding.place.file_and_line());
+  return fmt::format("{}{} [{}]", finding_text(finding), finding.place.line == 0 ? "" : place,
+                     name_of(finding.rule()));
+}
+
+Lines closing_lines(const VerifyReport& report) {
+  Lines lines;
+  const auto has_changed = [](const InputReport& input) {
+    return std::ranges::count(input.findings, Rule::changed, &Finding::rule) > 0;
+  };
+  if (std::ranges::any_of(report.inputs, has_changed))
+    lines.emplace_back("If the changes are meant, add --update to record them in the baseline.");
+  if (report.passed_over) lines.push_back(count_line(report));
+  if (const std::optional<BaselineUpdate>& update = report.update) {
+    lines.push_back(fmt::format("Wrote {}: {} new, {} changed, {} removed.", update->file,
+                                update->added, update->changed, update->removed));
+  }
+  return lines;
+}
+
+std::vector<std::string_view> taken_out_of(const Alignment& alignment) {
+  std::vector<std::string_view> names;
+  if (alignment.is_through_voice) names.emplace_back("its voice");
+  for (const measure::Modulation::Kind kind : alignment.under) names.push_back(name_of(kind));
+  return names;
+}
+
 std::string alignment_text(const Alignment& alignment) {
-  std::string text = fmt::format("against {} ({}): offset {}, gain {:.6g}", alignment.file,
-                                 alignment.signal, readable(alignment.offset), alignment.gain);
+  std::string text =
+      fmt::format("against {} ({}): offset {}, gain {:.6g}", alignment.file,
+                  name_of(alignment.signal), readable(alignment.offset), alignment.gain);
   if (alignment.rest != 0) text += fmt::format(", rest level {:.4g}", alignment.rest);
   if (alignment.period > Seconds(0)) text += ", period " + readable(alignment.period);
   constexpr double kNoticeable = 1e-4;  // Less is the rounding of a 16-bit file.
   if (alignment.noise > kNoticeable) text += fmt::format(", noise {:.2g}", alignment.noise);
   if (alignment.starts_one_step_up) text += ", first sample one step up";
-  if (!alignment.under.empty())
-    text += fmt::format(", through {}", fmt::join(alignment.under, " and "));
+  if (const auto names = taken_out_of(alignment); !names.empty())
+    text += fmt::format(", through {}", fmt::join(names, " and "));
   return alignment.column.empty() ? text : text + ", read from " + alignment.column;
 }
 
@@ -155,7 +208,8 @@ std::string first_problem(const Verdict& verdict) {
   if (verdict.ok() || !verdict.error.empty()) return verdict.error;
   if (std::string fault = first_fault({&verdict, 1}); !fault.empty()) return fault;
   const auto unmet = std::ranges::find_if_not(verdict.expectations, &ExpectationResult::ok);
-  return unmet != verdict.expectations.end() ? expectation_text(*unmet) : warning_problem(verdict);
+  return unmet != verdict.expectations.end() ? expectation_text({*unmet})
+                                             : warning_problem(verdict);
 }
 
 Lines detail_lines(const Verdict& verdict, const ReportOptions& options) {
@@ -183,7 +237,8 @@ Lines detail_lines(const Verdict& verdict, const ReportOptions& options) {
   if (!options.is_verbose) return lines;
   for (const ExpectationResult& result : verdict.expectations) {
     lines.push_back(fmt::format("  {:g} Hz, {}: {}; found {}", verdict.rate,
-                                result.ok ? "met" : "NOT MET", result.wanted, result.found));
+                                result.ok ? "met" : "NOT MET", wanted_text(result),
+                                found_text(result)));
   }
   return lines;
 }

@@ -6,7 +6,7 @@
 #include "adsr/core/text.h"
 #include "adsr/io/file/input_file.h"
 #include "adsr/io/file/output_file.h"
-#include "adsr/io/report/comparison_chart.h"
+#include "adsr/io/report/verify_report.h"
 #include "adsr/io/score/quantity.h"
 #include "cli/options.h"
 

@@ -12,7 +12,7 @@
 #include "adsr/io/file/output_file.h"
 #include "adsr/io/measured_preset.h"
 #include "adsr/io/report/analysis_report.h"
-#include "adsr/io/report/cause_text.h"
+#include "adsr/io/report/wording.h"
 #include "adsr/io/score/quantity.h"
 #include "cli/console.h"
 #include "cli/options.h"

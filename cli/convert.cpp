@@ -1,10 +1,9 @@
-#include "adsr/analysis/convert/convert.h"
-
 #include <fmt/format.h>
 
 #include <memory>
 #include <optional>
 
+#include "adsr/analysis/convert/convert.h"
 #include "adsr/core/text.h"
 #include "adsr/io/file/output_file.h"
 #include "adsr/io/report/dialect_report.h"

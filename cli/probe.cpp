@@ -1,10 +1,9 @@
-#include "adsr/analysis/probe/probe.h"
-
 #include <fmt/format.h>
 
 #include <memory>
 #include <optional>
 
+#include "adsr/analysis/probe/probe.h"
 #include "adsr/core/text.h"
 #include "adsr/io/probe/probe_writer.h"
 #include "cli/console.h"

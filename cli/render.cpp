@@ -1,5 +1,3 @@
-#include "adsr/render/render.h"
-
 #include <fmt/format.h>
 
 #include <filesystem>
@@ -8,6 +6,7 @@
 #include "adsr/core/text.h"
 #include "adsr/io/file/output_file.h"
 #include "adsr/io/score/quantity.h"
+#include "adsr/render/render.h"
 #include "cli/console.h"
 #include "cli/options.h"
 #include "cli/output_folder.h"

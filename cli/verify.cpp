@@ -8,7 +8,7 @@
 #include "adsr/core/text.h"
 #include "adsr/io/file/escape.h"
 #include "adsr/io/file/output_file.h"
-#include "adsr/io/report/cause_text.h"
+#include "adsr/io/report/wording.h"
 #include "adsr/io/score/quantity.h"
 #include "cli/against.h"
 #include "cli/console.h"

@@ -7,7 +7,7 @@
 #include <memory>
 #include <ostream>
 
-#include "adsr/analysis/check/attempt.h"
+#include "adsr/analysis/check/cases.h"
 #include "adsr/analysis/measure/measured.h"
 #include "adsr/analysis/probe/check.h"
 #include "adsr/core/limits.h"

@@ -1,7 +1,6 @@
-#include "adsr/dsp/mix.h"
-
 #include <gtest/gtest.h>
 
+#include "adsr/dsp/mix.h"
 #include "tests/support/signals.h"
 
 namespace adsr::test {

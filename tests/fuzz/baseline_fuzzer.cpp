@@ -3,7 +3,7 @@
 
 #include "adsr/io/baseline/baseline_file.h"
 #include "adsr/io/load.h"
-#include "adsr/io/report/finding_text.h"
+#include "adsr/io/report/wording.h"
 
 // What is read must be comparable, and what is written from it must be read again.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

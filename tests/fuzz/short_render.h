@@ -10,7 +10,7 @@
 #include "adsr/io/load.h"
 #include "adsr/io/plot/envelope_chart.h"
 #include "adsr/io/plot/score_chart.h"
-#include "adsr/io/report/finding_text.h"
+#include "adsr/io/report/wording.h"
 #include "adsr/io/score/score_writer.h"
 #include "adsr/render/render.h"
 

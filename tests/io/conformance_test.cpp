@@ -1,5 +1,3 @@
-#include "adsr/io/conformance.h"  // The older path, so that it is tested too.
-
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -8,6 +6,7 @@
 #include <utility>
 
 #include "adsr/envelope/generator.h"
+#include "adsr/io/conformance.h"
 #include "tests/support/workspace.h"
 
 namespace adsr::test {

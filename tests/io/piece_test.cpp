@@ -1,5 +1,4 @@
-#include "adsr/io/piece.h"  // The older path, so that it is tested too.
-
+#include "adsr/io/piece.h"
 #include "tests/support/workspace.h"
 
 namespace adsr::test {

@@ -1,9 +1,8 @@
-#include "adsr/io/signal/signal_reader.h"
-
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include "adsr/io/signal/channels.h"
+#include "adsr/io/signal/signal_reader.h"
 #include "tests/support/csv_signals.h"
 
 namespace adsr::test::csv {

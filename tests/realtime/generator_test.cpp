@@ -1,5 +1,3 @@
-#include "adsr/envelope/generator.h"
-
 #include <gtest/gtest.h>
 
 #include <array>
@@ -7,6 +5,7 @@
 #include <vector>
 
 #include "adsr/core/error.h"
+#include "adsr/envelope/generator.h"
 #include "tests/realtime/allocations.h"
 
 namespace adsr::test {

@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "adsr/io/load.h"
-#include "adsr/io/report/cause_text.h"
+#include "adsr/io/report/wording.h"
 
 namespace adsr::test {
 

@@ -7,10 +7,10 @@
 #include <utility>
 
 #include "adsr/analysis/check/against.h"
-#include "adsr/analysis/identify/shared_envelope.h"
+#include "adsr/analysis/identify/analyze.h"
 #include "adsr/io/load.h"
 #include "adsr/io/report/analysis_report.h"
-#include "adsr/io/report/cause_text.h"
+#include "adsr/io/report/wording.h"
 
 namespace adsr {
 namespace {

@@ -1,9 +1,8 @@
-#include "adsr/analysis/check/against.h"
-
 #include <gtest/gtest.h>
 
+#include "adsr/analysis/check/against.h"
 #include "adsr/io/load.h"
-#include "adsr/io/report/cause_text.h"
+#include "adsr/io/report/wording.h"
 #include "tests/support/against.h"
 #include "tests/support/foreign_signals.h"
 #include "tests/support/workspace.h"

@@ -8,7 +8,7 @@
 #include "tests/oracle/random_cases.h"
 #include "tests/support/against.h"
 
-#include "adsr/io/report/cause_text.h"
+#include "adsr/io/report/wording.h"
 
 namespace adsr::test {
 namespace {

@@ -1,11 +1,9 @@
-#include "adsr/analysis/compare/compare.h"
-
 #include <gtest/gtest.h>
 
 #include <cmath>
 
+#include "adsr/analysis/compare/compare.h"
 #include "adsr/analysis/verify/gated_envelope.h"
-#include "adsr/analysis/verify/paged_signal.h"
 #include "tests/support/against.h"
 #include "tests/support/signals.h"
 #include "tests/support/workspace.h"

@@ -1,10 +1,9 @@
-#include "adsr/analysis/convert/convert.h"
-
 #include <gtest/gtest.h>
 
 #include <cmath>
 
 #include "adsr/analysis/convert/closest.h"
+#include "adsr/analysis/convert/convert.h"
 #include "adsr/envelope/dialect_rules.h"
 #include "adsr/io/report/dialect_report.h"
 #include "adsr/io/score/builtin_presets.h"

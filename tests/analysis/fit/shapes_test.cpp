@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "adsr/analysis/identify/discriminating_gates.h"
+#include "adsr/analysis/identify/analyze.h"
 #include "tests/support/patches.h"
 
 namespace adsr::test {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "adsr/analysis/gating/gate_search.h"
+#include "adsr/analysis/gating/gates.h"
 #include "adsr/analysis/measure/measured.h"
 #include "tests/support/foreign_signals.h"
 

@@ -1,10 +1,9 @@
-#include "adsr/analysis/identify/analyze.h"
-
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <set>
 
+#include "adsr/analysis/identify/analyze.h"
 #include "adsr/analysis/measure/trace.h"
 #include "adsr/analysis/numeric/statistics.h"
 #include "adsr/core/error.h"

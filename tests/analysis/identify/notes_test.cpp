@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-#include "adsr/analysis/identify/shared_envelope.h"
+#include "adsr/analysis/identify/analyze.h"
 #include "adsr/io/report/analysis_report.h"
 #include "tests/support/patches.h"
 #include "tests/support/workspace.h"

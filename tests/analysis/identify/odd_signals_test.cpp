@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "adsr/analysis/identify/shared_envelope.h"
+#include "adsr/analysis/identify/analyze.h"
 #include "adsr/io/report/analysis_report.h"
 #include "tests/support/foreign_signals.h"
 #include "tests/support/patches.h"

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "adsr/analysis/measure/coupling.h"
 #include "adsr/analysis/measure/noise.h"
+#include "adsr/analysis/measure/repair.h"
 #include "tests/support/foreign_signals.h"
 #include "tests/support/patches.h"
 

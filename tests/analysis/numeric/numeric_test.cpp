@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
 
 #include "adsr/analysis/numeric/least_squares.h"
-#include "adsr/analysis/numeric/line_fit.h"
 
 namespace adsr::test {
 namespace {

@@ -5,8 +5,8 @@
 #include <iostream>
 
 #include "adsr/io/load.h"
-#include "adsr/io/report/cause_text.h"
 #include "adsr/io/report/verify_report.h"
+#include "adsr/io/report/wording.h"
 #include "tests/oracle/brute_force.h"
 #include "tests/oracle/random_cases.h"
 #include "tests/support/against.h"

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
-#include "adsr/io/report/finding_text.h"
+#include "adsr/io/report/wording.h"
 #include "adsr/io/score/builtin_presets.h"
 #include "tests/support/findings.h"
 #include "tests/support/workspace.h"

@@ -5,10 +5,9 @@
 #include <memory>
 #include <utility>
 
-#include "adsr/analysis/check/attempt.h"
-#include "adsr/analysis/check/played_notes.h"
+#include "adsr/analysis/check/cases.h"
 #include "adsr/analysis/check/tone_readings.h"
-#include "adsr/analysis/compare/time_constant.h"
+#include "adsr/analysis/compare/corner.h"
 #include "adsr/analysis/probe/check.h"
 #include "adsr/core/text.h"
 

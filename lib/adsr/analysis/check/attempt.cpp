@@ -1,9 +1,8 @@
-#include "adsr/analysis/check/attempt.h"
-
 #include <algorithm>
 #include <optional>
 
-#include "adsr/analysis/compare/coverage.h"
+#include "adsr/analysis/check/cases.h"
+#include "adsr/analysis/compare/compare.h"
 #include "adsr/analysis/explain/symptoms.h"
 #include "adsr/analysis/settings/assess.h"
 

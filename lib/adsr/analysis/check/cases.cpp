@@ -4,8 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "adsr/analysis/check/played_notes.h"
-#include "adsr/analysis/gating/starts.h"
+#include "adsr/analysis/gating/gates.h"
 #include "adsr/analysis/measure/measured.h"
 #include "adsr/analysis/measure/noise.h"
 

@@ -4,12 +4,24 @@
 #include <vector>
 
 #include "adsr/analysis/check/against.h"
-#include "adsr/analysis/check/voice_level.h"
+#include "adsr/analysis/check/tone_readings.h"
 #include "adsr/analysis/explain/explain.h"
 #include "adsr/analysis/measure/follower.h"
 #include "adsr/analysis/measure/note_spans.h"
+#include "adsr/analysis/model/sections.h"
+#include "adsr/score/score.h"
 
 namespace adsr {
+
+/// The notes of a score that have an envelope in this role, with the loudest at a scale of 1.
+/// Throws InputError if there is none, or if two voices sound at once.
+model::Notes played_notes(const Score& score, Role role);
+
+/// So many notes of a preset, each with its own draw of random ranges, and without gates.
+model::Notes ungated_notes(const Score& preset, Role role, std::size_t count);
+
+/// How many notes change their gain, pan or pitch as they sound.
+std::size_t count_changing_notes(const Score& score);
 
 model::Criteria criteria_for(const AgainstOptions& options, SignalKind kind, double rate);
 
@@ -52,5 +64,23 @@ class Cases {
   Spans tone_spans_;
   double tone_offset_ = 0;  // A rough one, by which to tell each given note's pitch.
 };
+
+/// A comparison, with what it takes to explain it.
+struct Attempt {
+  explain::CaseMaker make_case;
+  compare::Case given;
+  compare::Comparison comparison;
+};
+
+/// Under the polarity and the gates that keep the signal right for longest.
+Attempt best_attempt(const Cases& cases, const model::Criteria& criteria);
+
+/// With the cause of its fault. A pass has met every condition.
+compare::Comparison concluded(Attempt attempt);
+
+/// The other dialects under which the score's settings pass. None are tried for a score of several
+/// envelopes or of many notes. `blamed` is the stage that failed.
+std::vector<Dialect> passing_dialects(const Score& score, Role role, const Cases& cases,
+                                      const compare::Case& failed, std::string_view blamed);
 
 }  // namespace adsr

@@ -1,11 +1,10 @@
-#include "adsr/analysis/check/played_notes.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
 #include <memory>
 
+#include "adsr/analysis/check/cases.h"
 #include "adsr/core/error.h"
 #include "adsr/core/text.h"
 #include "adsr/render/plan.h"

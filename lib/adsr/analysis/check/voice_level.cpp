@@ -1,12 +1,11 @@
-#include "adsr/analysis/check/voice_level.h"
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <memory>
 #include <utility>
 
-#include "adsr/analysis/check/played_notes.h"
+#include "adsr/analysis/check/cases.h"
+#include "adsr/analysis/check/tone_readings.h"
 #include "adsr/analysis/measure/amplitude.h"
 #include "adsr/analysis/measure/noise.h"
 #include "adsr/analysis/numeric/statistics.h"

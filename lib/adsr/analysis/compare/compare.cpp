@@ -6,7 +6,7 @@
 #include <numeric>
 #include <utility>
 
-#include "adsr/analysis/compare/estimate.h"
+#include "adsr/analysis/compare/alignment.h"
 #include "adsr/analysis/compare/judge.h"
 #include "adsr/core/error.h"
 

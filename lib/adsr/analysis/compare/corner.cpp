@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "adsr/analysis/numeric/line_fit.h"
+#include "adsr/analysis/numeric/least_squares.h"
 
 namespace adsr::compare {
 namespace {

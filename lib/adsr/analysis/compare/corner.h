@@ -1,4 +1,4 @@
-// Where a signal's samples put the boundary between two stages.
+// What a signal's samples say of a stage's time: by its corners, or by its time constant.
 #pragma once
 
 #include <optional>
@@ -8,6 +8,8 @@
 #include "adsr/analysis/model/sections.h"
 
 namespace adsr::compare {
+
+// Where a signal's samples put the boundary between two stages.
 
 /// In seconds.
 struct Corner {
@@ -36,5 +38,14 @@ class CornerFinder {
   const model::Criteria& criteria_;
   const model::Placement& placement_;
 };
+
+/// Noise and rounding move a time constant that is reported by less than this share.
+inline constexpr double kTimeConstantResolution = 0.08;
+
+/// The time constant of a one-pole section over the expected one, if the samples show it.
+std::optional<double> time_constant_ratio(const measure::Measured& measured,
+                                          const model::Criteria& criteria,
+                                          const model::Placement& placement,
+                                          const model::Section& section);
 
 }  // namespace adsr::compare

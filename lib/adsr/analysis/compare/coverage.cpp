@@ -1,10 +1,9 @@
-#include "adsr/analysis/compare/coverage.h"
-
 #include <algorithm>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "adsr/analysis/compare/compare.h"
 #include "adsr/envelope/lengths.h"
 
 namespace adsr::compare {

@@ -1,13 +1,12 @@
-#include "adsr/analysis/compare/estimate.h"
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
 #include <utility>
 
+#include "adsr/analysis/compare/alignment.h"
 #include "adsr/analysis/compare/corner.h"
-#include "adsr/analysis/numeric/line_fit.h"
+#include "adsr/analysis/numeric/least_squares.h"
 
 namespace adsr::compare {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "adsr/analysis/compare/time_constant.h"
+#include "adsr/analysis/compare/corner.h"
 #include "adsr/core/limits.h"
 
 namespace adsr::compare {

@@ -1,15 +1,67 @@
-#include "adsr/analysis/compare/search.h"
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <queue>
 #include <tuple>
 
-#include "adsr/analysis/compare/gain_region.h"
+#include "adsr/analysis/compare/alignment.h"
 
 namespace adsr::compare {
 namespace {
+
+// The pairs of rest level and gain that are still possible. Each reading bounds them by two lines,
+// so they are a convex polygon.
+class GainRegion {
+ public:
+  struct Point {
+    double rest;
+    double gain;
+  };
+
+  // The box between two of its vertices, which may be flat or a point.
+  GainRegion(Point one, Point other)
+      : vertices_{one, {one.rest, other.gain}, other, {other.rest, one.gain}} {}
+
+  // Keeps the pairs with `sign * (rest + gain * level) <= sign * value`, for a sign of 1 or -1.
+  // Returns false, and keeps all, if there is none.
+  bool bound(double level, double value, double sign);
+
+  [[nodiscard]] Point middle() const;
+
+ private:
+  std::vector<Point> vertices_;
+  std::vector<Point> kept_;
+};
+
+bool GainRegion::bound(double level, double value, double sign) {
+  const auto excess = [=](const Point& point) {
+    return sign * (point.rest + point.gain * level - value);
+  };
+  if (std::ranges::all_of(vertices_, [&](const Point& point) { return excess(point) <= 0; })) {
+    return true;
+  }
+  kept_.clear();
+  Point before = vertices_.back();
+  for (const Point& point : vertices_) {
+    if ((excess(before) <= 0) != (excess(point) <= 0)) {
+      const double share = excess(before) / (excess(before) - excess(point));
+      kept_.push_back(
+          {std::lerp(before.rest, point.rest, share), std::lerp(before.gain, point.gain, share)});
+    }
+    if (excess(point) <= 0) kept_.push_back(point);
+    before = point;
+  }
+  if (kept_.empty()) return false;
+  vertices_.swap(kept_);
+  return true;
+}
+
+GainRegion::Point GainRegion::middle() const {
+  Point sum{0, 0};
+  for (const Point& point : vertices_) sum = {sum.rest + point.rest, sum.gain + point.gain};
+  const auto count = static_cast<double>(vertices_.size());
+  return {sum.rest / count, sum.gain / count};
+}
 
 struct Offsets {
   double bound;  // No offset of these is right for longer.

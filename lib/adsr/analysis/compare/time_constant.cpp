@@ -1,8 +1,8 @@
-#include "adsr/analysis/compare/time_constant.h"
-
 #include <algorithm>
 #include <array>
 #include <cmath>
+
+#include "adsr/analysis/compare/corner.h"
 
 namespace adsr::compare {
 

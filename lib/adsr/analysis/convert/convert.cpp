@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "adsr/analysis/convert/closest.h"
-#include "adsr/analysis/verify/expectations.h"
+#include "adsr/analysis/verify/verify.h"
 #include "adsr/envelope/dialect_rules.h"
 #include "adsr/envelope/lengths.h"
 

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "adsr/analysis/explain/known_bugs.h"
-#include "adsr/analysis/explain/stalls.h"
 #include "adsr/analysis/explain/symptoms.h"
 #include "adsr/analysis/explain/wrong_settings.h"
 

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "adsr/analysis/compare/compare.h"
-#include "adsr/analysis/gating/gate_search.h"
+#include "adsr/analysis/gating/gates.h"
 
 namespace adsr::explain {
 

@@ -6,7 +6,7 @@
 #include <memory>
 #include <utility>
 
-#include "adsr/analysis/gating/gate_unknowns.h"
+#include "adsr/analysis/gating/gates.h"
 #include "adsr/envelope/lengths.h"
 
 namespace adsr::explain {

@@ -1,5 +1,3 @@
-#include "adsr/analysis/explain/stalls.h"
-
 #include <algorithm>
 #include <cmath>
 #include <ranges>

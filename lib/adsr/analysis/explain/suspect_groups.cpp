@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "adsr/analysis/explain/wrong_settings.h"
-#include "adsr/analysis/gating/gate_unknowns.h"
+#include "adsr/analysis/gating/gates.h"
 
 namespace adsr::explain {
 namespace {

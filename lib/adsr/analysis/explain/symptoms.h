@@ -39,4 +39,9 @@ std::optional<cause::Coarseness> find_coarseness(const measure::Measured& measur
 /// The index of the section in which a failed comparison has its fault.
 std::size_t faulty_section(const measure::Measured& measured, const compare::Comparison& failed);
 
+/// For a clean control signal that stops short of a ramp's target, and stays there until the next
+/// gate event: by one step, or where a float can no longer take the step.
+std::optional<Cause> describe_stall(const measure::Measured& measured,
+                                    const compare::Comparison& failed);
+
 }  // namespace adsr::explain

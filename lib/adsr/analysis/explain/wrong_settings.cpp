@@ -5,7 +5,7 @@
 #include <tuple>
 
 #include "adsr/analysis/explain/symptoms.h"
-#include "adsr/analysis/gating/gate_unknowns.h"
+#include "adsr/analysis/gating/gates.h"
 
 namespace adsr::explain {
 namespace {

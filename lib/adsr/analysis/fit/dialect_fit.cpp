@@ -1,8 +1,7 @@
-#include "adsr/analysis/fit/dialect_fit.h"
-
 #include <algorithm>
 #include <cmath>
 
+#include "adsr/analysis/fit/fit.h"
 #include "adsr/envelope/dialect_rules.h"
 
 namespace adsr::fit {

@@ -1,5 +1,3 @@
-#include "adsr/analysis/fit/envelope_fit.h"
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -7,8 +5,8 @@
 #include <set>
 #include <tuple>
 
-#include "adsr/analysis/fit/first_guesses.h"
-#include "adsr/analysis/fit/variants.h"
+#include "adsr/analysis/fit/fit.h"
+#include "adsr/analysis/fit/forms.h"
 #include "adsr/envelope/constants.h"
 
 namespace adsr::fit {

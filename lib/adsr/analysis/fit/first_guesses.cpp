@@ -1,9 +1,8 @@
-#include "adsr/analysis/fit/first_guesses.h"
-
 #include <algorithm>
 #include <array>
 #include <limits>
 
+#include "adsr/analysis/fit/forms.h"
 #include "adsr/envelope/constants.h"
 
 namespace adsr::fit {

@@ -1,7 +1,7 @@
-#include "adsr/analysis/fit/misfit.h"
-
 #include <algorithm>
 #include <cmath>
+
+#include "adsr/analysis/fit/fit.h"
 
 namespace adsr::fit {
 namespace {

@@ -1,10 +1,14 @@
-// The unknowns of a fit: one note's settings and its gate. Times are in seconds.
+// The unknowns of a fit, which are one note's settings and its gate, and the curve that they give.
+// Times are in seconds.
 #pragma once
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
+#include <vector>
 
+#include "adsr/analysis/model/sections.h"
 #include "adsr/envelope/envelope.h"
 
 namespace adsr::fit {
@@ -91,5 +95,32 @@ NoteModel with_one_pole(NoteModel model, Ramp NoteModel::*which);
 
 /// The same curve for a note that falls to silence in one stage, with that stage as the release.
 NoteModel with_fall_as_release(NoteModel model);
+
+/// A model's level over time, by the reference equations, in the units of its trace.
+class ModelCurve {
+ public:
+  /// A note that takes over from `earlier` follows that one up to its start.
+  explicit ModelCurve(const NoteModel& model, const ModelCurve* earlier = nullptr);
+
+  /// With a smoothing, as a trace shows it.
+  [[nodiscard]] double at(double time, model::Smoothing smoothing = {}) const {
+    return model::level_at(sections_, time, smoothing);
+  }
+
+  /// The instants at which one formula gives way to the next, from the note's start on.
+  [[nodiscard]] std::vector<double> corners() const;
+
+  /// From the note's start on.
+  [[nodiscard]] model::Sections own_sections() const;
+
+  /// When the level passes `level`, if it does so once between the two instants.
+  [[nodiscard]] double crossing(double level, double early, double late) const;
+
+ private:
+  double start_;
+  std::shared_ptr<const Envelope> envelope_;
+  std::shared_ptr<const Envelope> earlier_envelope_;  // Sections point into both.
+  std::vector<model::Section> sections_;
+};
 
 }  // namespace adsr::fit

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "adsr/analysis/fit/model_curve.h"
+#include "adsr/analysis/fit/note_model.h"
 #include "adsr/analysis/measure/outline.h"
 
 namespace adsr::fit {

@@ -1,10 +1,9 @@
-#include "adsr/analysis/fit/piecewise_fit.h"
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
-#include "adsr/analysis/numeric/line_fit.h"
+#include "adsr/analysis/fit/forms.h"
+#include "adsr/analysis/numeric/least_squares.h"
 #include "adsr/analysis/numeric/statistics.h"
 
 namespace adsr::fit {

@@ -1,12 +1,10 @@
-#include "adsr/analysis/fit/tremolo.h"
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <numeric>
 #include <utility>
 
-#include "adsr/analysis/fit/misfit.h"
+#include "adsr/analysis/fit/fit.h"
 #include "adsr/analysis/numeric/spectrum.h"
 #include "adsr/analysis/numeric/statistics.h"
 

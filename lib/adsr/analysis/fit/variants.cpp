@@ -1,8 +1,7 @@
-#include "adsr/analysis/fit/variants.h"
-
 #include <algorithm>
 #include <cmath>
 
+#include "adsr/analysis/fit/forms.h"
 #include "adsr/envelope/constants.h"
 
 namespace adsr::fit {

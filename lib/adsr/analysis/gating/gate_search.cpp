@@ -1,5 +1,3 @@
-#include "adsr/analysis/gating/gate_search.h"
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -8,8 +6,7 @@
 
 #include "adsr/analysis/compare/corner.h"
 #include "adsr/analysis/compare/levels.h"
-#include "adsr/analysis/gating/gate_unknowns.h"
-#include "adsr/analysis/gating/starts.h"
+#include "adsr/analysis/gating/gates.h"
 
 namespace adsr::gating {
 namespace {

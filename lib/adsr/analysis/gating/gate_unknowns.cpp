@@ -1,7 +1,6 @@
-#include "adsr/analysis/gating/gate_unknowns.h"
-
 #include <algorithm>
 
+#include "adsr/analysis/gating/gates.h"
 #include "adsr/envelope/lengths.h"
 
 namespace adsr::gating {

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "adsr/analysis/numeric/least_squares.h"
-#include "adsr/analysis/numeric/line_fit.h"
 
 namespace adsr::gating {
 namespace {

@@ -1,9 +1,8 @@
-#include "adsr/analysis/gating/starts.h"
-
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
+#include "adsr/analysis/gating/gates.h"
 #include "adsr/envelope/lengths.h"
 #include "adsr/score/score.h"
 

@@ -5,9 +5,8 @@
 #include <mutex>
 #include <utility>
 
-#include "adsr/analysis/identify/known_notes.h"
-#include "adsr/analysis/measure/coupling.h"
-#include "adsr/analysis/measure/spikes.h"
+#include "adsr/analysis/identify/note_reader.h"
+#include "adsr/analysis/measure/repair.h"
 #include "adsr/analysis/numeric/statistics.h"
 #include "adsr/core/parallel.h"
 #include "adsr/core/text.h"

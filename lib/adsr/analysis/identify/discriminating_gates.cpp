@@ -1,8 +1,7 @@
-#include "adsr/analysis/identify/discriminating_gates.h"
-
 #include <algorithm>
 #include <cmath>
 
+#include "adsr/analysis/identify/analyze.h"
 #include "adsr/analysis/model/sections.h"
 #include "adsr/envelope/dialect_rules.h"
 

@@ -1,9 +1,8 @@
-#include "adsr/analysis/identify/dry_level.h"
-
 #include <algorithm>
 #include <cmath>
 
-#include "adsr/analysis/measure/pitch_changes.h"
+#include "adsr/analysis/identify/note_reader.h"
+#include "adsr/analysis/measure/pitch.h"
 
 namespace adsr::identify {
 namespace {
@@ -13,7 +12,7 @@ using measure::Trace;
 // In frames. The middle of a note may have another, where beats cancel its odd harmonics.
 std::optional<double> lasting_period(const measure::Follower& follower, const Passage& passage) {
   if (passage.period) return passage.period;
-  const auto runs = pitch_runs(follower, passage.onset, passage.end);
+  const auto runs = follower.pitch_runs(passage.onset, passage.end);
   if (runs.empty()) return {};
   return std::ranges::max(runs, {},
                           [](const measure::PitchRun& run) { return run.end - run.begin; })

@@ -1,5 +1,3 @@
-#include "adsr/analysis/identify/known_notes.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "adsr/analysis/identify/note_reader.h"
 #include "adsr/core/error.h"
 #include "adsr/core/text.h"
 

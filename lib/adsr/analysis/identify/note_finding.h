@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "adsr/analysis/fit/model_curve.h"
+#include "adsr/analysis/fit/note_model.h"
 #include "adsr/analysis/identify/remark.h"
 #include "adsr/analysis/measure/amplitude.h"
 #include "adsr/analysis/measure/modulation.h"

@@ -6,9 +6,7 @@
 #include <numeric>
 #include <utility>
 
-#include "adsr/analysis/fit/misfit.h"
-#include "adsr/analysis/identify/observed.h"
-#include "adsr/analysis/identify/trust.h"
+#include "adsr/analysis/fit/fit.h"
 #include "adsr/analysis/numeric/statistics.h"
 
 namespace adsr::identify {

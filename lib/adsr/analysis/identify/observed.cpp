@@ -1,7 +1,7 @@
-#include "adsr/analysis/identify/observed.h"
-
 #include <algorithm>
 #include <cmath>
+
+#include "adsr/analysis/identify/note_reader.h"
 
 namespace adsr::identify {
 namespace {

@@ -5,8 +5,7 @@
 #include <numeric>
 #include <utility>
 
-#include "adsr/analysis/measure/period.h"
-#include "adsr/analysis/measure/pitch_changes.h"
+#include "adsr/analysis/measure/pitch.h"
 
 namespace adsr::identify {
 namespace {
@@ -58,7 +57,7 @@ Spans without_faint_neighbours(const measure::Follower& follower, const Spans& s
   constexpr double kBeside = 0.25;  // Seconds of silence.
   const auto is_faint = [&follower](const NoteSpan& span, const NoteSpan& neighbour) {
     return span.height < kFaint * neighbour.height &&
-           (span.silence < kLongestNull || pitch_runs(follower, span.onset, span.end).empty());
+           (span.silence < kLongestNull || follower.pitch_runs(span.onset, span.end).empty());
   };
   Spans kept;
   for (NoteSpan span : spans) {
@@ -140,7 +139,7 @@ std::vector<Phrase> find_phrases(const measure::Follower& follower) {
 
 std::vector<Passage> split_by_pitch(const measure::Follower& follower, const Phrase& phrase) {
   const double window = follower.overview().window;
-  const auto runs = pitch_runs(follower, phrase.front().begin, phrase.back().end);
+  const auto runs = follower.pitch_runs(phrase.front().begin, phrase.back().end);
   Spans spans{phrase.front()};
   for (std::size_t i = 1; i < runs.size(); ++i) {
     const NoteSpan next = onset_between(phrase, spans.back().top, runs[i - 1], runs[i]);

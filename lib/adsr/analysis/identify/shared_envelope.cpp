@@ -1,10 +1,10 @@
-#include "adsr/analysis/identify/shared_envelope.h"
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <set>
 #include <tuple>
+
+#include "adsr/analysis/identify/analyze.h"
 
 namespace adsr {
 namespace {

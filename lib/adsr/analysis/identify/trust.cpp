@@ -1,6 +1,6 @@
-#include "adsr/analysis/identify/trust.h"
-
 #include <algorithm>
+
+#include "adsr/analysis/identify/note_reader.h"
 
 namespace adsr::identify {
 namespace {

@@ -8,7 +8,7 @@
 #include <numeric>
 
 #include "adsr/analysis/measure/noise.h"
-#include "adsr/analysis/measure/period.h"
+#include "adsr/analysis/measure/pitch.h"
 #include "adsr/analysis/numeric/statistics.h"
 #include "adsr/core/error.h"
 #include "adsr/core/text.h"

@@ -5,6 +5,7 @@
 #include "adsr/analysis/measure/amplitude.h"
 #include "adsr/analysis/measure/control.h"
 #include "adsr/analysis/measure/modulation.h"
+#include "adsr/analysis/measure/pitch.h"
 #include "adsr/analysis/measure/trace.h"
 #include "adsr/analysis/signal.h"
 
@@ -54,6 +55,10 @@ class Follower {
     return follow_amplitude(signal, begin, end, window, is_sharp_pulse_);
   }
 
+  [[nodiscard]] std::vector<PitchRun> pitch_runs(double begin, double end) const {
+    return is_pitched() ? measure::pitch_runs(signal_, overview_, begin, end)
+                        : std::vector<PitchRun>();
+  }
   /// The window of that excerpt of a tone.
   [[nodiscard]] double window_between(double begin, double end) const;
 

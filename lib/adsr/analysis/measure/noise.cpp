@@ -6,7 +6,7 @@
 #include <numeric>
 #include <vector>
 
-#include "adsr/analysis/measure/period.h"
+#include "adsr/analysis/measure/pitch.h"
 #include "adsr/analysis/numeric/statistics.h"
 
 namespace adsr::measure {

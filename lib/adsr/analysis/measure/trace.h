@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "adsr/analysis/model/smoothing.h"
+#include "adsr/analysis/model/placement.h"
 #include "adsr/core/time.h"
 
 namespace adsr::measure {

@@ -1,9 +1,18 @@
+// How the equations are brought onto a signal: smoothed as its level was, moved and scaled.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 
 namespace adsr::model {
+
+/// The weights under which a value was averaged: two boxes in turn, of these lengths in seconds.
+struct Smoothing {
+  double wide = 0;
+  double narrow = 0;  ///< A tone's window. What is averaged is then the square of the level.
+
+  [[nodiscard]] double reach() const { return (wide + narrow) / 2; }
+};
 
 /// How the equations are laid over a signal: its value at `offset + t` is `rest + gain * level(t)`.
 /// A tone's value is its power, so the level is squared there, and `rest` is its noise floor.

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "adsr/analysis/model/criteria.h"
+#include "adsr/analysis/model/placement.h"
 #include "adsr/analysis/model/reference.h"
-#include "adsr/analysis/model/smoothing.h"
 #include "adsr/core/time.h"
 
 namespace adsr::model {

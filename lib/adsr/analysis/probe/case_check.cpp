@@ -6,7 +6,6 @@
 
 #include "adsr/analysis/explain/explain.h"
 #include "adsr/analysis/explain/known_bugs.h"
-#include "adsr/analysis/probe/slip.h"
 
 namespace adsr::probe {
 namespace {

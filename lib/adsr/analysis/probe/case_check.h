@@ -1,6 +1,9 @@
 // One case of a probe, under a placement that all of them share.
 #pragma once
 
+#include <optional>
+#include <span>
+#include <string>
 #include <string_view>
 
 #include "adsr/analysis/compare/compare.h"
@@ -28,5 +31,32 @@ compare::Comparison explain_excerpt(const compare::Case& excerpt, const compare:
 /// Passes the second of two notes as a voice of its own, under which the first fades on. None if
 /// the signal is not the sum of the two.
 std::optional<compare::Comparison> pass_as_two_voices(const compare::Case& excerpt);
+
+// A synth plays each gate event on a frame or a block, and its release or retrigger then begins
+// from the level of that instant. So an event may slip, by a frame or by the time tolerance.
+// The cases here have a fixed placement, and are compared as if `change` were made to their notes.
+
+/// Under the gates that it has.
+compare::Comparison compare_changed(compare::Case excerpt, const gating::Change& change);
+
+/// The notes, without the change, under the gates that suit the signal best.
+model::Notes nearest_slipped_gates(const compare::Case& excerpt, const gating::Change& change);
+
+/// Slips must not add to the time tolerance. So each section is also held to its place under the
+/// gates as written, but for one block.
+bool keeps_written_times(const compare::Case& excerpt, const compare::Comparison& slipped);
+
+/// None if no slips are found under which it passes.
+std::optional<compare::Comparison> pass_with_slipped_gates(const compare::Case& excerpt,
+                                                           const gating::Change& change);
+
+// Sums up what a synth does on an early release or a retrigger.
+
+/// The habits that account for all cases of one topic; none if no known one does. `all_pass` is
+/// whether the cases are as the equations have it.
+std::vector<Habit> habits_in(std::span<const compare::Case> excerpts, Topic topic, bool all_pass);
+
+/// Whether the program of the note's dialect is known to play each note in a voice of its own.
+bool gives_each_note_a_voice(const model::PlayedNote& played);
 
 }  // namespace adsr::probe

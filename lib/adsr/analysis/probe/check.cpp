@@ -6,7 +6,6 @@
 
 #include "adsr/analysis/explain/explain.h"
 #include "adsr/analysis/probe/case_check.h"
-#include "adsr/analysis/probe/habits.h"
 #include "adsr/analysis/settings/assess.h"
 
 namespace adsr::probe {

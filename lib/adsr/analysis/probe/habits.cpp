@@ -1,5 +1,3 @@
-#include "adsr/analysis/probe/habits.h"
-
 #include <algorithm>
 #include <array>
 #include <cmath>

@@ -1,11 +1,10 @@
-#include "adsr/analysis/probe/slip.h"
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "adsr/analysis/compare/levels.h"
-#include "adsr/analysis/gating/gate_unknowns.h"
+#include "adsr/analysis/gating/gates.h"
+#include "adsr/analysis/probe/case_check.h"
 
 namespace adsr::probe {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "adsr/analysis/rules/rules.h"
 #include "adsr/analysis/sound/contour.h"
-#include "adsr/analysis/verify/scenarios.h"
+#include "adsr/analysis/verify/verify.h"
 #include "adsr/envelope/lengths.h"
 
 namespace adsr {

@@ -1,5 +1,3 @@
-#include "adsr/analysis/separate/beating.h"
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>

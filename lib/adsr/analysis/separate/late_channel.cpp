@@ -1,5 +1,3 @@
-#include "adsr/analysis/separate/late_channel.h"
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -8,6 +6,7 @@
 #include <vector>
 
 #include "adsr/analysis/measure/note_spans.h"
+#include "adsr/analysis/separate/echo.h"
 
 namespace adsr::separate {
 namespace {

@@ -5,8 +5,8 @@
 #include <limits>
 
 #include "adsr/analysis/numeric/spectrum.h"
-#include "adsr/analysis/separate/beating.h"
-#include "adsr/analysis/separate/views.h"
+#include "adsr/analysis/separate/harmonics.h"
+#include "adsr/analysis/separate/voices.h"
 
 namespace adsr::separate {
 namespace {

@@ -1,10 +1,9 @@
-#include "adsr/analysis/separate/views.h"
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "adsr/analysis/numeric/statistics.h"
+#include "adsr/analysis/separate/harmonics.h"
 
 namespace adsr::separate {
 namespace {

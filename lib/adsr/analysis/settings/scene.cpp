@@ -1,12 +1,11 @@
-#include "adsr/analysis/settings/scene.h"
-
 #include <algorithm>
 #include <cmath>
 #include <memory>
 #include <numeric>
 
-#include "adsr/analysis/gating/gate_unknowns.h"
+#include "adsr/analysis/gating/gates.h"
 #include "adsr/analysis/measure/outline.h"
+#include "adsr/analysis/settings/profile.h"
 
 namespace adsr::settings {
 namespace {

@@ -1,11 +1,10 @@
-#include "adsr/analysis/verify/expectations.h"
-
 #include <cmath>
 
 #include "adsr/analysis/model/criteria.h"
 #include "adsr/analysis/sound/contour.h"
 #include "adsr/analysis/sound/loudness.h"
 #include "adsr/analysis/verify/gated_envelope.h"
+#include "adsr/analysis/verify/verify.h"
 #include "adsr/core/decibels.h"
 #include "adsr/core/text.h"
 

@@ -1,5 +1,4 @@
-#include "adsr/analysis/verify/scenarios.h"
-
+#include "adsr/analysis/verify/verify.h"
 #include "adsr/envelope/lengths.h"
 #include "adsr/timeline/playback.h"
 

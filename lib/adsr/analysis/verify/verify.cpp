@@ -6,9 +6,7 @@
 #include <mutex>
 #include <set>
 
-#include "adsr/analysis/verify/expectations.h"
 #include "adsr/analysis/verify/gated_envelope.h"
-#include "adsr/analysis/verify/scenarios.h"
 #include "adsr/core/parallel.h"
 #include "adsr/core/text.h"
 #include "adsr/envelope/lengths.h"

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <tuple>
 
-#include "adsr/analysis/identify/discriminating_gates.h"
+#include "adsr/analysis/identify/analyze.h"
 #include "adsr/core/text.h"
 #include "adsr/envelope/constants.h"
 #include "adsr/io/report/analysis_report.h"

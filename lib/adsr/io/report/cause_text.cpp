@@ -1,5 +1,3 @@
-#include "adsr/io/report/cause_text.h"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -7,6 +5,7 @@
 #include <cmath>
 
 #include "adsr/core/text.h"
+#include "adsr/io/report/wording.h"
 
 namespace adsr {
 namespace {

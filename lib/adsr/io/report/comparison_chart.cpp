@@ -1,11 +1,10 @@
-#include "adsr/io/report/comparison_chart.h"
-
 #include <algorithm>
 #include <cmath>
 
 #include "adsr/core/text.h"
 #include "adsr/io/plot/thinner.h"
-#include "adsr/io/report/cause_text.h"
+#include "adsr/io/report/verify_report.h"
+#include "adsr/io/report/wording.h"
 
 namespace adsr {
 namespace {

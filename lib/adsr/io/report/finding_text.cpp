@@ -1,5 +1,3 @@
-#include "adsr/io/report/finding_text.h"
-
 #include <fmt/format.h>
 
 #include <array>
@@ -8,6 +6,7 @@
 #include "adsr/analysis/rules/baseline.h"
 #include "adsr/core/decibels.h"
 #include "adsr/core/text.h"
+#include "adsr/io/report/wording.h"
 
 namespace adsr {
 namespace {

@@ -3,9 +3,8 @@
 #include <set>
 
 #include "adsr/core/text.h"
-#include "adsr/io/report/cause_text.h"
-#include "adsr/io/report/finding_text.h"
 #include "adsr/io/report/verify_report.h"
+#include "adsr/io/report/wording.h"
 
 namespace adsr {
 namespace {

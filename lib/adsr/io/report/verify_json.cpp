@@ -1,8 +1,7 @@
 #include <nlohmann/json.hpp>
 
-#include "adsr/io/report/cause_text.h"
-#include "adsr/io/report/finding_text.h"
 #include "adsr/io/report/verify_report.h"
+#include "adsr/io/report/wording.h"
 
 namespace adsr {
 namespace {

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "adsr/io/file/escape.h"
-#include "adsr/io/report/cause_text.h"
 #include "adsr/io/report/verify_report.h"
+#include "adsr/io/report/wording.h"
 
 namespace adsr {
 namespace {

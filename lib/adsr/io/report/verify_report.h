@@ -7,8 +7,10 @@
 #include <string>
 #include <vector>
 
+#include "adsr/analysis/check/against.h"
 #include "adsr/analysis/finding.h"
 #include "adsr/analysis/verdict.h"
+#include "adsr/io/plot/chart.h"
 
 namespace adsr {
 
@@ -98,5 +100,10 @@ std::vector<std::string> detail_lines(const Verdict& verdict, const ReportOption
 
 /// The counts that end the run of a folder, and what became of the baseline.
 std::vector<std::string> closing_lines(const VerifyReport& report);
+
+/// The signal, without its gain and rest level, over the expected curve and the band that the
+/// tolerances allow. A fault is marked, and gets a second chart that is close enough to show the
+/// band.
+std::vector<Chart> comparison_as_charts(const SignalCheck& check);
 
 }  // namespace adsr

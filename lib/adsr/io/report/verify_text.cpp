@@ -5,9 +5,8 @@
 
 #include "adsr/core/text.h"
 #include "adsr/io/file/escape.h"
-#include "adsr/io/report/cause_text.h"
-#include "adsr/io/report/finding_text.h"
 #include "adsr/io/report/verify_report.h"
+#include "adsr/io/report/wording.h"
 
 namespace adsr {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "adsr/core/text.h"
-#include "adsr/io/report/cause_text.h"
+#include "adsr/io/report/wording.h"
 
 namespace adsr {
 namespace {

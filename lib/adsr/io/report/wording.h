@@ -1,9 +1,10 @@
-// The wording of causes, habits and warnings.
+// The wording of causes, habits, warnings and findings.
 #pragma once
 
 #include <string>
 #include <string_view>
 
+#include "adsr/analysis/finding.h"
 #include "adsr/analysis/verdict.h"
 
 namespace adsr {
@@ -23,5 +24,8 @@ std::string warning_text(const Warning& warning);
 
 /// All that the verdict warns of, each with the name of its file.
 Warnings warning_texts(const Verdict& verdict);
+
+/// What was measured and what to change, in one line, without the input's name or the place.
+std::string finding_text(const Finding& finding);
 
 }  // namespace adsr

@@ -1,3 +1,5 @@
+// The forms that a note's model is tried in: first guesses from the corners of its level, and then
+// those that are one change away.
 #pragma once
 
 #include <cstddef>
@@ -57,5 +59,18 @@ class PiecewiseFit {
   std::vector<double> levels_;
   std::vector<BestMoves> best_moves_;  // By first knot, then last.
 };
+
+/// A model with bent ramps for each order of stages that the piecewise fit allows; one or more.
+std::vector<NoteModel> first_guesses(const FitInput& input, const PiecewiseFit& pieces);
+
+/// The forms that are one change away from the model's, each with values that keep its curve near.
+/// Those with fewer unknowns come first.
+std::vector<NoteModel> variants_of(const NoteModel& model, const Objective& objective);
+
+/// Those of them that drop a bend, a hold or a power, or make a one-pole of a bend.
+std::vector<NoteModel> simpler_variants_of(const NoteModel& model);
+
+/// With one fall to silence in place of the decay and the release, at the rate of the release.
+NoteModel with_one_fall(NoteModel model);
 
 }  // namespace adsr::fit

@@ -15,7 +15,7 @@ namespace adsr {
 
 /// What a synth does on a gate event.
 enum class Habit : std::uint8_t {
-  // On a note-off before the stages are through. The first three are those of EarlyRelease.
+  // On a note-off before the stages are through.
   interrupts,
   finishes,
   multiplies,
@@ -24,7 +24,7 @@ enum class Habit : std::uint8_t {
   release_from_sustain,
   release_slope_from_sustain,
   release_slope_from_full,
-  // On a note-on while it still sounds. The first four are those of Retrigger.
+  // On a note-on while it still sounds.
   retrigger_from_level,
   retrigger_keeps_slope,
   retrigger_from_zero,
@@ -34,11 +34,16 @@ enum class Habit : std::uint8_t {
 };
 
 inline Habit habit_of(EarlyRelease mode) {
-  return static_cast<Habit>(static_cast<int>(Habit::interrupts) + static_cast<int>(mode));
+  return mode == EarlyRelease::finish     ? Habit::finishes
+         : mode == EarlyRelease::multiply ? Habit::multiplies
+                                          : Habit::interrupts;
 }
 
 inline Habit habit_of(Retrigger mode) {
-  return static_cast<Habit>(static_cast<int>(Habit::retrigger_from_level) + static_cast<int>(mode));
+  return mode == Retrigger::slope    ? Habit::retrigger_keeps_slope
+         : mode == Retrigger::zero   ? Habit::retrigger_from_zero
+         : mode == Retrigger::legato ? Habit::legato
+                                     : Habit::retrigger_from_level;
 }
 
 namespace cause {

@@ -68,7 +68,7 @@ TEST(AgainstPatches, AWrongEnvelopeFailsUnderAnyOfThem) {
   for (const Patch& patch : kPatches) {
     int index = 0;
     for (const Adsr& wrong : wrong_settings()) {
-      SCOPED_TRACE(testing::Message() << patch.under << " " << index++);
+      SCOPED_TRACE(testing::Message() << name_of(patch.under) << " " << index++);
       const Signal signal = patch.play(one_note(wrong));
       EXPECT_FALSE(check_signal(signal, kUsual, {}, {.explains = false}).ok());
       EXPECT_FALSE(check_signal(signal, kUsual, gates_of({{0, 1}}), {.explains = false}).ok());

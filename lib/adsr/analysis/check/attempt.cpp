@@ -37,7 +37,7 @@ Comparison with_last_conditions(const Case& given, Comparison comparison,
 bool passes(const Cases& cases, const model::Criteria& criteria, gating::Budget budget,
             std::string_view blamed) {
   for (std::size_t i = 0; i < cases.count(); ++i) {
-    const Case given = cases.case_maker(i)(cases.measured(), criteria, {{}, true, &budget});
+    const Case given = cases.case_maker(i)(cases.measured(), criteria, {{}, &budget});
     if (highest_level(sections_of(given.notes, criteria)) == 0) continue;
     std::optional<Comparison> near = compare_if_near(given);
     if (!near) continue;

@@ -70,7 +70,7 @@ class Explainer {
                               const gating::Change& change = {}) const {
     const gating::Budget share = gating::budget_for_right_gates(given_.notes.size());
     gating::Budget left = share;
-    Case given = make_case_(measured, criteria, {change, true, &left});
+    Case given = make_case_(measured, criteria, {change, &left});
     budget_.points -= share.points - left.points;
     return given;
   }

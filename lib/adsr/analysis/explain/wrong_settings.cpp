@@ -29,13 +29,10 @@ Scene scene_of(const compare::Case& given, const compare::Comparison& failed, st
   const std::size_t end = std::min(note + neighbours + 1, notes.size());
   const double begins = first == 0 ? measured.begin : notes[first].note.start + offset;
   const double ends = end == notes.size() ? measured.end : notes[end].note.start + offset;
-  measure::Outline outline;
-  for (std::size_t i = end; i-- > first;) {
-    outline.prepend(gating::outline_for(notes[i], measured,
-                                        i == first ? begins : notes[i].note.start + offset,
-                                        i + 1 == end ? ends : notes[i + 1].note.start + offset));
-  }
-  outline = with_points(std::move(outline), measured);
+  const measure::Outline outline =
+      with_points(gating::outline_for(std::span(notes).subspan(first, end - first), offset,
+                                      measured, begins, ends),
+                  measured);
   const auto heard =
       std::span(notes).first(end).subspan(first - std::min(first, gating::kNotesBefore));
   Scene scene{{{heard.begin(), heard.end()}, given.criteria, outline.readings, failed.placement},
@@ -46,9 +43,7 @@ Scene scene_of(const compare::Case& given, const compare::Comparison& failed, st
         gating::note_off(notes[note], {gate.start + gate.duration}, outline, offset, measured.rate),
         gating::note_on(note, {gate.start}, measured.rate)};
   } else if (first == 0) {
-    scene.free = {{{0}, gating::kGateStep / measured.rate, [](Notes& shifted, double shift) {
-                     for (model::PlayedNote& played : shifted) played.note.start += shift;
-                   }}};
+    scene.free = {gating::common_slip(kNever.count(), measured.rate)};
   }
   return scene;
 }

@@ -25,7 +25,7 @@ class GateSearch {
         notes_(given.notes),
         spans_(spans),
         change_(options.change),
-        is_quick_(options.is_quick),
+        is_quick_(options.budget != nullptr),
         budget_(options.budget),
         placement_{0, rest.polarity * rest.height, rest.level, measured_.is_tone()} {}
 
@@ -53,7 +53,7 @@ class GateSearch {
       // The comparison will check every point, so a note that needs no mending is not walked twice.
       if (is_exact && !is_quick_ && !had_failed && !spans_[note].is_retriggered) continue;
       has_failed = !mend(note, begin_of(had_failed ? note - 1 : note));
-      if (budget_ != nullptr && budget_->is_spent()) return next;
+      if (is_quick_ && budget_->is_spent()) return next;
       if (!has_failed || (!had_failed && next < notes_.size())) continue;
       if (note == 0) return next;
       if (note < starts_.size()) {
@@ -113,8 +113,14 @@ class GateSearch {
   [[nodiscard]] NoteProblem problem_for(std::size_t note) const {
     const auto heard =
         std::span(notes_).first(note + 1).subspan(note - std::min(note, kNotesBefore));
-    return {
-        {heard.begin(), heard.end()}, criteria_, {}, placement_, Freedom::none, change_, budget_};
+    return {{heard.begin(), heard.end()},
+            criteria_,
+            {},
+            placement_,
+            Freedom::none,
+            change_,
+            budget_,
+            is_quick_};
   }
 
   [[nodiscard]] Unknown on_of(std::size_t note, std::vector<double> guesses) const {

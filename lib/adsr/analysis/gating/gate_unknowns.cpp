@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include "adsr/analysis/gating/gates.h"
 #include "adsr/envelope/lengths.h"
@@ -28,6 +29,16 @@ measure::Outline outline_for(const PlayedNote& played, const measure::Measured& 
   }
   return outline_of(measured, begin, end,
                     static_cast<std::size_t>(std::min(kTurnsPerStage * stages, kMostTurns)));
+}
+
+measure::Outline outline_for(std::span<const PlayedNote> notes, double offset,
+                             const measure::Measured& measured, double begin, double end) {
+  measure::Outline outline;
+  for (std::size_t i = notes.size(); i-- > 0;) {
+    const double start = i == 0 ? begin : std::min(notes[i].note.start + offset, end);
+    outline.prepend(outline_for(notes[i], measured, start, std::exchange(end, start)));
+  }
+  return outline;
 }
 
 Unknown note_on(std::size_t id, std::vector<double> guesses, double rate, double earliest) {
@@ -79,6 +90,13 @@ Unknown gate_slip(std::size_t note, bool is_note_on, double earliest, double lat
     }
   };
   return {{std::clamp(0.0, earliest, latest)}, kGateStep / rate, apply, earliest, latest};
+}
+
+Unknown common_slip(double reach, double rate) {
+  const auto apply = [](Notes& notes, double by) {
+    for (PlayedNote& played : notes) played.note.start += by;
+  };
+  return {{0}, kGateStep / rate, apply, -reach, reach};
 }
 
 Unknown note_scale(std::size_t first, std::size_t last, double guess) {

@@ -26,6 +26,10 @@ double usual_release(const Envelope& envelope);
 measure::Outline outline_for(const model::PlayedNote& played, const measure::Measured& measured,
                              double begin, double end);
 
+/// The same for several notes in turn, which begin `offset` seconds later in the signal.
+measure::Outline outline_for(std::span<const model::PlayedNote> notes, double offset,
+                             const measure::Measured& measured, double begin, double end);
+
 /// The start of the note with this id; it keeps its note-off, and ends the gate before it.
 Unknown note_on(std::size_t id, std::vector<double> guesses, double rate,
                 double earliest = -kNever.count());
@@ -37,6 +41,9 @@ Unknown note_off(const model::PlayedNote& played, std::vector<double> guesses,
 
 /// How many seconds late one gate event of the note at this index is. The other event stays.
 Unknown gate_slip(std::size_t note, bool is_note_on, double earliest, double latest, double rate);
+
+/// How many seconds late all notes are, by up to `reach` either way.
+Unknown common_slip(double reach, double rate);
 
 /// The scale of the notes with ids from `first` to `last`.
 Unknown note_scale(std::size_t first, std::size_t last, double guess);
@@ -59,8 +66,8 @@ std::vector<double> start_guesses(const model::PlayedNote& played, const measure
 
 struct GateOptions {
   Change change{};  ///< The gates are found as if it were made to the notes.
-  /// For trying many changes: it fits to points, and leaves out the notes after a fault.
-  bool is_quick = false;
+  /// With one, the search is quick enough to try many changes: it fits to points, and leaves out
+  /// the notes after a fault.
   Budget* budget = nullptr;
 };
 

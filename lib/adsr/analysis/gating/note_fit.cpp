@@ -93,10 +93,9 @@ class Residuals {
   }
 
  private:
-  // Under a budget, three looks stand for the band. They miss only the top of a corner.
   [[nodiscard]] model::Band band_for(model::Sections curve, double time, model::Smoothing smoothing,
                                      double slack) const {
-    if (problem_.budget == nullptr) return band_at(curve, time, smoothing, slack);
+    if (!problem_.is_quick) return band_at(curve, time, smoothing, slack);
     const auto [low, high] =
         std::minmax({level_at(curve, time - slack, smoothing), level_at(curve, time, smoothing),
                      level_at(curve, time + slack, smoothing)});

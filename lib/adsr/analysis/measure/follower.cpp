@@ -131,11 +131,15 @@ void Follower::follow_tones() {
   const auto [low, high] = numeric::extremes(samples);
   const auto block = static_cast<std::size_t>(std::clamp(kProbeEvery * signal_.rate, 4096.0, 1e6));
   std::vector<double> periods;
+  std::size_t loudest = 0;  // A frame in the block that swings farthest.
+  float widest = 0;
   for (std::size_t first = 0; first < samples.size(); first += block) {
     const auto part = samples.subspan(first, std::min(block, samples.size() - first));
     const auto [part_low, part_high] = numeric::extremes(part);
     if (part_high - part_low < 0.05 * (high - low)) continue;
     const std::size_t middle = first + middle_of_energy(part);
+    if (part_high - part_low > widest)
+      std::tie(widest, loudest) = std::pair(part_high - part_low, middle);
     if (!periods.empty() && likeness(samples, middle, periods.back()) > kSamePitch) continue;
     const auto period = find_period(samples, middle, signal_.rate);
     if (period) periods.push_back(*period);
@@ -148,7 +152,7 @@ void Follower::follow_tones() {
     window = window_for(longest, signal_.rate) * (longest < 1.03 * shortest ? 1 : 2);
   }
   if (periods.empty()) window = std::max(window, slowest_swing(samples, signal_.rate));
-  is_sharp_pulse_ = is_pitched() && is_sharp_pulse(signal_, middle_of_energy(samples), window);
+  is_sharp_pulse_ = is_pitched() && is_sharp_pulse(signal_, loudest, window);
   overview_ = follow(signal_, -kForever, kForever, window);
   overview_.noise.floor = std::pow(find_floor(overview_), 2);
 }

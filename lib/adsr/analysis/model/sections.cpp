@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "adsr/core/error.h"
+#include "adsr/score/changes.h"
 
 namespace adsr::model {
 namespace {
@@ -84,7 +85,6 @@ struct GainChange {
 
 std::vector<GainChange> gain_changes(std::span<const PlayedNote> notes,
                                      std::span<const reference::Note> gates) {
-  constexpr double kRamp = 0.005;  // Seconds, as in docs/equations.md.
   std::vector<GainChange> changes;
   if (std::ranges::adjacent_find(notes, std::not_equal_to(), &PlayedNote::scale) == notes.end())
     return changes;
@@ -98,7 +98,7 @@ std::vector<GainChange> gain_changes(std::span<const PlayedNote> notes,
                           (interrupts ? changes.back().size : 0);
       if (arc.is_idle || size == 0) continue;
       if (interrupts) changes.back().end = start;
-      changes.push_back({next, start, start + kRamp + 2 * notes[next].period, size});
+      changes.push_back({next, start, start + kUsualRamp.count() + 2 * notes[next].period, size});
     }
   });
   return changes;

@@ -35,14 +35,14 @@ class SlipFit {
         most_(std::max(excerpt.criteria.time_tolerance(0, 0), 1 / excerpt.criteria.rate)) {}
 
   // With the last note-off in one of so many equal shares of its range.
-  Notes nearest(int excerpt = 0, int excerpts = 1) {
+  Notes nearest(int part = 0, int parts = 1) {
     unknowns_.clear();
     for (std::size_t i = 0; i < problem_.notes.size(); ++i) {
       for (const bool is_note_on : {true, false})
         unknowns_.push_back(slip_of(i, is_note_on, -most_, most_, problem_.criteria.rate));
     }
-    const auto edge = [&](int index) { return most_ * (2.0 * index / excerpts - 1); };
-    unknowns_.back() = slip_of(problem_.notes.size() - 1, false, edge(excerpt), edge(excerpt + 1),
+    const auto edge = [&](int index) { return most_ * (2.0 * index / parts - 1); };
+    unknowns_.back() = slip_of(problem_.notes.size() - 1, false, edge(part), edge(part + 1),
                                problem_.criteria.rate);
     return fit(Freedom::none);
   }
@@ -52,17 +52,10 @@ class SlipFit {
 
  private:
   static std::vector<measure::Reading> readings_of(const Case& excerpt) {
-    const measure::Trace& first = excerpt.measured.traces.front();
-    measure::Outline outline;
-    double end = excerpt.measured.end;
-    for (std::size_t i = excerpt.notes.size(); i-- > 0;) {
-      const double begin =
-          i == 0 ? first.begin : excerpt.notes[i].note.start + excerpt.criteria.placement->offset;
-      if (begin < end)
-        outline.prepend(gating::outline_for(excerpt.notes[i], excerpt.measured, begin, end));
-      end = std::min(begin, end);
-    }
-    return outline.readings;
+    const measure::Measured& measured = excerpt.measured;
+    return gating::outline_for(excerpt.notes, excerpt.criteria.placement->offset, measured,
+                               measured.traces.front().begin, measured.end)
+        .readings;
   }
 
   Notes fit(Freedom freedom) {

@@ -112,15 +112,11 @@ std::vector<gating::Unknown> gates_of(const model::Notes& notes, std::size_t fir
       const bool is_first = gates.empty();
       const double tolerance = std::max(criteria.time_tolerance(0, notes[i].period),
                                         is_first ? first.time_tolerance : 0);
-      const double reach =
-          criteria.has_found_gates || (is_first && has_offset) ? length : tolerance;
-      gates.push_back(gating::gate_slip(i, is_note_on, -reach, reach, criteria.rate));
+      const double reach = criteria.has_found_gates ? length : tolerance;
+      gates.push_back(is_first && has_offset
+                          ? gating::common_slip(length, criteria.rate)
+                          : gating::gate_slip(i, is_note_on, -reach, reach, criteria.rate));
     }
-  }
-  if (has_offset) {
-    gates.front().apply = [](model::Notes& shifted, double by) {
-      for (model::PlayedNote& played : shifted) played.note.start += by;
-    };
   }
   return gates;
 }

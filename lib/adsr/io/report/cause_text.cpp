@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -18,30 +19,47 @@ struct Wording {
   std::string detail{};  // What a headline adds to that.
 };
 
-std::string_view text_of(Habit habit) {
-  constexpr std::array<std::string_view, static_cast<std::size_t>(Habit::own_voice) + 1> kWords{
-      R"(a note-off cuts the stages short ("interrupt"))",
-      R"(the release waits for the stages to end ("finish"))",
-      R"(the stages run on under the release ("multiply"))",
-      "the release starts from the present level, and takes its full time",
-      "the release starts from the present level, and keeps its rate",
-      "the release starts from the sustain level",
-      "the release keeps its slope, as from the sustain level, and not its time",
-      "the release keeps its slope, as from the full level, and not its time",
-      R"(a retrigger starts from the present level, and takes its full time ("level"))",
-      R"(a retrigger keeps the slope of the attack ("slope"))",
-      R"(a retrigger starts from 0 ("zero"))",
-      R"(a note-on is ignored while the gate is high ("legato"))",
-      "a retrigger starts from the present level, and rises at the attack's own rate",
-      "each note has its own voice, and the release sounds on under the next"};
-  return kWords[static_cast<std::size_t>(habit)];
+struct HabitWording {
+  Habit habit;
+  std::string_view kind;
+  std::string_view text;
+};
+
+const HabitWording& wording_of(Habit habit) {
+  using enum Habit;
+  constexpr std::string_view kRelease = "early-release";
+  constexpr std::string_view kRetrigger = "retrigger";
+  static constexpr auto kWordings = std::to_array<HabitWording>(
+      {{interrupts, kRelease, R"(a note-off cuts the stages short ("interrupt"))"},
+       {finishes, kRelease, R"(the release waits for the stages to end ("finish"))"},
+       {multiplies, kRelease, R"(the stages run on under the release ("multiply"))"},
+       {release_takes_full_time, kRelease,
+        "the release starts from the present level, and takes its full time"},
+       {release_keeps_rate, kRelease,
+        "the release starts from the present level, and keeps its rate"},
+       {release_from_sustain, kRelease, "the release starts from the sustain level"},
+       {release_slope_from_sustain, kRelease,
+        "the release keeps its slope, as from the sustain level, and not its time"},
+       {release_slope_from_full, kRelease,
+        "the release keeps its slope, as from the full level, and not its time"},
+       {retrigger_from_level, kRetrigger,
+        R"(a retrigger starts from the present level, and takes its full time ("level"))"},
+       {retrigger_keeps_slope, kRetrigger,
+        R"(a retrigger keeps the slope of the attack ("slope"))"},
+       {retrigger_from_zero, kRetrigger, R"(a retrigger starts from 0 ("zero"))"},
+       {legato, kRetrigger, R"(a note-on is ignored while the gate is high ("legato"))"},
+       {retrigger_keeps_rate, kRetrigger,
+        "a retrigger starts from the present level, and rises at the attack's own rate"},
+       {own_voice, kRetrigger,
+        "each note has its own voice, and the release sounds on under the next"}});
+  return *std::ranges::find(kWordings, habit, &HabitWording::habit);
 }
 
 std::string text_of(std::span<const Habit> alike) {
-  std::string text(text_of(alike.front()));
+  std::string text(wording_of(alike.front()).text);
   for (std::size_t i = 1; i < alike.size(); ++i)
     text.append(i == 1 ? ". This signal would look the same if " : ", or if ")
-        .append(text_of(alike[i]));
+        .append(wording_of(alike[i]).text);
   return text;
 }
 
@@ -149,8 +167,7 @@ class Writer {
   }
 
   Wording operator()(const OtherHabit& found) const {
-    return {found.alike.front() < Habit::retrigger_from_level ? "early-release" : "retrigger",
-            text_of(found.alike)};
+    return {wording_of(found.alike.front()).kind, text_of(found.alike)};
   }
 
   Wording operator()(const NeverReleases& found) const {

@@ -10,6 +10,7 @@
 #include "adsr/analysis/model/criteria.h"
 #include "adsr/core/text.h"
 #include "adsr/envelope/dialect_rules.h"
+#include "adsr/envelope/lengths.h"
 #include "adsr/envelope/motion.h"
 
 namespace adsr {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "adsr/core/decibels.h"
 #include "adsr/core/text.h"
 #include "adsr/io/report/verify_report.h"
 

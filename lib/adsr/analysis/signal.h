@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -41,6 +42,21 @@ inline constexpr std::array<std::string_view, 2> kSignalKindNames{"control", "au
 
 inline std::string_view name_of(SignalKind kind) {
   return kSignalKindNames[static_cast<std::size_t>(kind)];
+}
+
+/// What moves a level besides its envelope.
+struct Modulation {
+  enum class Kind : std::uint8_t { beating, tremolo, timbre, chorus, panning, echo, reverb };
+
+  Kind kind = Kind::beating;
+  std::optional<double> rate{};  ///< In hertz, if it repeats.
+  double depth = 0;              ///< The swing to either side, as a share of the mean level.
+};
+
+inline std::string_view name_of(Modulation::Kind kind) {
+  constexpr std::array<std::string_view, 7> kNames{"beating", "tremolo", "timbre", "chorus",
+                                                   "panning", "echo",    "reverb"};
+  return kNames[static_cast<std::size_t>(kind)];
 }
 
 }  // namespace adsr

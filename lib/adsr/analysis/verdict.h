@@ -8,7 +8,6 @@
 
 #include "adsr/analysis/cause.h"
 #include "adsr/analysis/finding.h"
-#include "adsr/analysis/measure/modulation.h"
 #include "adsr/analysis/signal.h"
 #include "adsr/analysis/warning.h"
 #include "adsr/core/error.h"
@@ -75,7 +74,7 @@ struct Alignment {
   bool starts_one_step_up = false;
   std::string column{};           ///< As Signal::column.
   bool is_through_voice = false;  ///< What the score's own voice does was taken out of the level.
-  std::vector<measure::Modulation::Kind> under{};  ///< And so were these.
+  std::vector<Modulation::Kind> under{};  ///< And so were these.
 };
 
 /// What a probe shows that a synth does on one kind of gate event.

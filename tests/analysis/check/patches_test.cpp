@@ -13,7 +13,7 @@ namespace {
 
 const char* const kUsual = R"("attack": 0.1, "decay": 0.15, "sustain": 0.5, "release": 0.2)";
 
-using Kind = measure::Modulation::Kind;
+using Kind = Modulation::Kind;
 
 struct Patch {
   Kind under;

@@ -182,7 +182,7 @@ TEST(PresetWriter, WhatItWritesSoundsTheSameAndWritesTheSame) {
     EXPECT_EQ(preset_as_json(again.score.instruments.front()), written);
     EXPECT_EQ(again.score.instruments.front().expect.size(), instrument.expect.size());
     EXPECT_EQ(again.score.instruments.front().mono, preset.find("mono") != std::string::npos);
-    EXPECT_TRUE(conversion_warnings(again).empty());
+    EXPECT_TRUE(again.warnings.empty());
   }
 }
 

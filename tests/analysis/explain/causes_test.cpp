@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "tests/oracle/random_cases.h"
 #include "tests/support/against.h"
 #include "tests/support/foreign_signals.h"
 #include "tests/support/workspace.h"
@@ -63,6 +64,25 @@ TEST(Causes, ABurstInTheFirstOrLastSamplesOfAToneIsAClick) {
       EXPECT_EQ(fault_of(check_signal(burst, kUsual, gates)).kind, "click") << cut << is_first;
     }
   }
+}
+
+TEST(Causes, AClickThatWasTakenForANoteIsFoundInTheSamples) {
+  Signal signal = control_signal(make_envelope(usual_settings()), gates_of({{0.1, 0.5}}));
+  signal.samples[3700] += 0.37F;
+  const std::string keys = R"("attack": 0.1, "decay": 0.15, "sustain": 0.5, "release": 0.2)";
+  EXPECT_EQ(fault_of(check_signal(signal, keys, {})).kind, "click");
+}
+
+TEST(Causes, AClickOnACornerIsOneIfNoSettingExplainsIt) {
+  oracle::Case drawn = oracle::random_case(38);
+  std::string what;
+  const std::vector<double> levels = faulty_levels(drawn, what);
+  ASSERT_TRUE(what.starts_with("click"));
+  const Verdict verdict =
+      check_signal({record(levels, drawn.recording), drawn.recording.rate}, drawn.patch.json(),
+                   drawn.hides_gates ? std::vector<Gate>() : gates_from(drawn.gates),
+                   {.block = drawn.recording.block});
+  EXPECT_EQ(fault_of(verdict).kind, "click");
 }
 
 }  // namespace

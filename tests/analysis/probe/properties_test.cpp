@@ -103,6 +103,15 @@ TEST(ProbeProperties, ASlipIsFoundThatOnlyTheToleranceAllows) {
   expect_pass(5299);
 }
 
+TEST(ProbeProperties, AnOffsetUnderAVeryShortNoteIsNoSlowSwing) {
+  expect_pass(50);
+  expect_pass(250);
+}
+
+TEST(ProbeProperties, ThePaceOfShortNotesIsNoPitch) {
+  expect_pass(264);
+}
+
 TEST(ProbeProperties, AnotherHabitFailsOrIsSaidToLookTheSame) {
   std::uint64_t failed = 0;
   std::uint64_t named = 0;

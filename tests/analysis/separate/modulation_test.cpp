@@ -13,12 +13,12 @@
 namespace adsr::test {
 namespace {
 
-using Kind = measure::Modulation::Kind;
+using Kind = Modulation::Kind;
 
-measure::Modulation modulation_of(const NoteFinding& note, Kind kind) {
-  const auto found = std::ranges::find(note.modulations, kind, &measure::Modulation::kind);
+Modulation modulation_of(const NoteFinding& note, Kind kind) {
+  const auto found = std::ranges::find(note.modulations, kind, &Modulation::kind);
   EXPECT_NE(found, note.modulations.end()) << name_of(kind);
-  return found == note.modulations.end() ? measure::Modulation{} : *found;
+  return found == note.modulations.end() ? Modulation{} : *found;
 }
 
 testing::AssertionResult is_flagged_for(const NoteFinding& note, std::string_view reason) {
@@ -61,7 +61,7 @@ TEST(Modulation, ATremoloIsMeasuredAndTakenOut) {
       SCOPED_TRACE(depth);
       const NoteFinding found = only_note(with_tremolo(carried, 5.5, depth, 1));
       expect_recovered(found, usual_settings(), 0.02);
-      const measure::Modulation tremolo = modulation_of(found, Kind::tremolo);
+      const Modulation tremolo = modulation_of(found, Kind::tremolo);
       EXPECT_NEAR(tremolo.rate.value_or(0), 5.5, 0.02);
       EXPECT_NEAR(tremolo.depth, depth, 0.01);
     }
@@ -101,7 +101,7 @@ TEST(Modulation, AnEchoIsNoNote) {
     wet = mixed(wet, dry, 0.25 * repeat, std::pow(0.4, repeat));
   const NoteFinding note = only_note(wet);
   expect_recovered(note, usual_settings(), 0.01);
-  const measure::Modulation echo = modulation_of(note, Kind::echo);
+  const Modulation echo = modulation_of(note, Kind::echo);
   EXPECT_NEAR(echo.rate.value_or(0), 4, 0.001);
   EXPECT_NEAR(echo.depth, 0.4, 0.01);
 }

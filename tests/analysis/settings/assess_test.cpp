@@ -3,6 +3,7 @@
 #include <map>
 
 #include "tests/support/against.h"
+#include "tests/support/foreign_signals.h"
 #include "tests/support/workspace.h"
 
 namespace adsr::test {
@@ -97,6 +98,17 @@ TEST(Settings, WhatTheSignalCannotShowIsNamedWithItsReason) {
 TEST(Settings, OneNoteMayShowWhatAnotherLacks) {
   const oracle::Patch pluck = with_sustain(kStraight, 0);
   EXPECT_EQ(unjudged_in(check(pluck, pluck, {}, {{0.1, 0.3}, {1, 0.05}})), Unjudged());
+}
+
+TEST(Settings, AFreeGainCannotHideAWholePeakInsideABlock) {
+  Adsr organ = usual_settings();
+  organ.attack = Seconds(0.0024);
+  organ.sustain = 1;
+  Signal signal = control_signal(make_envelope(organ), gates_of({{0.2, 1}}), 48000);
+  for (std::size_t i = 0; i < signal.samples.size(); ++i)
+    signal.samples[i] = signal.samples[i / 512 * 512];
+  const std::string keys = R"("attack": 0.0024, "decay": 0.02, "sustain": 0.15, "release": 0.2)";
+  EXPECT_FALSE(check_signal(signal, keys, gates_of({{0.2, 1}}), {.block = 512}).ok());
 }
 
 }  // namespace

@@ -49,6 +49,9 @@ TEST(SettingsProperties, RareRightSignalsPass) {
   for (const std::uint64_t seed : {
            835U,     // A legato note holds the gate at the end of a scene.
            1299U,    // A short log whose noise shows only in its silences.
+           3105U,    // A note-on needs the points on both sides of it in one trace.
+           2099U,    // A note-off in a coarse log that only the other guesses find.
+           9239U,    // Noise looks like a jump where the shapes of two stages cross.
            3894U,    // A decay without any fall could make up for the corner of a block.
            12304U,   // A peak of one block, whose note-on may lie in many places.
            13756U,   // An attack is taken for the note before, until both are fitted again.

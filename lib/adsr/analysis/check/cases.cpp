@@ -66,7 +66,7 @@ Cases::Cases(const Score& score, const measure::Follower& follower,
       options_(&options),
       finds_gates_(options.finds_gates && !voicing),
       notes_(played_notes(voicing ? voicing->score : score, options.role)) {
-  double floor = noise_floor(follower);
+  double floor = least_floor(*signal_, follower.overview(), follower.is_pitched());
   if (voicing) floor = std::min(floor, power_in_silence(*signal_, *voicing));
   const double tolerance = criteria_for(options, SignalKind::audio, signal_->rate).level;
   tone_spans_ = joined(find_tone_notes(follower, std::sqrt(floor), kRiseOfANote * tolerance));

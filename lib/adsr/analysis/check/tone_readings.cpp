@@ -8,7 +8,7 @@
 namespace adsr {
 namespace {
 
-using Kind = measure::Modulation::Kind;
+using Kind = Modulation::Kind;
 using Findings = std::span<const NoteFinding>;
 
 // Uncertainties of a level, as shares of its peak.
@@ -16,9 +16,8 @@ constexpr double kSure = 0.01;
 constexpr double kUsable = 0.025;
 
 // Each note's factors, one after the other.
-measure::Correction correction_of(Findings notes, double rate, bool with_tremolo) {
-  measure::Correction found;
-  measure::Factor& all = found.factor;
+measure::Factor correction_of(Findings notes, bool with_tremolo) {
+  measure::Factor all;
   for (const NoteFinding& note : notes) {
     const measure::Factor none;
     const measure::Factor& tremolo = with_tremolo ? note.of_tremolo : none;
@@ -32,9 +31,8 @@ measure::Correction correction_of(Findings notes, double rate, bool with_tremolo
       all.times.push_back(time);
       all.values.push_back(note.of_carrier.at(time) * tremolo.at(time));
     }
-    if (note.carrier.hertz) found.periods[begin] = rate / *note.carrier.hertz;
   }
-  return found;
+  return all;
 }
 
 double uncertainty_of(Findings notes) {
@@ -42,9 +40,9 @@ double uncertainty_of(Findings notes) {
 }
 
 ToneReading reading_of(const Analysis& analysis, const Signal& signal, bool with_tremolo) {
-  ToneReading reading{correction_of(analysis.notes, signal.rate, with_tremolo)};
+  ToneReading reading{correction_of(analysis.notes, with_tremolo)};
   for (const NoteFinding& note : analysis.notes) {
-    for (const measure::Modulation& modulation : note.modulations) {
+    for (const Modulation& modulation : note.modulations) {
       const bool is_left =
           modulation.kind == Kind::panning || (modulation.kind == Kind::tremolo && !with_tremolo);
       if (!is_left && std::ranges::count(reading.under, modulation.kind) == 0)

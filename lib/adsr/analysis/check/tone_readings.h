@@ -40,10 +40,10 @@ double take_out_voice(measure::Measured& measured, const measure::Follower& foll
 
 /// By default, the level as it is measured.
 struct ToneReading {
-  measure::Correction correction{};
-  std::vector<measure::Modulation::Kind> under{};  ///< What that takes out.
-  double uncertainty = 0;  ///< Of the level that is left, as a share of the peak.
-  bool is_sure = false;    ///< It leaves the envelope, to half of the usual tolerance.
+  measure::Factor correction{};
+  std::vector<Modulation::Kind> under{};  ///< What that takes out.
+  double uncertainty = 0;                 ///< Of the level that is left, as a share of the peak.
+  bool is_sure = false;  ///< It leaves the envelope, to half of the usual tolerance.
   std::optional<Signal> without_echo{};
   std::optional<Voicing> voicing{};  ///< To take out. Its gates are then those of the signal.
 

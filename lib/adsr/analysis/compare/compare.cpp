@@ -119,9 +119,11 @@ class Comparer {
     constexpr int kMostRounds = 24;
     std::vector<Reading> readings = estimator.readings(best.placement.offset, 0, curve_.size());
     Walk last = best;
-    double promised = best.right_until;
+
     for (int round = 0; round < kMostRounds && !best.passes(); ++round) {
-      add_readings(last, promised, readings);
+      if (const LevelErrors& errors = last.errors.back(); errors.first && errors.worst)
+        readings.insert(readings.end(), {errors.first->reading, errors.worst->reading});
+      std::ranges::sort(readings, {}, &Reading::end);
       // A gain of less than the time tolerance is not worth another round.
       const double worthwhile = best.right_until + curve_.front().time_tolerance;
       SearchLimits limits{std::max(right_until, worthwhile), given_.measured.end, latest_whole_};
@@ -132,37 +134,11 @@ class Comparer {
         }
       }
       if (!found) break;
-      promised = found->right_until;
+
       last = walk(found->placement);
       if (last.right_until > best.right_until) best = last;
     }
     return best;
-  }
-
-  // Where a walk failed, and from there to where the search had thought that it would.
-  void add_readings(const Walk& failed, double promised, std::vector<Reading>& readings) const {
-    constexpr int kSteps = 8;
-    const LevelErrors& errors = failed.errors.back();
-    if (errors.first && errors.worst) {
-      readings.push_back(errors.first->reading);
-      readings.push_back(errors.worst->reading);
-      const double begin = failed.right_until;
-      const double step = (std::min(promised, errors.worst->reading.end()) - begin) / kSteps;
-      for (int i = 0; i < kSteps; ++i) {
-        const auto reading = given_.measured.sample(begin + i * step, begin + (i + 1) * step);
-        if (reading) readings.push_back(*reading);
-      }
-    }
-    std::ranges::sort(readings, {}, &Reading::end);
-  }
-
-  // Whether the signal leaves the first silence, and rises on until the note is due.
-  [[nodiscard]] bool begins_after_rise(const Walk& walked) const {
-    const model::Section& silence = curve_.front();
-    const std::optional<Departure>& worst = walked.errors.front().worst;
-    return worst &&
-           worst->reading.end() + 2 * silence.time_tolerance + worst->reading.smoothing.wide >=
-               silence.arc.end + walked.placement.offset;
   }
 
   // The longest placement uses up every tolerance to gain a few samples. One that suits the stages
@@ -181,8 +157,7 @@ class Comparer {
       const double enough = has_risen   ? stage_begins
                             : is_proven ? near
                                         : std::max(near, stage_begins);
-      return plain.right_until >= std::min(longest.right_until, enough) - section.time_tolerance &&
-             !begins_after_rise(plain);
+      return plain.right_until >= std::min(longest.right_until, enough) - section.time_tolerance;
     };
     if (given_.hint && given_.hint->gain * longest.placement.gain > 0) {
       Walk hinted = walk(estimator.refined(*given_.hint, 0));

@@ -48,7 +48,6 @@ struct SideShape {
   double height;
   double height_uncertainty;
   double uncertainty;  // Of the level at the corner, from the margins and the misfit.
-  bool has_shape;      // The misfit is no more than the margins might leave.
 };
 
 // For three points or more.
@@ -61,22 +60,21 @@ SideShape shape_through(std::span<const SidePoint> points) {
     line.add(point.rise, point.level, 1 / (point.margin * point.margin));
   // With the margins widened so many times. A height that the points do not show is 1, give or
   // take 1.
-  const auto solve = [&line](double widening, bool has_shape) {
+  const auto solve = [&line](double widening) {
     const double spread = line.spread() + widening * widening;
     const double height = (line.product() + widening * widening) / spread;
     return SideShape{
         line.intercept(height), height, widening / std::sqrt(spread),
-        widening * std::sqrt(1 / line.weight() + line.mean_x() * line.mean_x() / spread),
-        has_shape};
+        widening * std::sqrt(1 / line.weight() + line.mean_x() * line.mean_x() / spread)};
   };
-  const SideShape plain = solve(1, true);
+  const SideShape plain = solve(1);
   double squares = 0;
   for (const SidePoint& point : points)
     squares +=
         std::pow((point.level - plain.at_corner - plain.height * point.rise) / point.margin, 2);
   const double misfit =
       std::max(std::sqrt(squares / static_cast<double>(points.size() - 2)) - kNoiseShare, 0.0);
-  return solve(1 + kMisfitGrowth * misfit, misfit < kNoiseShare);
+  return solve(1 + kMisfitGrowth * misfit);
 }
 
 struct SideFit {
@@ -113,7 +111,6 @@ class CornerSearch {
       const std::optional<Corner> found = close_in(drift + away * step);
       // Away from the expected place, a poor fit is more likely to the wrong samples.
       if (found && (i == 0 || found->uncertainty < step / 4 + guard_)) return found;
-      if (i == 0 && agrees_at(drift)) break;
     }
     return {};
   }
@@ -167,14 +164,6 @@ class CornerSearch {
   }
 
   [[nodiscard]] double jump() const { return sides_[0].level - sides_[1].level; }
-
-  // A control signal shows even a jump within tolerance, where the steps beside it are far smaller.
-  [[nodiscard]] bool is_jump_sharp() const {
-    constexpr double kLeastSteps = 10;
-    const double step = (std::abs(sides_[0].slope) + std::abs(sides_[1].slope)) * guard_;
-    return !criteria_.is_exact && !placement_.is_power &&
-           std::abs(jump()) > std::max(raw(criteria_.level) / 2, kLeastSteps * step);
-  }
 
   [[nodiscard]] bool has_corner() const {
     if (shorter_ < 2 * guard_ + kFewestCells / trace_.rate) return false;
@@ -237,7 +226,7 @@ class CornerSearch {
       const bool is_known = !trace_.noise.exists() || placement_.is_power;
       const double silence = std::min(reach / 4, section.length() / 2);  // A note may follow.
       return SideFit{
-          {0, 1, 0, is_known ? 0 : raw(criteria_.level), true}, silence + guard_, reach + guard_};
+          {0, 1, 0, is_known ? 0 : raw(criteria_.level)}, silence + guard_, reach + guard_};
     }
     std::vector<SidePoint> points;
     points.reserve(static_cast<std::size_t>(cells));
@@ -263,15 +252,6 @@ class CornerSearch {
     if (placement_.is_power) return placement_.rounding_of(size);
     const double step = std::min(measured_.resolution / std::abs(placement_.gain), criteria_.level);
     return 1.5 * step + placement_.rounding_of(size);
-  }
-
-  // Whether both shapes fit and meet there. Two curves may cross again nearby, and more sharply.
-  [[nodiscard]] bool agrees_at(double lateness) const {
-    const std::optional<SideFit> left = fit(sides_[0], lateness, shorter_);
-    const std::optional<SideFit> right = fit(sides_[1], lateness, shorter_);
-    return left && right && left->shape.has_shape && right->shape.has_shape &&
-           std::abs(left->shape.at_corner - right->shape.at_corner - jump()) <=
-               std::hypot(left->shape.uncertainty, right->shape.uncertainty);
   }
 
   // From most of both sections down to a few points, keeping the least uncertain. The first suits
@@ -322,11 +302,8 @@ class CornerSearch {
                    0.0);
       const Corner crossing{lateness - (gap - jump()) / turn, level_uncertainty / least_turn};
       const double least_jump = criteria_.is_exact ? 0 : 2 * raw(criteria_.level);
-      const bool is_large = std::abs(jump()) > std::max(2 * level_uncertainty, least_jump);
-      if (is_large || is_jump_sharp()) {
-        const std::optional<Corner> found = find_jump({*left, *right}, lateness, crossing);
-        if (found || is_large) return found;
-      }
+      if (std::abs(jump()) > std::max(2 * level_uncertainty, least_jump))
+        return find_jump({*left, *right}, lateness, crossing);
       // The shapes must be known, and have parted clearly where they were fitted.
       if (level_uncertainty > std::max(height_of(sides_[0]), height_of(sides_[1])) / 4) return {};
       if (!(crossing.uncertainty < std::min(left->farthest, right->farthest) / 2)) return {};

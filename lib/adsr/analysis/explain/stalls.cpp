@@ -41,9 +41,7 @@ std::optional<Standstill> standstill_in(const measure::Measured& measured,
 double speed_at(const reference::Law& law, double level) {
   using Shape = reference::Law::Shape;
   if (law.shape == Shape::linear) return std::abs(law.to - law.from) / law.span;
-  const double aim =
-      law.shape == Shape::one_pole ? law.to : law.from - (law.to - law.from) / law.whole_bend;
-  return std::abs(law.exponent() * (level - aim));
+  return std::abs(law.exponent() * (level - law.aim()));
 }
 
 }  // namespace

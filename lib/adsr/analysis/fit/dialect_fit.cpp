@@ -66,9 +66,8 @@ NoteModel within_bounds(NoteModel model, Dialect dialect) {
 
 // Each time is scaled until its stage gets halfway when the plain fit's does.
 NoteModel guess_like(Dialect dialect, const NoteModel& plain, const FitInput& input) {
-  constexpr int kRounds = 2;          // Most stages are in proportion to their times.
-  constexpr double kFarEnough = 30;   // Times a stage's setting, within which it is halfway.
-  constexpr double kUnderCut = 0.75;  // A first sustain, as a share of where the decay is cut.
+  constexpr int kRounds = 2;         // Most stages are in proportion to their times.
+  constexpr double kFarEnough = 30;  // Times a stage's setting, within which it is halfway.
   const ModelCurve seen(plain, input.earlier);
   const double fall_end = std::min(plain.note_off(), input.horizon);
   const double last = input.release ? plain.note_off() + plain.release.time : input.horizon;
@@ -78,10 +77,7 @@ NoteModel guess_like(Dialect dialect, const NoteModel& plain, const FitInput& in
   model.power = 1;
   model.has_free_power = false;
   model.is_start_known = input.start.has_value();
-  if (plain.decay_form == Decay::cut) {
-    model.decay_form = Decay::to_sustain;
-    model.sustain *= kUnderCut;
-  }
+  if (plain.decay_form == Decay::cut) model.decay_form = Decay::to_sustain;
   const auto scale = [&](Ramp& ramp, Landmark wanted, bool is_held, const auto& begin_of) {
     for (int round = 0; round < kRounds && wanted.time > 0 && ramp.time > 0; ++round) {
       NoteModel trial = model;
@@ -112,15 +108,6 @@ NoteModel guess_like(Dialect dialect, const NoteModel& plain, const FitInput& in
   return model;
 }
 
-// A hold of the plain form may be the slow end of a dialect's attack.
-Fit best_with_or_without_hold(const Objective& objective, NoteModel guess) {
-  const Fit fit = objective.minimise(guess);
-  if (!guess.has_hold) return fit;
-  guess.has_hold = false;
-  const Fit sharp = objective.minimise(guess);
-  return sharp.score < fit.score ? sharp : fit;
-}
-
 bool has_same_stages(Dialect one, Dialect other) {
   const dialect::Entry& first = dialect::entry_of(one);
   const dialect::Entry& second = dialect::entry_of(other);
@@ -141,7 +128,7 @@ EnvelopeFit fit_dialect(const FitInput& input, const EnvelopeFit& plain, Dialect
   const NoteModel guess = guess_like(dialect, plain.model, input);
   const ModelError model_error =
       Objective(input, plain.model, {}).likeliest_model_error(guess).model_error;
-  const Fit fit = best_with_or_without_hold(Objective(input, plain.model, model_error), guess);
+  const Fit fit = Objective(input, plain.model, model_error).minimise(guess);
   EnvelopeFit found = polish(input, fit.model);
   found.model = within_bounds(found.model, dialect);
   return found;
@@ -169,7 +156,7 @@ Matches find_matches(const FitInput& input, const EnvelopeFit& plain,
     Fit fit = objective.evaluate(guess);
     const bool is_settled = twin != tried.end() && objective.rms_of(fit) == twin->rms;
     if (!is_settled && objective.rms_of(fit) < hopeless + 2 * plain_rms) {
-      fit = best_with_or_without_hold(objective, guess);
+      fit = objective.minimise(guess);
     }
     tried.push_back({within_bounds(fit.model, dialect), objective.rms_of(fit)});
   }

@@ -47,7 +47,7 @@ Matches find_matches(const FitInput& input, const EnvelopeFit& plain,
                      std::span<const Dialect> dialects);
 
 struct TremoloFit {
-  measure::Modulation modulation;
+  Modulation modulation;
   measure::Factor factor;
   measure::Trace trace;  ///< Without the tremolo.
   EnvelopeFit fit;       ///< To that.

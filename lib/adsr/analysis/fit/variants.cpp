@@ -110,13 +110,9 @@ void add_plateau(Models& found, const NoteModel& model, const Objective& objecti
   if (seen <= 0 || has_plateau) return;
   const double longest = std::min(seen, model.decay.time);
   std::vector<Fit> early;
-  std::vector<Fit> late;
+
   for (int end = 2; end < kEvenEnds; ++end) {
     early.push_back(objective.evaluate(with_decay_ended(model, longest * end / kEvenEnds)));
-  }
-  for (int halving = 3; std::ldexp(longest, -halving) > input.trace.step(); ++halving) {
-    late.push_back(
-        objective.evaluate(with_decay_ended(model, longest - std::ldexp(longest, -halving))));
   }
   std::vector<Fit> held;
   for (int halving = 3; model.has_release && !model.is_gate_known &&
@@ -131,7 +127,7 @@ void add_plateau(Models& found, const NoteModel& model, const Objective& objecti
     held.push_back(objective.evaluate(later));
   }
   // The shortest plateau is always near the fit that has none, so each kind has its own best.
-  for (const std::vector<Fit>& fits : {early, late, held}) {
+  for (const std::vector<Fit>& fits : {early, held}) {
     if (!fits.empty()) found.push_back(std::ranges::min_element(fits, {}, &Fit::error)->model);
   }
 }
@@ -223,13 +219,6 @@ void add_release(Models& found, const NoteModel& model, const Objective& objecti
   if (!fits.empty()) found.push_back(std::ranges::min_element(fits, {}, &Fit::error)->model);
 }
 
-void add_entries(Models& found, const NoteModel& model, const FitInput& input) {
-  if (input.earlier == nullptr || !model.has_attack) return;
-  for (const Entry entry : input.entries) {
-    if (entry != model.entry) found.emplace_back(model).entry = entry;
-  }
-}
-
 }  // namespace
 
 NoteModel with_one_fall(NoteModel model) {
@@ -277,7 +266,7 @@ Models variants_of(const NoteModel& model, const Objective& objective) {
   Models found = simpler_variants_of(model);
   add_other_decays(found, model, input);
   add_single_fall(found, model, input);
-  add_entries(found, model, input);
+
   add_release(found, model, objective);
   for (const auto ramp : ramps_of(model)) {
     const bool is_ended_below = ramp == &NoteModel::decay &&

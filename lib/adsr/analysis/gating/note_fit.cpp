@@ -64,8 +64,11 @@ class Residuals {
       // Some of the tolerance is held back, and a slight pull to the middle makes one answer best.
       constexpr double kUsedSlack = 0.8;
       constexpr double kPull = 0.003;
-      const auto [low, high] = band_for(curve, time, reading.smoothing,
-                                        kUsedSlack * curve[index_at(curve, time)].time_tolerance);
+      // Three looks stand for the band. They miss only the top of a corner.
+      const double slack = kUsedSlack * curve[index_at(curve, time)].time_tolerance;
+      const auto [low, high] =
+          std::minmax({level_at(curve, time - slack, reading.smoothing), wanted[i],
+                       level_at(curve, time + slack, reading.smoothing)});
       wanted[i] = std::lerp(std::clamp(found_[i], low, high), wanted[i], kPull);
     }
     double factor = 1;
@@ -93,15 +96,6 @@ class Residuals {
   }
 
  private:
-  [[nodiscard]] model::Band band_for(model::Sections curve, double time, model::Smoothing smoothing,
-                                     double slack) const {
-    if (!problem_.is_quick) return band_at(curve, time, smoothing, slack);
-    const auto [low, high] =
-        std::minmax({level_at(curve, time - slack, smoothing), level_at(curve, time, smoothing),
-                     level_at(curve, time + slack, smoothing)});
-    return {low, high};
-  }
-
   // Of one evaluation, in levels of single points.
   [[nodiscard]] Eigen::Index cost(std::size_t sections) const {
     constexpr std::size_t kOfSection = 10;

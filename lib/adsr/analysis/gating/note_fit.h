@@ -51,9 +51,6 @@ struct NoteProblem {
   Freedom freedom = Freedom::gain_and_rest;
   Change change{};           ///< Made after the unknowns are applied.
   Budget* budget = nullptr;  ///< None for no limit.
-  bool is_quick = false;  ///< Three looks stand for the band of the time tolerance. They miss only
-                          ///< the top of a corner.
-
   /// Of each reading's level. Without them, the tolerances and the margin of noise take their
   /// place.
   std::vector<double> deviations{};

@@ -80,8 +80,7 @@ bool may_have_echo(const Notes& notes) {
 Notes read_dry(const Signal& dry, std::size_t delay, double gain, const AnalyzeOptions& options) {
   const measure::Follower follower(dry, SignalKind::audio, options.rest);
   Notes notes = read_notes(follower, options);
-  const measure::Modulation named{measure::Modulation::Kind::echo,
-                                  dry.rate / static_cast<double>(delay), gain};
+  const Modulation named{Modulation::Kind::echo, dry.rate / static_cast<double>(delay), gain};
   for (ReadNote& note : notes) {
     note.finding.modulations.push_back(named);
     if (note.finding.unmodulated) continue;
@@ -96,13 +95,8 @@ std::optional<Notes> read_without(const separate::Echo& echo, const Notes& with,
   const bool is_counted = std::exchange(options.note_count, {}).has_value();
   options.progress = {};
   Notes notes = read_dry(without_echo(signal, echo), echo.delay, echo.gain, options);
-  // A level that is itself inferred may lose a misfit to a false echo.
-  const bool is_plain = std::ranges::none_of(notes, [](const ReadNote& note) {
-    return note.finding.has(measure::Modulation::Kind::timbre);
-  });
-  const bool is_better = notes.size() == with.size()
-                             ? is_plain && worst_rms(notes) < worst_rms(with) / 2
-                             : notes.size() < with.size() && !is_counted;
+  const bool is_better = notes.size() == with.size() ? worst_rms(notes) < worst_rms(with) / 2
+                                                     : notes.size() < with.size() && !is_counted;
   if (!is_better || count_poor(notes) > 0) return {};
   return notes;
 }

@@ -9,16 +9,6 @@ namespace {
 
 using measure::Trace;
 
-// In frames. The middle of a note may have another, where beats cancel its odd harmonics.
-std::optional<double> lasting_period(const measure::Follower& follower, const Passage& passage) {
-  if (passage.period) return passage.period;
-  const auto runs = follower.pitch_runs(passage.onset, passage.end);
-  if (runs.empty()) return {};
-  return std::ranges::max(runs, {},
-                          [](const measure::PitchRun& run) { return run.end - run.begin; })
-      .period;
-}
-
 // A window as long as a beat of two pitches leaves none of it.
 double window_for_both(double hertz, double other_hertz) {
   constexpr double kLongestWindow = 0.02;  // Seconds; a longer one would hide the attack.
@@ -50,7 +40,7 @@ DryLevel dry_level(const measure::Follower& follower, const Passage& passage,
   const Signal& signal = follower.signal();
   measure::Follower::Hint hint{known != nullptr && known->carrier.hertz
                                    ? signal.rate / *known->carrier.hertz
-                                   : lasting_period(follower, passage)};
+                                   : passage.period};
   const std::optional<double> before = earlier != nullptr ? earlier->carrier.hertz : std::nullopt;
   const bool has_new_pitch =
       before && hint.period && measure::are_other_pitches(signal.rate / *before, *hint.period);
@@ -77,7 +67,7 @@ DryLevel dry_level(const measure::Follower& follower, const Passage& passage,
     // What moved the level later has moved it under the tail too.
     if (clear > dry.trace.begin) dry.separation.uncertainty += dry.separation.factor.depth();
   }
-  if (dry.separation.has(measure::Modulation::Kind::timbre)) dry.measured = dry.trace;
+  if (dry.separation.has(Modulation::Kind::timbre)) dry.measured = dry.trace;
   dry.trace = divided(dry.trace, dry.separation.factor);
   return dry;
 }

@@ -39,7 +39,7 @@ struct NoteFinding {
   bool is_poor_fit = false;  ///< The numbers are not to be trusted, and a remark says why.
   std::vector<Remark> remarks{};
   std::vector<DialectMatch> matches{};  ///< Best first.
-  std::vector<measure::Modulation> modulations{};
+  std::vector<Modulation> modulations{};
   measure::Carrier carrier{};
 
   // What was taken out of the level.
@@ -56,8 +56,8 @@ struct NoteFinding {
     return std::ranges::find(unobserved, key) == unobserved.end();
   }
 
-  [[nodiscard]] bool has(measure::Modulation::Kind kind) const {
-    return std::ranges::find(modulations, kind, &measure::Modulation::kind) != modulations.end();
+  [[nodiscard]] bool has(Modulation::Kind kind) const {
+    return std::ranges::find(modulations, kind, &Modulation::kind) != modulations.end();
   }
 
   void distrust(const Remark& reason) {

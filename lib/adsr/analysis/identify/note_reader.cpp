@@ -94,7 +94,6 @@ void NoteReader::read(const Passage& passage) {
 }
 
 void NoteReader::read_melody(std::span<const Passage> passages) {
-  constexpr int kMostRounds = 3;
   const std::size_t first = notes_.size();
   for (const Passage& passage : passages) read(passage);
   const auto is_exact = [](const ReadNote& note) {
@@ -102,15 +101,14 @@ void NoteReader::read_melody(std::span<const Passage> passages) {
   };
   if (passages.size() < 2 || std::ranges::all_of(std::span(notes_).subspan(first), is_exact))
     return;
-  for (int round = 0; round < kMostRounds; ++round) {
-    if (!last_fit_ || !last_fit_->model.has_release || last_fit_->model.power != 1) return;
-    if (!notes_.back().finding.shows("release")) return;
-    if (!improves_by_rereading(first, fit::Ramp(last_fit_->model.release))) return;
-  }
+  const bool has_plain_release =
+      last_fit_ && last_fit_->model.has_release && last_fit_->model.power == 1;
+  if (has_plain_release && notes_.back().finding.shows("release"))
+    reread(first, fit::Ramp(last_fit_->model.release));
 }
 
 // A note's level dips after the next one has begun, so it is now cut at that one's fitted start.
-bool NoteReader::improves_by_rereading(std::size_t first, const fit::Ramp& release) {
+void NoteReader::reread(std::size_t first, const fit::Ramp& release) {
   const std::span<const ReadNote> before = std::span(notes_).subspan(first);
   NoteReader again(follower_, {options_.like});
   double begin = before.front().passage.begin;
@@ -135,12 +133,9 @@ bool NoteReader::improves_by_rereading(std::size_t first, const fit::Ramp& relea
   };
   // One release for all is the simpler account, and is kept unless it is clearly worse.
   constexpr double kClearly = 1.25;
-  const double old_total = total(before);
-  const double new_total = total(again.notes_);
-  if (new_total > kClearly * old_total + kExactRms) return false;
+  if (total(again.notes_) > kClearly * total(before) + kExactRms) return;
   std::ranges::move(again.notes_, notes_.begin() + static_cast<std::ptrdiff_t>(first));
   last_fit_ = again.last_fit_;
-  return kClearly * new_total < old_total;
 }
 
 void NoteReader::read_several(const Passage& whole, std::span<const Passage> passages,
@@ -170,7 +165,7 @@ void NoteReader::read_several(const Passage& whole, std::span<const Passage> pas
         static_cast<double>(passages.size() - 2) / (passages.back().onset - passages[1].onset);
     const double rise = passages.back().rise;
     dry.separation.modulations.push_back(
-        {measure::Modulation::Kind::tremolo, rate, (rise - 1) / (rise + 1)});
+        {Modulation::Kind::tremolo, rate, (rise - 1) / (rise + 1)});
     add(whole, dry, fit_envelope(input_of(whole, dry)));
   }
 }
@@ -229,9 +224,8 @@ void NoteReader::add(const Passage& passage, const DryLevel& dry, const fit::Env
   note.peak *= dry.carrier.crest;
   note.modulations = dry.separation.modulations;
   // The mean power of a beat is known only once it has gone round.
-  const auto is_slow_beat = [&misfit](const measure::Modulation& each) {
-    return each.kind == measure::Modulation::Kind::beating &&
-           each.rate.value_or(0) * misfit.length < 1;
+  const auto is_slow_beat = [&misfit](const Modulation& each) {
+    return each.kind == Modulation::Kind::beating && each.rate.value_or(0) * misfit.length < 1;
   };
   if (note.shows("peak") && std::ranges::any_of(note.modulations, is_slow_beat))
     note.unobserved.emplace_back("peak");

@@ -82,7 +82,7 @@ class NoteReader {
  private:
   [[nodiscard]] const NoteFinding* earlier(const Passage& passage) const;
   [[nodiscard]] fit::FitInput input_of(const Passage& passage, const DryLevel& dry) const;
-  bool improves_by_rereading(std::size_t first, const fit::Ramp& release);
+  void reread(std::size_t first, const fit::Ramp& release);
   void read_one(const Passage& passage, DryLevel dry);
   void read_several(const Passage& whole, std::span<const Passage> passages, DryLevel dry);
   void add(const Passage& passage, DryLevel dry, fit::TremoloFit tremolo);

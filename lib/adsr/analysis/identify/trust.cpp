@@ -6,7 +6,7 @@ namespace adsr::identify {
 namespace {
 
 using Basis = separate::Separation::Basis;
-using Kind = measure::Modulation::Kind;
+using Kind = Modulation::Kind;
 using remark::Doubt;
 
 // Shares of the peak. The misfit and the level's own uncertainty may add up, and both are
@@ -33,7 +33,7 @@ constexpr double kFewestWindows = 1.5;
 bool is_tremolo_unsure(const DryLevel& dry, const fit::Misfit& misfit) {
   constexpr double kManyCycles = 4;
   const auto& all = dry.separation.modulations;
-  const auto tremolo = std::ranges::find(all, Kind::tremolo, &measure::Modulation::kind);
+  const auto tremolo = std::ranges::find(all, Kind::tremolo, &Modulation::kind);
   if (tremolo == all.end()) return false;
   const double cycles = tremolo->rate.value_or(0) * misfit.length;
   const bool is_free = cycles < kManyCycles || dry.separation.basis == Basis::view;

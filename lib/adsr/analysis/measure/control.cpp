@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "adsr/analysis/measure/noise.h"
 #include "adsr/analysis/measure/trace.h"
 #include "adsr/analysis/numeric/statistics.h"
 
@@ -132,22 +133,6 @@ bool settles_at_zero(std::span<const float> samples, double band) {
   return near > kFarMore * (count_within(2 * band) - near + 1);
 }
 
-// The step of a coarse converter, or 0: the smallest change of level, if it often ends a plateau.
-double stair_height(std::span<const float> samples, double range) {
-  constexpr std::size_t kFewestStairs = 16;
-  double smallest = range;
-  std::size_t stairs = 0;
-  for (std::size_t i = 2; i < samples.size(); ++i) {
-    const double step = std::abs(static_cast<double>(samples[i]) - samples[i - 1]);
-    if (step == 0 || step > 1.1 * smallest) continue;
-    if (step < 1e-3 * range) return 0;
-    if (step < 0.9 * smallest) stairs = 0;
-    smallest = std::min(smallest, step);
-    stairs += samples[i - 1] == samples[i - 2] ? 1 : 0;
-  }
-  return stairs >= kFewestStairs && smallest < 0.1 * range ? smallest : 0;
-}
-
 }  // namespace
 
 SignalKind tell_kind(const Signal& signal, bool may_loop) {
@@ -167,10 +152,7 @@ SignalKind tell_kind(const Signal& signal, bool may_loop) {
 Rest find_rest(std::span<const float> samples) {
   const auto [low, high] = numeric::extremes(samples);
   const double range = static_cast<double>(high) - low;
-  double noise = numeric::white_noise(samples);
-  // What is left of a clean curve's differences is rounding, or the curve itself.
-  if (noise < 1e-6 * range || ((low == 0 || high == 0) && noise < 1e-3 * range)) noise = 0;
-  noise = std::max(noise, stair_height(samples, range) / std::sqrt(12.0));
+  const double noise = likeliest_control_noise(samples, low, high);
   double polarity = polarity_of(samples) < 0 ? -1 : 1;
   const double band = std::min(10 * noise, range / 2) + 1e-6 * range;
   // A signal that begins and ends at its far extreme, as one from -5 V up to -1 V, rests there.

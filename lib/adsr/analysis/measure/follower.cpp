@@ -18,48 +18,6 @@ namespace {
 
 constexpr double kForever = std::numeric_limits<double>::infinity();
 
-// The mean of levels that neither rise nor fall.
-std::optional<double> steady_level(std::span<const float> levels) {
-  const std::size_t half = levels.size() / 2;
-  const auto sum = [](std::span<const float> part) {
-    return std::accumulate(part.begin(), part.end(), 0.0);
-  };
-  const double early = sum(levels.first(half));
-  const double late = sum(levels.last(half));
-  if (std::max(early, late) > 1.25 * std::min(early, late)) return std::nullopt;
-  return (early + late) / static_cast<double>(2 * half);
-}
-
-// A floor lies under all that follows, so a level that is far undercut later was a quiet note.
-// The floor is then what is left at the lowest point.
-double floor_under(double level, std::span<const float> later, double highest) {
-  constexpr double kFarUnder = 0.25;  // Noise wavers by less.
-  constexpr std::size_t kRun = 6;
-  // A recording may be faded out or padded after its last note.
-  while (!later.empty() && later.back() < highest / 2) later = later.first(later.size() - 1);
-  double lowest = level;
-  for (; later.size() >= kRun; later = later.subspan(kRun)) {
-    lowest = std::min(lowest, steady_level(later.first(kRun)).value_or(kForever));
-  }
-  return lowest < kFarUnder * level ? lowest : level;
-}
-
-// The steady, low level at the start of the trace, or else at its end.
-double find_floor(const Trace& trace) {
-  constexpr std::size_t kEdge = 5;  // Points that reach outside the signal.
-  if (trace.size() < 8 * kEdge) return 0;
-  const auto inner = std::span(trace.levels).subspan(kEdge, trace.size() - 2 * kEdge);
-  const double highest = trace.highest();
-  // The first sound may come after digital silence.
-  const auto sound = std::ranges::find_if(inner, [](float level) { return level > 0; });
-  const auto skipped = sound == inner.begin() ? 0 : sound - inner.begin() + Frame{kEdge};
-  const auto lead = inner.subspan(std::min(static_cast<std::size_t>(skipped), inner.size() - 6));
-  const double first = steady_level(lead.first(6)).value_or(kForever);
-  if (first > 0 && first < 0.25 * highest) return floor_under(first, lead, highest);
-  const double last = steady_level(inner.last(12)).value_or(kForever);
-  return skipped == 0 && last < 0.05 * highest ? last : 0;
-}
-
 // The index at which half of the energy has passed.
 std::size_t middle_of_energy(std::span<const float> levels) {
   double left = std::inner_product(levels.begin(), levels.end(), levels.begin(), 0.0) / 2;
@@ -71,23 +29,31 @@ std::size_t middle_of_energy(std::span<const float> levels) {
   return index;
 }
 
-// Twice the longest time between two crossings of 0 that has a loud sample in it: the longest
-// period of a pitch that sweeps, or the slowest rumble of a noise.
+// Twice the longest time between two crossings of the middle that has a loud sample in it: the
+// longest period of a pitch that sweeps, or the slowest rumble of a noise. Silence does not count.
 double slowest_swing(std::span<const float> samples, double rate) {
-  constexpr double kAudible = 0.05;        // Of the peak.
+  constexpr double kAudible = 0.05;  // These two are shares of the peak.
+  constexpr double kSilent = 0.001;
   constexpr double kLongestPeriod = 0.04;  // Seconds. Anything slower is an offset.
+  constexpr std::size_t kMostLooks = 1024;
+  std::vector<double> some;
+  for (std::size_t i = 0; i < samples.size(); i += samples.size() / kMostLooks + 1)
+    some.push_back(samples[i]);
+  const double middle = numeric::quantile(std::move(some), 0.5);
   const auto [low, high] = numeric::extremes(samples);
+  const double highest = std::max(middle - low, high - middle);
   double longest = 0;
   double frames = 0;
-  float peak = 0;
+  double peak = 0;
   for (const float sample : samples) {
-    if (sample * peak < 0) {
+    const double swing = sample - middle;
+    if (swing * peak < 0) {
       const double period = 2 * std::exchange(frames, 0) / rate;
-      const bool is_loud = std::abs(std::exchange(peak, 0)) > kAudible * std::max(-low, high);
+      const bool is_loud = std::abs(std::exchange(peak, 0)) > kAudible * highest;
       if (is_loud && period <= kLongestPeriod) longest = std::max(longest, period);
     }
-    if (std::abs(sample) > std::abs(peak)) peak = sample;
-    frames += sample != 0 ? 1 : 0;
+    if (std::abs(swing) > std::abs(peak)) peak = swing;
+    frames += std::abs(swing) > kSilent * highest ? 1 : 0;
   }
   return longest;
 }
@@ -125,8 +91,9 @@ Follower::Follower(const Signal& signal, SignalKind kind, std::optional<double> 
 }
 
 void Follower::follow_tones() {
-  constexpr double kProbeEvery = 0.25;
-  constexpr double kSamePitch = 0.9;  // A likeness, at which a tone fits the same window.
+  constexpr double kProbeEvery = 0.25;  // Seconds.
+  constexpr double kLowestPitch = 20;   // Hertz.
+  constexpr double kSamePitch = 0.9;    // A likeness, at which a tone fits the same window.
   const std::span<const float> samples = signal_.samples;
   const auto [low, high] = numeric::extremes(samples);
   const auto block = static_cast<std::size_t>(std::clamp(kProbeEvery * signal_.rate, 4096.0, 1e6));
@@ -144,6 +111,9 @@ void Follower::follow_tones() {
     const auto period = find_period(samples, middle, signal_.rate);
     if (period) periods.push_back(*period);
   }
+  // Beside an audible pitch, a slower one is the pace of short notes.
+  const auto is_subsonic = [this](double period) { return period * kLowestPitch > signal_.rate; };
+  if (!std::ranges::all_of(periods, is_subsonic)) std::erase_if(periods, is_subsonic);
   double window = 3 * window_for({}, signal_.rate);
   if (!periods.empty()) {
     const auto [shortest, longest] = std::ranges::minmax(periods);
@@ -151,10 +121,10 @@ void Follower::follow_tones() {
     // Other pitches do not fit the window, and a longer one keeps their ripple small.
     window = window_for(longest, signal_.rate) * (longest < 1.03 * shortest ? 1 : 2);
   }
-  if (periods.empty()) window = std::max(window, slowest_swing(samples, signal_.rate));
+
   is_sharp_pulse_ = is_pitched() && is_sharp_pulse(signal_, loudest, window);
   overview_ = follow(signal_, -kForever, kForever, window);
-  overview_.noise.floor = std::pow(find_floor(overview_), 2);
+  overview_.noise.floor = likeliest_floor(overview_);
 }
 
 std::size_t Follower::frame_at(double time) const {
@@ -171,9 +141,9 @@ double Follower::window_of(std::optional<double> period, double begin, double en
                                 signal_.rate));
 }
 
-void Follower::correct(Correction correction) {
+void Follower::correct(Factor correction) {
   correction_ = std::move(correction);
-  overview_ = divided(overview_, correction_.factor);
+  overview_ = divided(overview_, correction_);
 }
 
 std::optional<double> Follower::period_between(double begin, double end) const {
@@ -181,8 +151,6 @@ std::optional<double> Follower::period_between(double begin, double end) const {
   const std::size_t from = frame_at(begin);
   const std::size_t to = std::max(frame_at(end), from);
   const double loudest = part.time(middle_of_energy(part.levels));
-  const auto next = correction_.periods.upper_bound(loudest);
-  if (next != correction_.periods.begin()) return std::prev(next)->second;
   const std::size_t middle = frame_at(loudest);
   return find_period(std::span(signal_.samples).subspan(from, to - from),
                      std::max(middle, from) - from, signal_.rate);
@@ -216,7 +184,7 @@ Excerpt Follower::excerpt(double begin, double end, const Hint& hint) const {
   if (period) trace.period = *period / signal_.rate;
   trace.noise = tone_noise(trace, found.carrier, signal_.rate);
   trace.noise.floor = overview_.noise.floor;
-  trace = divided(trace, correction_.factor);
+  trace = divided(trace, correction_);
   return found;
 }
 

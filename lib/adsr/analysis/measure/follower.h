@@ -34,7 +34,7 @@ class Follower {
   Follower(const Signal& signal, SignalKind kind, std::optional<double> rest = {});
 
   /// From now on, the traces of a tone are without this.
-  void correct(Correction correction);
+  void correct(Factor correction);
 
   [[nodiscard]] const Signal& signal() const { return signal_; }
   [[nodiscard]] SignalKind kind() const { return kind_; }
@@ -77,7 +77,7 @@ class Follower {
 
   bool is_sharp_pulse_ = false;
 
-  Correction correction_;
+  Factor correction_;
   double fine_step_ = 0;  // To which a control signal without noise was rounded.
 };
 

@@ -88,9 +88,10 @@ Measured Measured::without(double first, double last) const {
 }
 
 Measured measure_control(const Signal& signal) {
-  const Trace trace{signal.samples,  signal.origin,
-                    signal.rate,     0,
-                    1 / signal.rate, {.variance = std::pow(control_noise(signal.samples), 2)}};
+  const Trace trace{
+      signal.samples,  signal.origin,
+      signal.rate,     0,
+      1 / signal.rate, {.variance = std::pow(least_control_noise(signal.samples), 2)}};
   const auto [lowest, highest] = numeric::extremes(signal.samples);
   return {{trace},
           signal.rate,

@@ -12,6 +12,7 @@
 namespace adsr::measure {
 namespace {
 
+constexpr double kForever = std::numeric_limits<double>::infinity();
 constexpr std::size_t kFewestForDeviation = 256;  // Values, which give it to about a tenth.
 
 double mean_of(std::span<const float> values) {
@@ -81,25 +82,72 @@ bool dips(const Trace& trace, double begin, double end, double mean) {
   return false;
 }
 
+// The step of a coarse converter, or 0: the smallest change of level, if it often ends a plateau.
+double stair_height(std::span<const float> samples, double range) {
+  constexpr std::size_t kFewestStairs = 16;
+  double smallest = range;
+  std::size_t stairs = 0;
+  for (std::size_t i = 2; i < samples.size(); ++i) {
+    const double step = std::abs(static_cast<double>(samples[i]) - samples[i - 1]);
+    if (step == 0 || step > 1.1 * smallest) continue;
+    if (step < 1e-3 * range) return 0;
+    if (step < 0.9 * smallest) stairs = 0;
+    smallest = std::min(smallest, step);
+    stairs += samples[i - 1] == samples[i - 2] ? 1 : 0;
+  }
+  return stairs >= kFewestStairs && smallest < 0.1 * range ? smallest : 0;
+}
+
+// The mean of levels that neither rise nor fall.
+std::optional<double> steady_level(std::span<const float> levels) {
+  const std::size_t half = levels.size() / 2;
+  const double early = mean_of(levels.first(half));
+  const double late = mean_of(levels.last(half));
+  if (std::max(early, late) > 1.25 * std::min(early, late)) return std::nullopt;
+  return (early + late) / 2;
+}
+
+// A floor lies under all that follows, so a level that is far undercut later was a quiet note.
+// The floor is then what is left at the lowest point.
+double floor_under(double level, std::span<const float> later, double highest) {
+  constexpr double kFarUnder = 0.25;  // Noise wavers by less.
+  constexpr std::size_t kRun = 6;
+  // A recording may be faded out or padded after its last note.
+  while (!later.empty() && later.back() < highest / 2) later = later.first(later.size() - 1);
+  double lowest = level;
+  for (; later.size() >= kRun; later = later.subspan(kRun)) {
+    lowest = std::min(lowest, steady_level(later.first(kRun)).value_or(kForever));
+  }
+  return lowest < kFarUnder * level ? lowest : level;
+}
+
 }  // namespace
 
-double control_noise(std::span<const float> samples) {
+double least_control_noise(std::span<const float> samples) {
   constexpr std::size_t kMostParts = 4;
   if (samples.size() < kFewestForDeviation) return noise_of_short_log(samples);
   const std::size_t parts = std::min(samples.size() / kFewestForDeviation, kMostParts);
   const std::size_t size = samples.size() / parts;
-  double calmest = std::numeric_limits<double>::infinity();
+  double calmest = kForever;
   for (std::size_t part = 0; part < parts && calmest > 0; ++part) {
     calmest = std::min(calmest, noise_beside_curve(samples.subspan(part * size, size)));
   }
   return calmest > 0 ? std::max(calmest, noise_of_averages(samples, calmest)) : 0;
 }
 
+double likeliest_control_noise(std::span<const float> samples, float low, float high) {
+  const double range = static_cast<double>(high) - low;
+  double noise = numeric::white_noise(samples);
+  // What is left of a clean curve's differences is rounding, or the curve itself.
+  if (noise < 1e-6 * range || ((low == 0 || high == 0) && noise < 1e-3 * range)) noise = 0;
+  return std::max(noise, stair_height(samples, range) / std::sqrt(12.0));
+}
+
 double rounding_step(std::span<const float> samples, double range) {
   constexpr std::size_t kMostLooks = 1 << 16;
   constexpr std::size_t kFewestSteps = 8;  // Else they are the corners and jumps of an envelope.
   // Second differences, since a straight ramp has one first difference however fine it is.
-  double least = std::numeric_limits<double>::infinity();
+  double least = kForever;
   std::size_t steps = 0;
   for (std::size_t i = 2; i < samples.size(); i += samples.size() / kMostLooks + 1) {
     const double turn = std::abs(samples[i] - 2.0 * samples[i - 1] + samples[i - 2]);
@@ -119,11 +167,11 @@ double power_in(const Signal& signal, std::size_t first, std::size_t count) {
   return power;
 }
 
-double noise_floor(const Follower& follower) {
+double least_floor(const Signal& signal, const Trace& overview, bool is_pitched) {
   constexpr double kBlockSeconds = 0.04;  // Two periods of mains hum.
-  const Signal& signal = follower.signal();
+
   const std::span<const float> samples = signal.samples;
-  const double seconds = std::max(kBlockSeconds, 4 * follower.overview().window);
+  const double seconds = std::max(kBlockSeconds, 4 * overview.window);
   const std::size_t size =
       std::min(std::max(static_cast<std::size_t>(seconds * signal.rate), kFewestForDeviation),
                samples.size());
@@ -137,18 +185,33 @@ double noise_floor(const Follower& follower) {
   }
   if (least == 0) return 0;
   // A carrier that is a noise itself can be told from the floor only before it begins.
-  if (!follower.is_pitched())
+  if (!is_pitched)
     return power_in(signal, 0, std::min(size, kFewestForDeviation)) < 2 * least ? least : 0;
   const double begin = signal.origin + static_cast<double>(quietest) / signal.rate;
   const double end = begin + static_cast<double>(size) / signal.rate;
   // Where notes follow closely, the quietest block is no silence: it has a pitch, or a dip.
   if (!find_period(samples.subspan(quietest, size), size / 2, signal.rate) &&
-      !dips(follower.overview(), begin, end, least))
+      !dips(overview, begin, end, least))
     return least;
   double white = 0;
   for (std::size_t channel = 0; channel < signal.channels(); ++channel)
     white += std::pow(numeric::white_noise(signal.channel(channel).subspan(quietest, size)), 2);
   return std::min(white, (1 - kPitched) * least);
+}
+
+double likeliest_floor(const Trace& overview) {
+  constexpr std::size_t kEdge = 5;  // Points that reach outside the signal.
+  if (overview.size() < 8 * kEdge) return 0;
+  const auto inner = overview.levels.subspan(kEdge, overview.size() - 2 * kEdge);
+  const double highest = overview.highest();
+  // The first sound may come after digital silence.
+  const auto sound = std::ranges::find_if(inner, [](float level) { return level > 0; });
+  const auto skipped = sound == inner.begin() ? 0 : sound - inner.begin() + Frame{kEdge};
+  const auto lead = inner.subspan(std::min(static_cast<std::size_t>(skipped), inner.size() - 6));
+  const double first = steady_level(lead.first(6)).value_or(kForever);
+  if (first > 0 && first < 0.25 * highest) return std::pow(floor_under(first, lead, highest), 2);
+  const double last = steady_level(inner.last(12)).value_or(kForever);
+  return skipped == 0 && last < 0.05 * highest ? last * last : 0;
 }
 
 Noise tone_noise(const Trace& trace, const Carrier& carrier, double rate) {

@@ -259,6 +259,10 @@ double Arc::raw_at(double time) const {
   return (law.shape == Shape::flat ? law.from : law.at(time)) * (factor ? factor->at(time) : 1);
 }
 
+double Arc::output_from(double raw) const {
+  return output_of(raw, peak, power);
+}
+
 double Arc::output_at(double time) const {
   return output_of(raw_at(std::max(time, begin)), peak, power);
 }

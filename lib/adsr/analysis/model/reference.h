@@ -39,6 +39,10 @@ struct Law {
   /// The factor of time in its exponent; 0 for a straight line.
   [[nodiscard]] double exponent() const;
 
+  /// The level that its exponential tends to, forward or backward in time. Not for a straight line.
+  [[nodiscard]] double aim() const {
+    return shape == Shape::one_pole ? to : from - (to - from) / whole_bend;
+  }
   bool operator==(const Law&) const = default;
 };
 
@@ -72,6 +76,8 @@ struct Arc {
   /// The level before peak and power; it carries on outside the arc, as Law::at does.
   [[nodiscard]] double raw_at(double time) const;
 
+  /// With the peak and the power.
+  [[nodiscard]] double output_from(double raw) const;
   /// For an instant inside the arc.
   [[nodiscard]] double output_at(double time) const;
 

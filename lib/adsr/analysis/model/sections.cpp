@@ -33,17 +33,35 @@ double crossing(const Section& section, double early, double late, double level)
   return late;
 }
 
+// The levels `offset` seconds before an instant, at it, and as much after it. Fits spend most of
+// their time here, so within a time constant the outer two come from a series.
+std::array<double, 3> levels_around(const Section& section, double time, double offset) {
+  const Arc& arc = section.arc;
+  const reference::Law& law = arc.law;
+  const double y = law.exponent() * offset;
+  if (arc.factor || y == 0 || std::abs(y) > 1)
+    return {section.level_at(time - offset), section.level_at(time),
+            section.level_at(time + offset)};
+  const double raw = law.at(time);
+  const double yy = y * y;
+  const double even =
+      (raw - law.aim()) * yy * (1. / 2 + yy * (1. / 24 + yy * (1. / 720 + yy / 40320)));
+  const double odd = (raw - law.aim()) * y * (1 + yy * (1. / 6 + yy * (1. / 120 + yy / 5040)));
+  return {section.scale * arc.output_from(raw + even - odd), section.scale * arc.output_from(raw),
+          section.scale * arc.output_from(raw + even + odd)};
+}
+
 // Of the level, or of its square, under the smoothing's weights, from one instant to another
 // between which the weights are one straight line. By Gauss's rule of three points.
 double integral(const Section& section, double begin, double end, double middle,
                 Smoothing smoothing) {
-  const auto weighted = [&](double time) {
-    const double level = section.level_at(time);
+  const auto weighted = [&](double time, double level) {
     if (smoothing.narrow == 0) return level;
     const double room = smoothing.reach() - std::abs(time - middle);
     return level * level * std::min(room / smoothing.narrow, 1.0);
   };
-  if (section.arc.is_flat()) return (end - begin) * weighted((begin + end) / 2);
+  if (section.arc.is_flat())
+    return (end - begin) * weighted((begin + end) / 2, section.first_level);
   constexpr double kMostSteps = 24;
   const double time_constants = (end - begin) * section.arc.growth();
   const int steps = static_cast<int>(std::clamp(std::ceil(time_constants), 1.0, kMostSteps));
@@ -52,7 +70,9 @@ double integral(const Section& section, double begin, double end, double middle,
   double sum = 0;
   for (int i = 0; i < steps; ++i) {
     const double time = begin + (i + 0.5) * step;
-    sum += 8 * weighted(time) + 5 * (weighted(time - spread) + weighted(time + spread));
+    const auto [before, at, after] = levels_around(section, time, spread);
+    sum += 8 * weighted(time, at) +
+           5 * (weighted(time - spread, before) + weighted(time + spread, after));
   }
   return sum * step / 18;
 }
@@ -64,15 +84,10 @@ double mean_within(const Section& section, double time, Smoothing smoothing) {
   const double narrow = smoothing.narrow * smoothing.narrow;
   const double second = (wide + narrow) / 12;
   const double fourth = (wide * wide + narrow * narrow) / 80 + wide * narrow / 24;
-  const double offset = std::sqrt(fourth / second);
   const double outer = second * second / fourth / 2;
-  const auto value = [&](double instant) {
-    const double level = section.level_at(instant);
-    return narrow > 0 ? level * level : level;
-  };
-  const double sum =
-      outer * (value(time - offset) + value(time + offset)) + (1 - 2 * outer) * value(time);
-  return narrow > 0 ? std::sqrt(sum) : sum;
+  const auto [before, at, after] = levels_around(section, time, std::sqrt(fourth / second));
+  if (narrow == 0) return outer * (before + after) + (1 - 2 * outer) * at;
+  return std::sqrt(outer * (before * before + after * after) + (1 - 2 * outer) * at * at);
 }
 
 // A note takes a sounding voice over at another gain. It may do so at once, or in a short ramp.

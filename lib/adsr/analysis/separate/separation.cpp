@@ -12,7 +12,7 @@ namespace adsr::separate {
 namespace {
 
 using Basis = Separation::Basis;
-using Kind = measure::Modulation::Kind;
+using Kind = Modulation::Kind;
 
 Harmonics all_harmonics(const Tone& tone) {
   constexpr double kLeastShare = 0.005;
@@ -61,7 +61,7 @@ std::optional<double> rate_of(const measure::Factor& factor) {
   return numeric::strongest_rate(values, kStep, 1 / length, kFastest);
 }
 
-std::vector<measure::Modulation> panning_of(const Tone& tone, const Harmonics& some) {
+std::vector<Modulation> panning_of(const Tone& tone, const Harmonics& some) {
   constexpr double kLeastSwing = 0.05;  // Of the first channel's share of the power.
   if (!shows_harmonics(some)) return {};
   const auto [low, high] = std::ranges::minmax(some.balances);
@@ -119,8 +119,8 @@ Separation by_view(const Harmonics& harmonics) {
 
 }  // namespace
 
-bool Separation::has(measure::Modulation::Kind kind) const {
-  return std::ranges::find(modulations, kind, &measure::Modulation::kind) != modulations.end();
+bool Separation::has(Modulation::Kind kind) const {
+  return std::ranges::find(modulations, kind, &Modulation::kind) != modulations.end();
 }
 
 bool is_steady(const Tone& tone) {

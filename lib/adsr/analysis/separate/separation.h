@@ -19,10 +19,10 @@ struct Separation {
 
   Basis basis = Basis::steady;
   measure::Factor factor{};
-  std::vector<measure::Modulation> modulations{};
+  std::vector<Modulation> modulations{};
   double uncertainty = 0;  ///< Of the level that is left, as a share of the peak.
 
-  [[nodiscard]] bool has(measure::Modulation::Kind kind) const;
+  [[nodiscard]] bool has(Modulation::Kind kind) const;
 };
 
 /// Whether its harmonics keep step with each other, which takes little work to tell.

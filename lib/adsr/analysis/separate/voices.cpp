@@ -224,13 +224,7 @@ Voices with_another_voice(const Voices& voices, std::span<const ShiftedHarmonic>
   const Separator separator(bands, times);
   const State before = separator.state_of(std::move(known));
   const double offset = separator.strongest_offset(before, farthest);
-  State after = separator.descend(separator.with_offset(before, offset));
-  if (count == 1) {
-    // A second voice turns the first one's phase to and fro, which shows on both sides of it.
-    State mirrored =
-        separator.descend(separator.with_offset(before, 2 * voices.offsets[0] - offset));
-    if (mirrored.error < after.error) after = std::move(mirrored);
-  }
+  const State after = separator.descend(separator.with_offset(before, offset));
   Voices found{{after.unknowns.offsets.begin(), after.unknowns.offsets.end()},
                {},
                std::sqrt(after.error / separator.energy()),

@@ -70,7 +70,7 @@ Json note_json(const NoteFinding& note) {
   Json matches = Json::array();
   for (const DialectMatch& match : note.matches) matches.push_back(match_json(match));
   Json modulations = Json::array();
-  for (const measure::Modulation& each : note.modulations) {
+  for (const Modulation& each : note.modulations) {
     modulations.push_back({{"kind", name_of(each.kind)},
                            {"rate", rounded(each.rate, 5)},
                            {"depth", rounded(each.depth, 3)}});

@@ -19,9 +19,9 @@ std::string in_words(const Curve& curve, Seconds time, const Adsr& adsr) {
   return curve.bend == 0 ? "linear" : fmt::format("curve {:.3g}", curve.bend);
 }
 
-std::string in_words(const measure::Modulation& modulation) {
+std::string in_words(const Modulation& modulation) {
   const std::string_view name = name_of(modulation.kind);
-  if (modulation.kind == measure::Modulation::Kind::echo) {
+  if (modulation.kind == Modulation::Kind::echo) {
     return fmt::format("{} after {}, at {:.0f}%", name,
                        readable(Seconds(1 / modulation.rate.value_or(1))), 100 * modulation.depth);
   }
@@ -109,7 +109,7 @@ std::string table(const NoteFinding& note) {
   add("sustain", fmt::format("{:.4g}", adsr.sustain), "");
   add("release", readable(adsr.release), in_words(adsr.release_curve, adsr.release, adsr));
   if (note.power != 1) add("power", fmt::format("{:.4g}", note.power), "");
-  for (const measure::Modulation& each : note.modulations) text += row("under", in_words(each));
+  for (const Modulation& each : note.modulations) text += row("under", in_words(each));
   text += fmt::format("  {:<8} {:.3f}% of the peak (RMS), at most {:.3f}%\n", "error",
                       100 * note.rms_error, 100 * note.worst_error);
   text += matches_of(note);

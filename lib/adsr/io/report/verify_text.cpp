@@ -172,7 +172,7 @@ Lines closing_lines(const VerifyReport& report) {
 std::vector<std::string_view> taken_out_of(const Alignment& alignment) {
   std::vector<std::string_view> names;
   if (alignment.is_through_voice) names.emplace_back("its voice");
-  for (const measure::Modulation::Kind kind : alignment.under) names.push_back(name_of(kind));
+  for (const Modulation::Kind kind : alignment.under) names.push_back(name_of(kind));
   return names;
 }
 

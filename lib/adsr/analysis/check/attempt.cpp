@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <optional>
+#include <tuple>
 
 #include "adsr/analysis/check/cases.h"
 #include "adsr/analysis/compare/compare.h"
@@ -32,6 +33,23 @@ Comparison with_last_conditions(const Case& given, Comparison comparison,
     comparison = require_every_stage(given.measured, given.criteria, std::move(comparison));
   return settings::with_settings_assessed(given.measured, given.criteria, std::move(comparison),
                                           budget);
+}
+
+// Many programs differ only in their limits, or in a retrigger that a single note does not show.
+bool play_alike(const model::Notes& one, const model::Notes& other, bool may_retrigger) {
+  const auto values_of = [](const Stage& stage) {
+    return std::tie(stage.name, stage.target, stage.time, stage.curve, stage.aim, stage.tau,
+                    stage.slope);
+  };
+  return std::ranges::equal(
+      one, other, [&](const model::PlayedNote& first, const model::PlayedNote& second) {
+        const Envelope& own = *first.note.envelope;
+        const Envelope& others = *second.note.envelope;
+        return std::ranges::equal(own.stages, others.stages, {}, values_of, values_of) &&
+               std::ranges::equal(own.release_stages, others.release_stages, {}, values_of,
+                                  values_of) &&
+               (!may_retrigger || own.retrigger == others.retrigger);
+      });
 }
 
 bool passes(const Cases& cases, const model::Criteria& criteria, gating::Budget budget,
@@ -100,6 +118,7 @@ std::vector<Dialect> passing_dialects(const Score& score, Role role, const Cases
   const EnvelopeSpec own = *envelope_of(score.instruments.front(), role);
   if (own.stages || own.release_stages) return {};
   std::vector<Dialect> passing;
+  std::vector<std::pair<model::Notes, bool>> tried;  // With whether they pass.
   for (const Dialect dialect : Dialect::all()) {
     if (dialect == own.like) continue;
     EnvelopeSpec changes;
@@ -107,8 +126,14 @@ std::vector<Dialect> passing_dialects(const Score& score, Role role, const Cases
     Score other = score;
     *envelope_of(other.instruments.front(), role) = overlay(own, changes);
     try {
-      if (passes(cases.for_score(other), failed.criteria, budget, blamed))
-        passing.push_back(dialect);
+      const Cases others = cases.for_score(other);
+      auto known = std::ranges::find_if(tried, [&](const auto& each) {
+        return play_alike(each.first, others.notes(), failed.notes.size() > 1);
+      });
+      if (known == tried.end())
+        known =
+            tried.emplace(known, others.notes(), passes(others, failed.criteria, budget, blamed));
+      if (known->second) passing.push_back(dialect);
     } catch (const InputError&) {
       continue;  // Its longer releases make the score's voices overlap.
     }

@@ -36,6 +36,8 @@ class Cases {
         const std::optional<Voicing>& voicing, const AgainstOptions& options);
 
   [[nodiscard]] const measure::Measured& measured() const { return measured_; }
+  /// As the score has them.
+  [[nodiscard]] const model::Notes& notes() const { return notes_; }
   [[nodiscard]] const std::vector<measure::NoteSpan>& tone_spans() const { return tone_spans_; }
 
   /// The same signal for the notes of another score, which has the same gates.

@@ -27,11 +27,11 @@ Comparison with_cause(Comparison comparison, Cause cause) {
   return comparison;
 }
 
-// Fitting for under half as long as the signal lasts, and for a short signal about half a second.
-// Past it a cause may go unnamed, but the verdict stands.
+// Fitting for under half as long as the signal lasts, and for a short signal about a fifth of a
+// second. Past it a cause may go unnamed, but the verdict stands.
 gating::Budget budget_for(const Case& given) {
   constexpr double kPointsPerSecond = 1e7;
-  constexpr double kLeastSeconds = 1.5;
+  constexpr double kLeastSeconds = 0.7;
   return {std::llround(kPointsPerSecond *
                        std::max(given.measured.end - given.measured.begin, kLeastSeconds))};
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
 #include <optional>
 #include <vector>
 
@@ -13,10 +12,6 @@
 
 namespace adsr::measure {
 namespace {
-
-double mean(std::span<const float> values) {
-  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
-}
 
 // 1 if the samples lie above `rest`, -1 if below, 0 if on both sides. Fourth powers let a short
 // note outweigh a long noise.
@@ -33,14 +28,13 @@ int side_of(std::span<const float> samples, double rest) {
 }
 
 // The side of 0, or else of a calm end of the signal, that the samples keep to.
-int polarity_of(std::span<const float> samples) {
+int polarity_of(std::span<const float> samples, float low, float high) {
   if (const int side = side_of(samples, 0); side != 0) return side;
-  const auto [low, high] = numeric::extremes(samples);
   const std::size_t count = std::min(samples.size(), samples.size() / 100 + 3);
   for (const std::span<const float> end : {samples.first(count), samples.last(count)}) {
     const auto [end_low, end_high] = numeric::extremes(end);
     if (end_high - end_low > 0.2 * (high - low)) continue;
-    if (const int side = side_of(samples, mean(end)); side != 0) return side;
+    if (const int side = side_of(samples, numeric::mean(end)); side != 0) return side;
   }
   return 0;
 }
@@ -116,7 +110,7 @@ std::optional<Rest> rest_near(const Iterator& first, const Iterator& last, doubl
   if (end - first < 4) return std::nullopt;
   // Its later half may be the foot of a slow stage.
   const std::vector<float> calm(first, first + (end - first) / 2);
-  const double level = mean(calm);
+  const double level = numeric::mean(calm);
   double squares = 0;
   for (const float sample : calm) squares += (sample - level) * (sample - level);
   return Rest{level, 1, std::sqrt(squares / static_cast<double>(calm.size()))};
@@ -135,25 +129,23 @@ bool settles_at_zero(std::span<const float> samples, double band) {
 
 }  // namespace
 
-SignalKind tell_kind(const Signal& signal, bool may_loop) {
+SignalKind tell_kind(const Signal& signal, float low, float high, bool may_loop) {
   constexpr std::size_t kFewestPeriods = 4;
-  const auto [low, high] = numeric::extremes(signal.samples);
   const double margin = std::min(12 * numeric::white_noise(signal.samples) / (high - low), 0.6);
   const std::vector<double> swings = swings_about_rest(signal, low, high, margin);
   if (are_of_tone(swings, kFewestPeriods) || (!may_loop && oscillates(signal, low, high, margin)))
     return SignalKind::audio;
   // A sound without pitch is as wide as its own margin.
   const bool is_smooth = margin < 0.1 && swings.size() < 2;
-  return is_smooth || dwells(signal, low, high) || polarity_of(signal.samples) != 0
+  return is_smooth || dwells(signal, low, high) || polarity_of(signal.samples, low, high) != 0
              ? SignalKind::control
              : SignalKind::audio;
 }
 
-Rest find_rest(std::span<const float> samples) {
-  const auto [low, high] = numeric::extremes(samples);
+Rest find_rest(std::span<const float> samples, float low, float high) {
   const double range = static_cast<double>(high) - low;
   const double noise = likeliest_control_noise(samples, low, high);
-  double polarity = polarity_of(samples) < 0 ? -1 : 1;
+  double polarity = polarity_of(samples, low, high) < 0 ? -1 : 1;
   const double band = std::min(10 * noise, range / 2) + 1e-6 * range;
   // A signal that begins and ends at its far extreme, as one from -5 V up to -1 V, rests there.
   // But one that settles at 0 in between was only caught while its gate was high.

@@ -7,7 +7,8 @@
 namespace adsr::measure {
 
 /// Audio swings to both sides of its rest; a control signal stays on one. It must not be constant.
-SignalKind tell_kind(const Signal& signal, bool may_loop);
+/// `low` and `high` are its extremes.
+SignalKind tell_kind(const Signal& signal, float low, float high, bool may_loop);
 
 /// Where a control signal lies while its envelope is idle.
 struct Rest {
@@ -21,6 +22,6 @@ struct Rest {
 inline constexpr const char* kNoNoteStandsOut =
     "the signal is silent but for steady noise: no note stands out of it";
 
-Rest find_rest(std::span<const float> samples);
+Rest find_rest(std::span<const float> samples, float low, float high);
 
 }  // namespace adsr::measure

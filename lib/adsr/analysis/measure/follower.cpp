@@ -69,7 +69,7 @@ SignalKind kind_of(const Signal& signal, std::optional<SignalKind> given, bool m
   const auto [low, high] = numeric::extremes(signal.samples);
   if (low == high) throw InputError(fmt::format("the signal is silent: every sample is {}", low));
   if (std::max(-low, high) > 1e18F) throw InputError("its samples pass the limit of 1e18");
-  return given ? *given : tell_kind(signal, may_loop);
+  return given ? *given : tell_kind(signal, low, high, may_loop);
 }
 
 Follower::Follower(const Signal& signal, SignalKind kind, std::optional<double> rest)
@@ -79,8 +79,8 @@ Follower::Follower(const Signal& signal, SignalKind kind, std::optional<double> 
     if (rest) overview_.noise.floor = *rest * *rest;
     return;
   }
-  rest_ = find_rest(signal.samples);
   const auto [low, high] = numeric::extremes(signal.samples);
+  rest_ = find_rest(signal.samples, low, high);
   if (rest_.noise == 0) fine_step_ = rounding_step(signal.samples, high - low);
   if (rest) rest_ = {*rest, high - *rest >= *rest - low ? 1.0 : -1.0, rest_.noise, 0, true};
   std::vector<float> levels = signal.samples;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
 #include <vector>
 
 #include "adsr/analysis/measure/pitch.h"
@@ -15,12 +14,8 @@ namespace {
 constexpr double kForever = std::numeric_limits<double>::infinity();
 constexpr std::size_t kFewestForDeviation = 256;  // Values, which give it to about a tenth.
 
-double mean_of(std::span<const float> values) {
-  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
-}
-
 double power_of(std::span<const float> samples) {
-  const double mean = mean_of(samples);
+  const double mean = numeric::mean(samples);
   double sum = 0;
   for (const float sample : samples) sum += (sample - mean) * (sample - mean);
   return sum / static_cast<double>(samples.size());
@@ -66,7 +61,7 @@ double noise_of_averages(std::span<const float> samples, double white) {
   const auto lead = std::span(samples.begin(), note);
   std::vector<float> averages;
   for (std::size_t first = 0; first + kAveraged <= lead.size(); first += kAveraged) {
-    averages.push_back(static_cast<float>(mean_of(lead.subspan(first, kAveraged))));
+    averages.push_back(static_cast<float>(numeric::mean(lead.subspan(first, kAveraged))));
   }
   if (note == samples.end() || averages.size() < kFewestForDeviation) return 0;
   return numeric::white_noise(averages) * std::sqrt(kAveraged);
@@ -101,8 +96,8 @@ double stair_height(std::span<const float> samples, double range) {
 // The mean of levels that neither rise nor fall.
 std::optional<double> steady_level(std::span<const float> levels) {
   const std::size_t half = levels.size() / 2;
-  const double early = mean_of(levels.first(half));
-  const double late = mean_of(levels.last(half));
+  const double early = numeric::mean(levels.first(half));
+  const double late = numeric::mean(levels.last(half));
   if (std::max(early, late) > 1.25 * std::min(early, late)) return std::nullopt;
   return (early + late) / 2;
 }

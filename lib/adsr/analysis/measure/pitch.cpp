@@ -21,7 +21,7 @@ struct Peak {
 // The correlation of the chunk with itself at lags up to half its length, from -1 to 1.
 std::vector<double> correlate(std::span<const float> chunk, std::size_t transform_size) {
   const std::size_t size = chunk.size();
-  const double mean = std::accumulate(chunk.begin(), chunk.end(), 0.0) / static_cast<double>(size);
+  const double mean = numeric::mean(chunk);
   std::vector<double> values(size);
   std::vector<double> energy(size + 1);
   for (std::size_t i = 0; i < size; ++i) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <queue>
 
 namespace adsr::numeric {
@@ -60,6 +61,10 @@ std::vector<std::size_t> find_knots(std::span<const float> levels, std::size_t m
   }
   std::ranges::sort(knots);
   return knots;
+}
+
+double mean(std::span<const float> values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
 std::pair<float, float> extremes(std::span<const float> values) {

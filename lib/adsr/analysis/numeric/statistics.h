@@ -11,6 +11,9 @@ namespace adsr::numeric {
 /// Up to `most` rising indices, with the first and the last, whose polyline follows the levels.
 std::vector<std::size_t> find_knots(std::span<const float> levels, std::size_t most);
 
+/// Of one value or more.
+double mean(std::span<const float> values);
+
 /// The lowest and the highest of one value or more.
 std::pair<float, float> extremes(std::span<const float> values);
 

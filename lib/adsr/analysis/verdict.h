@@ -80,8 +80,8 @@ struct Alignment {
 /// What a probe shows that a synth does on one kind of gate event.
 struct ProbedHabit {
   enum class Unknown : std::uint8_t { unusual, not_probed, not_judged, held_note_fails };
-  std::vector<Habit>
-      alike{};  ///< Each accounts for all cases. The one that was asked for is first.
+  /// Each of these accounts for all cases. The one that was asked for is first.
+  std::vector<Habit> alike{};
   Unknown why_unknown = Unknown::unusual;  ///< If there is none.
 };
 

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "adsr/analysis/check/cases.h"
-#include "adsr/analysis/check/tone_readings.h"
+#include "adsr/analysis/check/tone_levels.h"
 #include "adsr/analysis/compare/corner.h"
 #include "adsr/analysis/probe/check.h"
 #include "adsr/core/text.h"
@@ -86,21 +86,21 @@ SignalCheck check_of(const Score& score, const Cases& cases, Attempt attempt,
   return {std::move(verdict), cases.measured(), std::move(comparison)};
 }
 
-// A tone under one reading of its level. Its parts refer to each other.
+// A tone under one of the levels that may hold its envelope. Its parts refer to each other.
 struct ToneTrial {
-  const ToneReading& reading;
+  const ToneLevel& level;
   measure::Follower follower;
   Cases cases;
   Attempt attempt;
 
-  ToneTrial(const Score& score, const Signal& signal, const ToneReading& given,
+  ToneTrial(const Score& score, const Signal& signal, const ToneLevel& given,
             const AgainstOptions& options)
-      : reading(given),
+      : level(given),
         follower(given.follower_of(signal)),
         cases(score, follower, given.voicing, options),
         attempt(best_attempt(cases, criteria_for(options, SignalKind::audio, signal.rate))) {}
 
-  // A probe's later cases may fail under any reading.
+  // A probe's later cases may fail under any level.
   [[nodiscard]] bool shows_envelope(const AgainstOptions& options) const {
     return options.probe
                ? probe::passes_held_note(attempt.given, attempt.comparison, *options.probe)
@@ -109,34 +109,34 @@ struct ToneTrial {
 };
 
 SignalCheck check_tone(const Score& score, const Signal& signal, const AgainstOptions& options) {
-  const ToneReading as_measured;
+  const ToneLevel as_measured;
   auto best = std::make_unique<ToneTrial>(score, signal, as_measured, options);
   if (best->shows_envelope(options) && is_steady(best->follower, best->cases.tone_spans())) {
     return check_of(score, best->cases, std::move(best->attempt), options);
   }
-  const ToneReadings readings = tone_readings(score, signal, options);
-  if (readings.rules_out_measured) best.reset();
-  for (const ToneReading& reading : readings.likeliest_first) {
-    auto trial = std::make_unique<ToneTrial>(score, signal, reading, options);
+  const ToneLevels levels = tone_levels(score, signal, options);
+  if (levels.rules_out_measured) best.reset();
+  for (const ToneLevel& level : levels.likeliest_first) {
+    auto trial = std::make_unique<ToneTrial>(score, signal, level, options);
     const Comparison& comparison = trial->attempt.comparison;
     const bool passes = comparison.ok();
-    if (!passes && reading.voicing && !reading.voicing->is_likely) continue;
+    if (!passes && level.voicing && !level.voicing->is_likely) continue;
     if (!best || comparison.right_until() > best->attempt.comparison.right_until() || passes)
       best = std::move(trial);
     if (passes) break;
   }
   best->attempt.given.criteria.level_uncertainty +=
-      &best->reading == &as_measured ? readings.measured_uncertainty : best->reading.uncertainty;
+      &best->level == &as_measured ? levels.measured_uncertainty : best->level.uncertainty;
   // A cause that is fitted to a level which is not the envelope would mislead.
   AgainstOptions asked = options;
-  asked.explains &= best->reading.is_sure || !readings.hides_envelope;
+  asked.explains &= best->level.is_sure || !levels.hides_envelope;
   SignalCheck check = check_of(score, best->cases, std::move(best->attempt), asked);
   Verdict& verdict = check.verdict;
   if (verdict.alignment) {
-    verdict.alignment->is_through_voice = best->reading.voicing.has_value();
-    verdict.alignment->under = best->reading.under;
+    verdict.alignment->is_through_voice = best->level.voicing.has_value();
+    verdict.alignment->under = best->level.under;
   }
-  if (!best->reading.is_sure && readings.is_unsteady)
+  if (!best->level.is_sure && levels.is_unsteady)
     verdict.warnings.emplace_back(warning::UnsteadyHarmonics{});
   return check;
 }
@@ -145,7 +145,7 @@ SignalCheck check_tone(const Score& score, const Signal& signal, const AgainstOp
 
 void require_one_voice(const Score& score, Role role) {
   const Notes notes = played_notes(score, role);
-  compare::require_sound(sections_of(notes, {.time = {}, .rate = kDefaultRate}));
+  compare::require_sound(sections_of(notes));
 }
 
 SignalCheck verify_against(const Score& score, const Signal& signal,

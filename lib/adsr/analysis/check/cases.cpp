@@ -76,7 +76,7 @@ Cases::Cases(const Score& score, const measure::Follower& follower,
   if (finds_gates_) {
     for (const measure::NoteSpan& span : tone_spans_) starts.push_back(span.onset + window);
   } else {
-    const auto curve = sections_of(notes_, {.time = {}, .rate = signal_->rate});
+    const auto curve = sections_of(notes_);
     tone_offset_ = voicing ? voicing->offset
                            : tone_spans_.front().onset + window -
                                  first_time_at(curve, std::numeric_limits<double>::min());

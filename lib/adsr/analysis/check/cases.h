@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "adsr/analysis/check/against.h"
-#include "adsr/analysis/check/tone_readings.h"
+#include "adsr/analysis/check/tone_levels.h"
 #include "adsr/analysis/explain/explain.h"
 #include "adsr/analysis/measure/follower.h"
 #include "adsr/analysis/measure/note_spans.h"

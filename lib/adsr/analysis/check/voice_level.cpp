@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "adsr/analysis/check/cases.h"
-#include "adsr/analysis/check/tone_readings.h"
+#include "adsr/analysis/check/tone_levels.h"
 #include "adsr/analysis/measure/amplitude.h"
 #include "adsr/analysis/measure/noise.h"
 #include "adsr/analysis/numeric/statistics.h"
@@ -181,10 +181,10 @@ double power_in_silence(const Signal& signal, const Voicing& voicing) {
 double take_out_voice(measure::Measured& measured, const measure::Follower& follower,
                       const Voicing& voicing) {
   constexpr double kAudible = 1e-3;  // Of the envelope's peak.
-  constexpr double kFaintest =
-      0.05;  // Of the voice's usual level. Less would magnify any error too much.
+  // A share of the voice's usual level. Dividing by less would magnify any error too much.
+  constexpr double kFaintest = 0.05;
   const model::Notes notes = played_notes(voicing.score, Role::amplitude);
-  const auto curve = sections_of(notes, {.time = {}, .rate = measured.rate});
+  const auto curve = sections_of(notes);
   const double peak = highest_level(curve);
   std::vector<std::vector<VoicePoint>> all;
   VoicePoint energy{};

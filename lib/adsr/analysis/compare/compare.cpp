@@ -18,7 +18,7 @@ using measure::Reading;
 constexpr double kForever = std::numeric_limits<double>::infinity();
 
 // Every point under one placement, up to the end of the section with the first fault.
-struct Walk {
+struct LevelWalk {
   model::Placement placement;
   std::vector<LevelErrors> errors{};
   double right_until = -kForever;
@@ -42,12 +42,12 @@ class Comparer {
   }
 
   // Only placements that are right for longer than `right_until` are searched for.
-  [[nodiscard]] Walk settle(double right_until) const {
+  [[nodiscard]] LevelWalk settle(double right_until) const {
     if (criteria_.placement) return walk(*criteria_.placement);
-    Walk best;
+    LevelWalk best;
     const Estimator* own = &estimators_.front();
     for (const Estimator& estimator : estimators_) {
-      Walk found = walk(estimator.refined(start_for(estimator), curve_.size()));
+      LevelWalk found = walk(estimator.refined(start_for(estimator), curve_.size()));
       if (!found.passes()) {
         found = search(estimator, std::move(found), std::max(right_until, best.right_until));
       }
@@ -60,7 +60,7 @@ class Comparer {
     return best.right_until > right_until ? realign_before_fault(*own, std::move(best)) : best;
   }
 
-  [[nodiscard]] Comparison judge(Walk walk) const {
+  [[nodiscard]] Comparison judge(LevelWalk walk) const {
     Judge judge(given_.measured, criteria_, walk.placement, walk.placement.offset > latest_whole_);
     std::vector<LevelErrors>& errors = walk.errors;
     while (errors.size() < curve_.size()) {
@@ -101,8 +101,8 @@ class Comparer {
     return given_.hint && given_.hint->gain * rough.gain > 0 ? *given_.hint : rough;
   }
 
-  [[nodiscard]] Walk walk(const model::Placement& placement) const {
-    Walk found{placement};
+  [[nodiscard]] LevelWalk walk(const model::Placement& placement) const {
+    LevelWalk found{placement};
     found.right_until = placement.offset > latest_whole_ ? given_.measured.end : kForever;
     for (std::size_t i = 0; i < curve_.size(); ++i) {
       const std::optional<Departure> first =
@@ -115,10 +115,11 @@ class Comparer {
   }
 
   // Searches on a few readings, walks all points under the result, and adds what that turns up.
-  [[nodiscard]] Walk search(const Estimator& estimator, Walk best, double right_until) const {
+  [[nodiscard]] LevelWalk search(const Estimator& estimator, LevelWalk best,
+                                 double right_until) const {
     constexpr int kMostRounds = 24;
     std::vector<Reading> readings = estimator.readings(best.placement.offset, 0, curve_.size());
-    Walk last = best;
+    LevelWalk last = best;
 
     for (int round = 0; round < kMostRounds && !best.passes(); ++round) {
       if (const LevelErrors& errors = last.errors.back(); errors.first && errors.worst)
@@ -143,7 +144,8 @@ class Comparer {
 
   // The longest placement uses up every tolerance to gain a few samples. One that suits the stages
   // before the fault has plainer numbers, and shows where that fault begins.
-  [[nodiscard]] Walk realign_before_fault(const Estimator& estimator, Walk longest) const {
+  [[nodiscard]] LevelWalk realign_before_fault(const Estimator& estimator,
+                                               LevelWalk longest) const {
     const std::size_t failing = longest.errors.size() - (longest.errors.back().first ? 1 : 0);
     const model::Section& section = curve_[std::min(failing, curve_.size() - 1)];
     const bool has_risen =
@@ -153,19 +155,19 @@ class Comparer {
     constexpr double kNearly = 0.2;
     const double near =
         longest.right_until - (std::isfinite(section.length()) ? kNearly * section.length() : 0);
-    const auto suits = [&](const Walk& plain, bool is_proven) {
+    const auto suits = [&](const LevelWalk& plain, bool is_proven) {
       const double enough = has_risen   ? stage_begins
                             : is_proven ? near
                                         : std::max(near, stage_begins);
       return plain.right_until >= std::min(longest.right_until, enough) - section.time_tolerance;
     };
     if (given_.hint && given_.hint->gain * longest.placement.gain > 0) {
-      Walk hinted = walk(estimator.refined(*given_.hint, 0));
+      LevelWalk hinted = walk(estimator.refined(*given_.hint, 0));
       if (suits(hinted, given_.is_hint_proven)) return hinted;
     }
     for (const model::Placement& start : {start_for(estimator), longest.placement}) {
       for (const std::size_t end : {failing, failing - std::min<std::size_t>(failing, 1)}) {
-        Walk plain = walk(estimator.refined(start, end));
+        LevelWalk plain = walk(estimator.refined(start, end));
         if (suits(plain, false)) return plain;
       }
     }
@@ -193,7 +195,7 @@ Comparison compare(const Case& given) {
 
 std::optional<Comparison> compare_if_near(const Case& given) {
   const Comparer comparer(given);
-  Walk walk = comparer.settle(given.measured.end);
+  LevelWalk walk = comparer.settle(given.measured.end);
   if (!walk.passes()) return {};
   return comparer.judge(std::move(walk));
 }

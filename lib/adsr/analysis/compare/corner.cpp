@@ -14,8 +14,8 @@ namespace {
 
 using measure::Reading;
 
-constexpr int kFewestCells = 3;
-constexpr double kMostCells = 8;
+constexpr int kFewestReadings = 3;
+constexpr double kMostReadings = 8;
 constexpr double kMostSteps = 128;  // Of a search to each side, in quarters of the shorter section.
 
 constexpr double kSlopeStep = 1e-4;  // Of a section or its time constant, to take a slope over.
@@ -166,7 +166,7 @@ class CornerSearch {
   [[nodiscard]] double jump() const { return sides_[0].level - sides_[1].level; }
 
   [[nodiscard]] bool has_corner() const {
-    if (shorter_ < 2 * guard_ + kFewestCells / trace_.rate) return false;
+    if (shorter_ < 2 * guard_ + kFewestReadings / trace_.rate) return false;
     const model::Section& left = *sides_[0].section;
     const model::Section& right = *sides_[1].section;
     if (left.changes_gain || right.changes_gain) return false;
@@ -191,8 +191,8 @@ class CornerSearch {
                           : std::min(left.level_tolerance, kControlLevelTolerance) / 10);
   }
 
-  [[nodiscard]] std::optional<SidePoint> cell_between(const Side& side, double first, double last,
-                                                      double lateness) const {
+  [[nodiscard]] std::optional<SidePoint> point_between(const Side& side, double first, double last,
+                                                       double lateness) const {
     // The mean of whole blocks is the same wherever their edges are.
     const std::optional<Reading> reading =
         criteria_.block == 1
@@ -201,7 +201,7 @@ class CornerSearch {
     if (!reading) return {};
     const double time = reading->time - placement_.offset - lateness;
     const double wanted = level_at({side.section, 1}, time, reading->smoothing);
-    // Neighbouring cells of few points share their noise.
+    // Neighbouring readings of few points share their noise.
     const double sharing =
         std::sqrt(std::max(trace_.noise.shared_by / ((last - first) * trace_.rate), 1.0));
     const double margin = sharing * placement_.level_margin(reading->value, reading->margin) +
@@ -217,26 +217,26 @@ class CornerSearch {
     const double farthest =
         std::min({reach + guard_, 0.8 * section.length() - guard_, at_hand - trace_.window});
     const double nearest = guard_ + (farthest - guard_) / 4;
-    const double shortest_cell = std::max(1 / trace_.rate, block_) * (1 + 1e-9);
-    const int cells =
-        static_cast<int>(std::clamp((farthest - nearest) / shortest_cell, 0.0, kMostCells));
+    const double shortest = std::max(1 / trace_.rate, block_) * (1 + 1e-9);
+    const int count =
+        static_cast<int>(std::clamp((farthest - nearest) / shortest, 0.0, kMostReadings));
     // The rest level stands in for silence that is not there, or that a root would blow up.
     const bool is_silent = section.arc.is_flat() && side.level == 0;
-    if (is_silent && (cells < kFewestCells || placement_.is_power || power_ != 1)) {
+    if (is_silent && (count < kFewestReadings || placement_.is_power || power_ != 1)) {
       const bool is_known = !trace_.noise.exists() || placement_.is_power;
       const double silence = std::min(reach / 4, section.length() / 2);  // A note may follow.
       return SideFit{
           {0, 1, 0, is_known ? 0 : raw(criteria_.level)}, silence + guard_, reach + guard_};
     }
     std::vector<SidePoint> points;
-    points.reserve(static_cast<std::size_t>(cells));
+    points.reserve(static_cast<std::size_t>(count));
     const double begin = corner + (side.direction < 0 ? -farthest : nearest);
-    const double width = (farthest - nearest) / std::max(cells, 1);
-    for (int i = 0; i < cells; ++i) {
-      const auto cell = cell_between(side, begin + i * width, begin + (i + 1) * width, lateness);
-      if (cell) points.push_back(*cell);
+    const double width = (farthest - nearest) / std::max(count, 1);
+    for (int i = 0; i < count; ++i) {
+      const auto point = point_between(side, begin + i * width, begin + (i + 1) * width, lateness);
+      if (point) points.push_back(*point);
     }
-    if (points.size() < kFewestCells) return {};
+    if (points.size() < kFewestReadings) return {};
     const SideShape result = shape_through(points);
     // Another height is another stage's, or that of a signal whose levels fail by themselves.
     if (!(result.height > 0.5 && result.height < 2)) return {};
@@ -265,7 +265,7 @@ class CornerSearch {
     std::optional<Corner> best;
     for (double reach = std::min(kLongestSide * shorter_,
                                  std::max(finite_length(sides_[0]), finite_length(sides_[1])));
-         reach * trace_.rate > kFewestCells; reach /= 3) {
+         reach * trace_.rate > kFewestReadings; reach /= 3) {
       const std::optional<Corner> found = settle(best ? best->lateness : lateness, reach);
       // Under noise, fewer points only get worse from here. A wrong shape may get worse first.
       const bool is_worse = best && found && found->uncertainty > 2 * best->uncertainty;
@@ -325,11 +325,11 @@ class CornerSearch {
     double stray = 0;
     for (double far = fit.nearest; far / 2 > guard_ + 1 / trace_.rate; far /= 2) {
       const double begin = due_ + lateness + (side.direction < 0 ? -far : far / 2);
-      const std::optional<SidePoint> cell = cell_between(side, begin, begin + far / 2, lateness);
-      if (!cell) continue;
+      const std::optional<SidePoint> point = point_between(side, begin, begin + far / 2, lateness);
+      if (!point) continue;
       const double miss =
-          std::abs(cell->level - fit.shape.at_corner - fit.shape.height * cell->rise);
-      stray = std::max(stray, miss - cell->margin - fit.shape.uncertainty);
+          std::abs(point->level - fit.shape.at_corner - fit.shape.height * point->rise);
+      stray = std::max(stray, miss - point->margin - fit.shape.uncertainty);
     }
     return stray;
   }

@@ -9,9 +9,7 @@
 
 namespace adsr::compare {
 
-// Where a signal's samples put the boundary between two stages.
-
-/// In seconds.
+/// Where the samples put the boundary between two stages, in seconds.
 struct Corner {
   double lateness;     ///< After the instant that the equations give.
   double uncertainty;  ///< What noise, rounding and a wrong shape could add to it, at most.

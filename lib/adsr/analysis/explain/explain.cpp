@@ -27,7 +27,7 @@ Comparison with_cause(Comparison comparison, Cause cause) {
   return comparison;
 }
 
-// Fitting for under half as long as the signal lasts, and for a short signal about a fifth of a
+// Fitting for about a third as long as the signal lasts, and for a short signal about a fifth of a
 // second. Past it a cause may go unnamed, but the verdict stands.
 gating::Budget budget_for(const Case& given) {
   constexpr double kPointsPerSecond = 1e7;
@@ -181,7 +181,7 @@ class Explainer {
   }
 
   std::optional<Comparison> by_blocks() const {
-    const std::optional<Blocks> blocks = find_blocks(given_.measured, failed_);
+    const std::optional<BlockGrid> blocks = find_blocks(given_.measured, failed_);
     if (!blocks || blocks->frames <= given_.criteria.block) return {};
     Criteria criteria = lenient_;
     criteria.block = blocks->frames;

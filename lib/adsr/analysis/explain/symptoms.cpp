@@ -114,8 +114,8 @@ std::optional<Cause> describe_shape(const measure::Measured& measured,
                            Seconds(worst->reading.time - measured.begin), true};
 }
 
-std::optional<Blocks> find_blocks(const measure::Measured& measured,
-                                  const compare::Comparison& failed) {
+std::optional<BlockGrid> find_blocks(const measure::Measured& measured,
+                                     const compare::Comparison& failed) {
   constexpr std::size_t kMostGaps = 256;
   constexpr std::size_t kCertainGaps = 8;
   constexpr Frame kLongestBlock = 8192;
@@ -156,11 +156,11 @@ std::optional<Blocks> find_blocks(const measure::Measured& measured,
       balance += section.length() * (section.length() > 2 * seconds ? 1 : -1);
   }
   if (balance <= 0) return {};
-  if (exact >= kCertainGaps) return Blocks{frames, true};
+  if (exact >= kCertainGaps) return BlockGrid{frames, true};
   const bool is_stage = std::ranges::any_of(failed.curve, [&](const Section& section) {
     return std::abs(section.length() - seconds) <= section.time_tolerance;
   });
-  return exact > 1 && !is_stage ? std::optional(Blocks{frames, false}) : std::nullopt;
+  return exact > 1 && !is_stage ? std::optional(BlockGrid{frames, false}) : std::nullopt;
 }
 
 std::optional<Cause> describe_residue(const measure::Measured& measured,

@@ -12,13 +12,13 @@ namespace adsr::explain {
 std::optional<double> find_click(const measure::Measured& measured, double tolerance);
 
 /// A control signal that is computed every so many frames, and held or joined by lines.
-struct Blocks {
+struct BlockGrid {
   Frame frames;
   bool is_certain;  ///< So many in a row that no envelope's own corners would look like it.
 };
 
-std::optional<Blocks> find_blocks(const measure::Measured& measured,
-                                  const compare::Comparison& failed);
+std::optional<BlockGrid> find_blocks(const measure::Measured& measured,
+                                     const compare::Comparison& failed);
 
 /// For a fault in or after a release, where the level then stays off 0 until the next note.
 std::optional<Cause> describe_residue(const measure::Measured& measured,

@@ -13,13 +13,14 @@ namespace {
 using model::Notes;
 
 // The faulty note with its neighbours, and what is free in every fit of them.
-struct Scene {
+struct FaultFit {
   gating::NoteProblem problem;
   measure::Outline outline;
   std::vector<gating::Unknown> free{};
 };
 
-Scene scene_of(const compare::Case& given, const compare::Comparison& failed, std::size_t note) {
+FaultFit fit_around(const compare::Case& given, const compare::Comparison& failed,
+                    std::size_t note) {
   const Notes& notes = failed.notes;
   const measure::Measured& measured = given.measured;
   const double offset = failed.placement.offset;
@@ -35,51 +36,52 @@ Scene scene_of(const compare::Case& given, const compare::Comparison& failed, st
                   measured);
   const auto heard =
       std::span(notes).first(end).subspan(first - std::min(first, gating::kNotesBefore));
-  Scene scene{{{heard.begin(), heard.end()}, given.criteria, outline.readings, failed.placement},
-              outline};
+  FaultFit around{
+      {{heard.begin(), heard.end()}, given.criteria, outline.readings, failed.placement}, outline};
   const reference::Note& gate = notes[note].note;
   if (given.criteria.has_found_gates) {
-    scene.free = {
+    around.free = {
         gating::note_off(notes[note], {gate.start + gate.duration}, outline, offset, measured.rate),
         gating::note_on(note, {gate.start}, measured.rate)};
   } else if (first == 0) {
-    scene.free = {gating::common_slip(kNever.count(), measured.rate)};
+    around.free = {gating::common_slip(kNever.count(), measured.rate)};
   }
-  return scene;
+  return around;
 }
 
-struct Fitted {
+struct Proposal {
   WrongSettings wrong;
   double error;
 };
 
-Fitted fit_suspects(const Scene& scene, const Suspects& suspects, bool shifts) {
+Proposal fit_suspects(const FaultFit& around, const Suspects& suspects, bool shifts) {
   std::vector<gating::Unknown> own;
   for (const settings::Suspect& setting : suspects) own.push_back(setting.unknown);
   std::vector<gating::Unknown> unknowns = own;
-  unknowns.insert(unknowns.end(), scene.free.begin(), scene.free.end());
-  gating::NoteFit best = fit_notes(scene.problem, unknowns);
+  unknowns.insert(unknowns.end(), around.free.begin(), around.free.end());
+  gating::NoteFit best = fit_notes(around.problem, unknowns);
   // Beside other changes, a setting may no longer show, and the fit then leaves it anywhere.
   for (std::size_t i = 0; i < suspects.size() && suspects.size() > 1; ++i) {
     std::vector<double> values = best.values;
     values[i] = suspects[i].asked();
-    gating::NoteFit plainer = evaluate(scene.problem, unknowns, values);
+    gating::NoteFit plainer = evaluate(around.problem, unknowns, values);
     if (plainer.error <= best.error + gating::kExactFit) best = std::move(plainer);
   }
-  Fitted fitted{{[own, best](Notes& notes) { notes = applied(std::move(notes), own, best.values); },
-                 best.placement,
-                 {}},
-                best.error};
+  Proposal proposal{
+      {[own, best](Notes& notes) { notes = applied(std::move(notes), own, best.values); },
+       best.placement,
+       {}},
+      best.error};
   // In a stage that a gate cuts, a bend or a level can do just what a time does. The time is
   // likelier.
-  if (!suspects.front().is_time) fitted.error = 2 * fitted.error + 0.1;
-  if (shifts) fitted.wrong.placement.offset += best.values.back();
+  if (!suspects.front().is_time) proposal.error = 2 * proposal.error + 0.1;
+  if (shifts) proposal.wrong.placement.offset += best.values.back();
   for (std::size_t i = 0; i < suspects.size(); ++i) {
     settings::Blame finding = suspects[i].blame(best.values[i]);
     if (finding.is_large || suspects.size() == 1)
-      fitted.wrong.findings.push_back(std::move(finding));
+      proposal.wrong.findings.push_back(std::move(finding));
   }
-  return fitted;
+  return proposal;
 }
 
 }  // namespace
@@ -90,23 +92,23 @@ void try_wrong_settings(const compare::Case& given, const compare::Comparison& f
   constexpr std::size_t kMostSections = 2000;  // Of a loop; each step of a fit traces them all.
   constexpr std::size_t kMostOffered = 2;      // Of each group.
   const std::size_t index = std::max<std::size_t>(faulty_section(given.measured, failed), 1);
-  Scene scene = scene_of(given, failed, failed.curve[index].note);
-  scene.problem.budget = &budget;
-  if (scene.outline.readings.empty() ||
-      sections_of(scene.problem.notes, given.criteria).size() > kMostSections) {
+  FaultFit around = fit_around(given, failed, failed.curve[index].note);
+  around.problem.budget = &budget;
+  if (around.outline.readings.empty() ||
+      sections_of(around.problem.notes, given.criteria).size() > kMostSections) {
     return;
   }
-  const bool shifts = !given.criteria.has_found_gates && !scene.free.empty();
+  const bool shifts = !given.criteria.has_found_gates && !around.free.empty();
   for (const std::vector<Suspects>& group :
-       suspects_for(failed.notes, failed.curve, index, given.criteria, scene.outline,
+       suspects_for(failed.notes, failed.curve, index, given.criteria, around.outline,
                     failed.placement.offset)) {
-    std::vector<Fitted> fits;
+    std::vector<Proposal> fits;
     fits.reserve(group.size());
-    for (const Suspects& suspects : group) fits.push_back(fit_suspects(scene, suspects, shifts));
+    for (const Suspects& suspects : group) fits.push_back(fit_suspects(around, suspects, shifts));
     if (budget.is_spent()) return;
-    std::erase_if(fits, [](const Fitted& each) { return each.wrong.findings.empty(); });
-    std::ranges::stable_sort(fits, {}, &Fitted::error);
-    for (const Fitted& each : std::span(fits).first(std::min(fits.size(), kMostOffered))) {
+    std::erase_if(fits, [](const Proposal& each) { return each.wrong.findings.empty(); });
+    std::ranges::stable_sort(fits, {}, &Proposal::error);
+    for (const Proposal& each : std::span(fits).first(std::min(fits.size(), kMostOffered))) {
       if (accept(each.wrong)) return;
     }
   }

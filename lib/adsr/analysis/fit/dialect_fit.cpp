@@ -115,11 +115,11 @@ bool has_same_stages(Dialect one, Dialect other) {
          first.release.stages == second.release.stages;
 }
 
-bool retriggers_as(Dialect dialect, Entry entry) {
+bool retriggers_as(Dialect dialect, Takeover takeover) {
   const std::optional<Retrigger> mode = dialect::entry_of(dialect).retrigger;
   // A program with a voice for each note may be played one at a time, and any in several voices.
-  if (!mode || entry == Entry::silence || entry == Entry::overlap) return true;
-  return (mode == Retrigger::zero) == (entry == Entry::zero);
+  if (!mode || takeover == Takeover::silence || takeover == Takeover::overlap) return true;
+  return (mode == Retrigger::zero) == (takeover == Takeover::zero);
 }
 
 }  // namespace
@@ -147,7 +147,7 @@ Matches find_matches(const FitInput& input, const EnvelopeFit& plain,
   const double plain_rms = objective.rms_of(objective.evaluate(plain.model));
   std::vector<Match> tried;
   for (const Dialect dialect : dialects) {
-    if (!retriggers_as(dialect, plain.model.entry)) continue;
+    if (!retriggers_as(dialect, plain.model.takeover)) continue;
     const auto twin = std::ranges::find_if(tried, [dialect](const Match& match) {
       return has_same_stages(match.model.like.value_or(dialect), dialect);
     });

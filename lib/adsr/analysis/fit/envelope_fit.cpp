@@ -168,7 +168,7 @@ std::optional<EnvelopeFit> as_repeat(const FitInput& input, const EnvelopeFit& a
   constexpr double kExact = 1e-4;    // Of the peak.
   constexpr double kUnderNoise = 0.1;
   NoteModel model = alike.model;
-  if (model.entry != guess.entry || model.has_attack != guess.has_attack ||
+  if (model.takeover != guess.takeover || model.has_attack != guess.has_attack ||
       model.has_release != guess.has_release || model.decay_form == Decay::cut ||
       model.is_start_known != guess.is_start_known) {
     return {};

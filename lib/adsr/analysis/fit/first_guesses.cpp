@@ -70,7 +70,7 @@ void add_falls(NoteModel& model, Strokes strokes) {
 
 NoteModel model_of(Strokes strokes, const FitInput& input) {
   NoteModel model{.rest = input.rest};
-  model.entry = input.earlier != nullptr ? input.entries.front() : Entry::silence;
+  model.takeover = input.earlier != nullptr ? input.takeovers.front() : Takeover::silence;
   takes(strokes, Move::rest);
   const Stroke first = strokes.front();
   model.start = first.begin;
@@ -132,8 +132,8 @@ std::vector<NoteModel> first_guesses(const FitInput& input, const PiecewiseFit& 
   }
   for (NoteModel& guess : guesses) guess = with_what_is_known(guess, input);
   for (std::size_t i = 0, count = guesses.size(); i < count && input.earlier != nullptr; ++i) {
-    for (const Entry entry : input.entries.subspan(1)) {
-      guesses.emplace_back(NoteModel(guesses[i])).entry = entry;
+    for (const Takeover takeover : input.takeovers.subspan(1)) {
+      guesses.emplace_back(NoteModel(guesses[i])).takeover = takeover;
     }
   }
   return guesses;

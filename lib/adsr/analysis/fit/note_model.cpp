@@ -108,15 +108,15 @@ ModelCurve::ModelCurve(const NoteModel& model, const ModelCurve* earlier) : star
   if (envelope.retrigger == Retrigger::zero) envelope.retrigger = Retrigger::level;
   envelope_ = std::make_shared<const Envelope>(std::move(envelope));
   const bool takes_over =
-      earlier != nullptr && (model.entry == Entry::level || model.entry == Entry::zero);
+      earlier != nullptr && (model.takeover == Takeover::level || model.takeover == Takeover::zero);
   model::Notes notes;
-  if (takes_over && model.entry == Entry::level) {
+  if (takes_over && model.takeover == Takeover::level) {
     const double level = std::min(earlier->at(start_) / model.gain, 1.0);
     notes.push_back(held_at(std::pow(level, 1 / model.power), start_));
   }
   const double gate = model.has_release ? model.gate : model.gate + kLongestUnclamped.count();
   notes.push_back({{envelope_, start_, gate}, 0, model.gain});
-  sections_ = sections_of(notes, {.time = {}, .rate = 1});
+  sections_ = sections_of(notes);
   if (!takes_over) return;
 
   earlier_envelope_ = earlier->envelope_;

@@ -30,7 +30,7 @@ enum class Decay : std::uint8_t {
 };
 
 /// What a note-on does to the note before.
-enum class Entry : std::uint8_t {
+enum class Takeover : std::uint8_t {
   silence,  ///< That one is over.
   level,    ///< The attack goes on from its level.
   zero,     ///< It stops at once.
@@ -64,7 +64,7 @@ struct NoteModel {
   std::optional<Tremolo> tremolo{};  ///< Needs readings that are short beside its cycle.
 
   // The form, which says which of the above are unknowns.
-  Entry entry = Entry::silence;
+  Takeover takeover = Takeover::silence;
   Decay decay_form = Decay::none;
   bool has_attack = true;  ///< If not, it is under way at `start`.
   bool has_hold = false;

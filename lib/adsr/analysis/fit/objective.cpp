@@ -93,7 +93,7 @@ double FitInput::predict(const NoteModel& model, const ModelCurve& curve,
                      (model.tremolo ? model.tremolo->at(reading.time) : 1);
   if (!trace.is_tone()) return own + model.rest;
   const double tail =
-      model.entry == Entry::overlap ? earlier->at(reading.time, reading.smoothing) : 0;
+      model.takeover == Takeover::overlap ? earlier->at(reading.time, reading.smoothing) : 0;
   return std::sqrt(own * own + tail * tail + model.rest * model.rest);
 }
 

@@ -21,16 +21,16 @@ struct FitInput {
   double rest = 0;     ///< A tone's noise floor; else 0.
   double rest_error = 0;
   const ModelCurve* earlier = nullptr;  ///< The note before, if that still sounds.
-  std::span<const Entry>
-      entries{};              ///< What this note may do to that one; one or more, if there is one.
-  bool is_under_way = false;  ///< It already sounds at the first point.
+  /// What this note may do to that one; one or more, if there is one.
+  std::span<const Takeover> takeovers{};
+  bool is_under_way = false;      ///< It already sounds at the first point.
   std::optional<double> start{};  ///< These two as the user gave them.
   std::optional<double> gate{};
   std::optional<Ramp> release{};  ///< As another note shows it. It is then no unknown.
 
   [[nodiscard]] FitInput with_trace(const measure::Trace& other) const {
-    return {other,   onset,        horizon, rest, rest_error, earlier,
-            entries, is_under_way, start,   gate, release};
+    return {other,     onset,        horizon, rest, rest_error, earlier,
+            takeovers, is_under_way, start,   gate, release};
   }
 
   /// What the trace would show in a reading.

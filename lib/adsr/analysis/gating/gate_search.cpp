@@ -249,8 +249,8 @@ class GateSearch {
   // band.
   bool mend(std::size_t note, double begin) {
     constexpr int kMostRounds = 3;
-    constexpr double kSettled =
-        0.003;  // A fit that can mend the note takes far more off in a step.
+    // A fit that can mend the note takes a far larger share off the error in a step.
+    constexpr double kSettled = 0.003;
     std::vector<measure::Reading> outside = departures(note, begin);
     if (outside.empty()) return true;
     measure::Outline outline = outline_of(note, begin_of(note), end_of(note));

@@ -62,7 +62,7 @@ double silent_lead(const Envelope& envelope);
 std::vector<double> start_guesses(const model::PlayedNote& played, const measure::NoteSpan& span,
                                   const NoteProblem& problem);
 
-// The gates under which a known envelope comes nearest to a signal.
+// The search, note by note.
 
 struct GateOptions {
   Change change{};  ///< The gates are found as if it were made to the notes.

@@ -55,8 +55,8 @@ struct NoteProblem {
   /// place.
   std::vector<double> deviations{};
 
-  double enough =
-      1e-6;  ///< An error at which to stop; no rounding of samples stays under this one.
+  /// An error at which to stop; no rounding of samples stays under this one.
+  double enough = 1e-6;
   double settled = 1e-4;  ///< So is a step that takes a smaller share off the error.
 };
 

@@ -52,7 +52,7 @@ Notes read_notes(const measure::Follower& follower, const AnalyzeOptions& option
   Notes found = read_all(follower, reading);
   if (!options.note_count) return found;
   if (found.size() < *options.note_count) {
-    found = read_all(follower, {options.like, identify::Evidence::any});
+    found = read_all(follower, {options.like, identify::OnsetRule::any});
   }
   return identify::read_clearest(follower, std::move(found), *options.note_count, {options.like});
 }

@@ -27,7 +27,7 @@ std::vector<double> levels_under(const Adsr& settings, Dialect dialect, std::spa
   }
   std::vector<double> levels(kLooks);
   for (const model::Notes& voice : voices) {
-    const auto curve = sections_of(voice, {.time = {}, .rate = 1});
+    const auto curve = sections_of(voice);
     for (std::size_t i = 0; i < kLooks; ++i) {
       // Densest just after the last note-on, where an attack is.
       const double share = std::pow(static_cast<double>(i) / kLooks, 3);

@@ -15,9 +15,10 @@ namespace {
 
 using Basis = separate::Separation::Basis;
 
-std::span<const fit::Entry> entries_after(const NoteFinding* before, const DryLevel& dry) {
-  static constexpr std::array kAll{fit::Entry::level, fit::Entry::zero, fit::Entry::overlap};
-  const std::span<const fit::Entry> all(kAll);
+std::span<const fit::Takeover> takeovers_after(const NoteFinding* before, const DryLevel& dry) {
+  static constexpr std::array kAll{fit::Takeover::level, fit::Takeover::zero,
+                                   fit::Takeover::overlap};
+  const std::span<const fit::Takeover> all(kAll);
   // A tail can be modelled only if it was seen to fall.
   const bool has_known_tail = before != nullptr && dry.has_new_pitch &&
                               (before->has_release || before->settings.sustain == 0);
@@ -76,7 +77,7 @@ fit::FitInput NoteReader::input_of(const Passage& passage, const DryLevel& dry) 
           : follower_.rest().is_given ? 0
                                       : follower_.rest().noise,
           before != nullptr ? before->curve.get() : nullptr,
-          entries_after(before, dry),
+          takeovers_after(before, dry),
           dry.is_under_way,
           passage.start,
           passage.gate,
@@ -86,9 +87,10 @@ fit::FitInput NoteReader::input_of(const Passage& passage, const DryLevel& dry) 
 void NoteReader::read(const Passage& passage) {
   DryLevel dry = dry_level(follower_, passage, earlier(passage));
   if (passage.is_one_note) return read_one(passage, std::move(dry));
-  const bool is_unsure = dry.separation.basis == Basis::view && options_.evidence != Evidence::any;
+  const bool is_unsure =
+      dry.separation.basis == Basis::view && options_.onset_rule != OnsetRule::any;
   const std::vector<Passage> passages = split_at_rises(
-      follower_, passage, dry.trace, is_unsure ? Evidence::strong : options_.evidence);
+      follower_, passage, dry.trace, is_unsure ? OnsetRule::strong : options_.onset_rule);
   if (passages.size() == 1) return read_one(passage, std::move(dry));
   read_several(passage, passages, std::move(dry));
 }
@@ -144,7 +146,7 @@ void NoteReader::read_several(const Passage& whole, std::span<const Passage> pas
   constexpr double kLikeTremolo = 0.06;
   constexpr double kSurelyTremolo = 0.015;
   std::optional<fit::TremoloFit> tremolo;
-  if (options_.evidence != Evidence::any && may_be_cycles(passages)) {
+  if (options_.onset_rule != OnsetRule::any && may_be_cycles(passages)) {
     tremolo = fit_with_tremolo(input_of(whole, dry), kLikeTremolo);
   }
   if (tremolo && tremolo->rms < kSurelyTremolo)
@@ -159,7 +161,7 @@ void NoteReader::read_several(const Passage& whole, std::span<const Passage> pas
   if (tremolo && !show_gates(read)) {
     notes_.resize(first);
     add(whole, std::move(dry), std::move(*tremolo));
-  } else if (options_.evidence != Evidence::any && are_like_cycles(read)) {
+  } else if (options_.onset_rule != OnsetRule::any && are_like_cycles(read)) {
     notes_.resize(first);
     const double rate =
         static_cast<double>(passages.size() - 2) / (passages.back().onset - passages[1].onset);
@@ -216,9 +218,10 @@ void NoteReader::add(const Passage& passage, const DryLevel& dry, const fit::Env
       fit::Objective(input, model, chosen.model_error).standard_errors(model);
   NoteFinding note = read_settings(input, model, errors, follower_.signal().origin);
   const fit::Misfit misfit = misfit_of(input, model);
-  judge(note, dry, misfit, model, errors);
+  flag_if_doubtful(note, dry, misfit, model, errors);
   const NoteFinding* const taken_over = earlier(passage);
-  if (taken_over != nullptr && !dry.has_new_pitch && !passage.start) judge_rise(note, *taken_over);
+  if (taken_over != nullptr && !dry.has_new_pitch && !passage.start)
+    flag_if_swell(note, *taken_over);
   add_matches(note, input, matches);
   note.carrier = dry.carrier;
   note.peak *= dry.carrier.crest;

@@ -1,4 +1,5 @@
-// From a passage to a note: its level is dried, fitted, read for what it shows, and trusted or not.
+// From a passage to a note: its level is freed of modulation and fitted, and the fit is then read
+// for what the signal shows and for whether it can be trusted.
 #pragma once
 
 #include <functional>
@@ -42,12 +43,12 @@ NoteFinding read_settings(const fit::FitInput& input, const fit::NoteModel& mode
 
 /// Flags the note, with the reason and what to record instead, unless its curve is sure to 5% of
 /// the peak and its start to 10 ms. `errors` are the standard errors of `model`.
-void judge(NoteFinding& note, const DryLevel& dry, fit::Misfit misfit, const fit::NoteModel& model,
-           const fit::NoteModel& errors);
+void flag_if_doubtful(NoteFinding& note, const DryLevel& dry, fit::Misfit misfit,
+                      const fit::NoteModel& model, const fit::NoteModel& errors);
 
 /// Flags a note that was found by its rise alone, if that is far slower than the attack of the note
 /// that it takes over from.
-void judge_rise(NoteFinding& note, const NoteFinding& before);
+void flag_if_swell(NoteFinding& note, const NoteFinding& before);
 
 /// A misfit, as a share of the peak, that leaves nothing else to look for.
 inline constexpr double kExactRms = 0.004;
@@ -63,7 +64,7 @@ class NoteReader {
  public:
   struct Options {
     std::optional<Dialect> like{};
-    Evidence evidence = Evidence::usual;
+    OnsetRule onset_rule = OnsetRule::usual;
     std::function<void(double seconds)> on_note{};  ///< Told the length of each that is read.
   };
 

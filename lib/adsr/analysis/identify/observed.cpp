@@ -19,9 +19,9 @@ constexpr double kUnknownTime = 0.08;
 constexpr double kUnknownLevel = 0.02;
 constexpr double kUnknownInstant = 0.01;
 
-class Reader {
+class SettingsReader {
  public:
-  Reader(const fit::FitInput& input, const NoteModel& model, const NoteModel& errors)
+  SettingsReader(const fit::FitInput& input, const NoteModel& model, const NoteModel& errors)
       : input_(input),
         trace_(input.trace),
         model_(model),
@@ -38,9 +38,9 @@ class Reader {
     note_.peak = model_.gain;
     note_.has_decay = model_.has_decay();
     note_.has_release = model_.has_release;
-    if (model_.entry == fit::Entry::level) note_.retrigger = Retrigger::level;
-    if (model_.entry == fit::Entry::zero) note_.retrigger = Retrigger::zero;
-    note_.overlaps = model_.entry == fit::Entry::overlap;
+    if (model_.takeover == fit::Takeover::level) note_.retrigger = Retrigger::level;
+    if (model_.takeover == fit::Takeover::zero) note_.retrigger = Retrigger::zero;
+    note_.overlaps = model_.takeover == fit::Takeover::overlap;
     read_attack(origin);
     read_decay();
     hide_unseen_peak(origin);
@@ -225,7 +225,7 @@ NoteModel as_played(const NoteModel& model) {
 
 NoteFinding read_settings(const fit::FitInput& input, const NoteModel& model,
                           const NoteModel& errors, double origin) {
-  return Reader(input, model, errors).read(origin);
+  return SettingsReader(input, model, errors).read(origin);
 }
 
 }  // namespace adsr::identify

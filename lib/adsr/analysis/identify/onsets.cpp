@@ -156,20 +156,20 @@ std::vector<Passage> split_by_pitch(const measure::Follower& follower, const Phr
 }
 
 std::vector<Passage> split_at_rises(const measure::Follower& follower, const Passage& passage,
-                                    const Trace& trace, Evidence evidence) {
+                                    const Trace& trace, OnsetRule onset_rule) {
   constexpr double kAnyShare = 0.2;  // Of the usual least rise.
   // What is shorter than either is a click, or a bend of pitch, in a tone's attack.
   constexpr double kFewestWindows = 6;
   constexpr double kShortestNote = 0.025;  // Seconds.
   const Trace own = trace.between(passage.onset, passage.end);
-  Spans spans = find_rises(follower, own, evidence == Evidence::any ? kAnyShare : 1);
+  Spans spans = find_rises(follower, own, onset_rule == OnsetRule::any ? kAnyShare : 1);
   if (own.is_tone()) spans = without_faint_neighbours(follower, spans);
   spans = only_onsets(spans, [&](const NoteSpan& span, const NoteSpan& before) {
     if (own.is_tone() &&
         span.onset - before.onset < std::max(kFewestWindows * own.window, kShortestNote))
       return false;
-    return evidence == Evidence::any || span.rise() > kDoubles ||
-           (evidence == Evidence::usual && begins_with_corner(span, own));
+    return onset_rule == OnsetRule::any || span.rise() > kDoubles ||
+           (onset_rule == OnsetRule::usual && begins_with_corner(span, own));
   });
   if (spans.size() < 2) return {passage};
   std::vector<Passage> passages = passages_of(spans, own.window);

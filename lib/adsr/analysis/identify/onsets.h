@@ -38,7 +38,7 @@ std::vector<Phrase> find_phrases(const measure::Follower& follower);
 std::vector<Passage> split_by_pitch(const measure::Follower& follower, const Phrase& phrase);
 
 /// What a rise must be to count as an onset.
-enum class Evidence : std::uint8_t {
+enum class OnsetRule : std::uint8_t {
   any,     ///< All that stands out of the noise, as when the user says that there are more notes.
   usual,   ///< It doubles the level, or begins with a corner, as no tremolo does.
   strong,  ///< It doubles the level, which is not known well.
@@ -46,6 +46,6 @@ enum class Evidence : std::uint8_t {
 
 /// One passage for each onset in `trace`, which is the passage's level without its modulation.
 std::vector<Passage> split_at_rises(const measure::Follower& follower, const Passage& passage,
-                                    const measure::Trace& trace, Evidence evidence);
+                                    const measure::Trace& trace, OnsetRule onset_rule);
 
 }  // namespace adsr::identify

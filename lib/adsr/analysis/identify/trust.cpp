@@ -57,8 +57,8 @@ std::optional<Doubt> doubt_of_level(const DryLevel& dry, const fit::Misfit& misf
 
 }  // namespace
 
-void judge(NoteFinding& note, const DryLevel& dry, fit::Misfit misfit, const fit::NoteModel& model,
-           const fit::NoteModel& errors) {
+void flag_if_doubtful(NoteFinding& note, const DryLevel& dry, fit::Misfit misfit,
+                      const fit::NoteModel& model, const fit::NoteModel& errors) {
   // The stages of a sound without pitch are less sure than the fit of their form says.
   const bool is_noise = dry.trace.is_tone() && !dry.carrier.hertz;
   const double most_gain_error = kMostUncertainty / (is_noise ? 4 : 2);
@@ -84,16 +84,17 @@ void judge(NoteFinding& note, const DryLevel& dry, fit::Misfit misfit, const fit
   } else if (note.shows("peak") && errors.gain > most_gain_error * model.gain &&
              model.attack.shape != fit::Shape::one_pole) {
     note.distrust(Doubt::short_peak);
-  } else if (dry.has_tail && model.entry != fit::Entry::overlap) {
+  } else if (dry.has_tail && model.takeover != fit::Takeover::overlap) {
     note.distrust(Doubt::unseen_tail);
   } else if (is_lost_in_tail) {
     note.distrust(Doubt::attack_in_tail);
-  } else if (!model.has_attack && model.entry != fit::Entry::silence && !model.is_start_known) {
+  } else if (!model.has_attack && model.takeover != fit::Takeover::silence &&
+             !model.is_start_known) {
     note.distrust(Doubt::start_by_pitch);
   }
 }
 
-void judge_rise(NoteFinding& note, const NoteFinding& before) {
+void flag_if_swell(NoteFinding& note, const NoteFinding& before) {
   constexpr double kFarSlower = 3;  // Velocity seldom changes an attack by as much.
   if (note.is_poor_fit || !before.shows("attack")) return;
   if (note.settings.attack > kFarSlower * before.settings.attack) {

@@ -12,13 +12,13 @@
 namespace adsr::measure {
 namespace {
 
-struct Spread {
+struct Moments {
   double mean;
   double variance;
 };
 
 // Of the samples under a triangle; the first and last samples go on for ever.
-Spread spread_around(std::span<const float> samples, double middle, double reach) {
+Moments moments_around(std::span<const float> samples, double middle, double reach) {
   const auto first = static_cast<Frame>(std::ceil(middle - reach));
   const auto last = static_cast<Frame>(std::floor(middle + reach));
   // In lanes, which compilers turn into vectors.
@@ -101,7 +101,7 @@ Trace follow_amplitude(const Signal& signal, double begin, double end, double wi
     // Taking the mean out removes a recording's offset.
     double power = 0;
     for (std::size_t channel = 0; channel < signal.channels(); ++channel) {
-      const auto [mean, variance] = spread_around(signal.channel(channel), middle, reach);
+      const auto [mean, variance] = moments_around(signal.channel(channel), middle, reach);
       power += variance + (keeps_mean ? mean * mean : 0);
     }
     levels[i] = static_cast<float>(std::sqrt(power));
@@ -143,7 +143,7 @@ Carrier describe_carrier(const Signal& signal, const Trace& trace, std::optional
     const double begin = (trace.time(i) - signal.origin) * signal.rate;
     const double length = trace.step() * signal.rate;
     const double end = std::min(begin + length, static_cast<double>(signal.samples.size()));
-    const double mean = spread_around(signal.samples, begin + length / 2, 2 * length).mean;
+    const double mean = moments_around(signal.samples, begin + length / 2, 2 * length).mean;
     for (auto frame = static_cast<std::size_t>(std::max(std::ceil(begin), 1.0));
          static_cast<double>(frame) < end; ++frame) {
       const double level = std::lerp(double{trace.levels[i]}, double{trace.levels[i + 1]},
@@ -187,8 +187,8 @@ double share_of_loudest(const Signal& signal, const Trace& trace) {
   double all = 0;
   for (std::size_t i = 0; i < trace.size(); i += 2) {
     if (trace.levels[i] < loud) continue;
-    own += spread_around(signal.samples, (trace.time(i) - signal.origin) * signal.rate,
-                         trace.window * signal.rate)
+    own += moments_around(signal.samples, (trace.time(i) - signal.origin) * signal.rate,
+                          trace.window * signal.rate)
                .variance;
     all += std::pow(trace.levels[i], 2);
   }

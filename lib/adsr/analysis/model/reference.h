@@ -59,8 +59,8 @@ struct Arc {
   bool continues = false;  ///< It is of the same stage as the arc before.
   bool is_release = false;
   const Stage* stage = nullptr;  ///< None for a sustain, or if it is idle.
-  const Envelope* envelope =
-      nullptr;                  ///< That has the stage. A legato note plays on in an earlier one.
+  /// The envelope that has the stage. A legato note plays on in that of an earlier one.
+  const Envelope* envelope = nullptr;
   std::size_t stage_index = 0;  ///< In its list; for a sustain, one past the last.
 
   [[nodiscard]] bool is_flat() const { return !factor && law.shape == Law::Shape::flat; }

@@ -51,8 +51,8 @@ struct Section {
   double first_level = 0;
   double last_level = 0;
   double gate_slip = 0;  ///< Of the gate event that it begins on.
-  bool changes_gain =
-      false;  ///< The voice moves to a new note's gain, and the level tolerance spans both.
+  /// The voice moves to a new note's gain, and the level tolerance spans both.
+  bool changes_gain = false;
 
   [[nodiscard]] double length() const { return arc.end - arc.begin; }
   [[nodiscard]] bool is_instant() const { return length() < kCoincident.count(); }
@@ -75,6 +75,11 @@ void trace_sections(std::span<const PlayedNote> notes, const Criteria& criteria,
 
 /// All of them. Throws InputError past a limit on their number.
 std::vector<Section> sections_of(std::span<const PlayedNote> notes, const Criteria& criteria);
+
+/// The same for a curve that nothing is held to, and which needs no tolerances.
+inline std::vector<Section> sections_of(std::span<const PlayedNote> notes) {
+  return sections_of(notes, {.time = {}, .rate = 1});
+}
 
 std::size_t index_at(Sections curve, double time);
 

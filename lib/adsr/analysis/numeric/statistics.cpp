@@ -9,35 +9,35 @@
 namespace adsr::numeric {
 namespace {
 
-// A side of the polyline, with the point that is farthest from it.
-struct Side {
+// A chord of the polyline, with the point that is farthest from it.
+struct Chord {
   std::size_t first;
   std::size_t last;
   std::size_t farthest;
   double distance;
 
-  bool operator<(const Side& other) const { return distance < other.distance; }
+  bool operator<(const Chord& other) const { return distance < other.distance; }
 };
 
-Side make_side(std::span<const float> levels, std::size_t first, std::size_t last) {
-  Side side{first, last, first, 0};
-  if (last <= first + 1) return side;
+Chord make_chord(std::span<const float> levels, std::size_t first, std::size_t last) {
+  Chord chord{first, last, first, 0};
+  if (last <= first + 1) return chord;
   const double from = levels[first];
   const double slope = (levels[last] - from) / static_cast<double>(last - first);
   const auto search = [&](std::size_t begin, std::size_t end, std::size_t stride) {
     for (std::size_t i = begin; i < end; i += stride) {
       const double distance = std::abs(levels[i] - from - slope * static_cast<double>(i - first));
-      if (distance > side.distance) side = {first, last, i, distance};
+      if (distance > chord.distance) chord = {first, last, i, distance};
     }
   };
   // Coarsely, then point by point at the best place and at both ends, where short stages hide.
   const auto stride =
       static_cast<std::size_t>(std::sqrt(static_cast<double>(last - first)) / 4) + 1;
   search(first, last, stride);
-  for (const std::size_t place : {std::size_t{side.farthest}, first, last}) {
+  for (const std::size_t place : {std::size_t{chord.farthest}, first, last}) {
     search(std::max(place, first + stride) - stride, std::min(place + stride, last), 1);
   }
-  return side;
+  return chord;
 }
 
 }  // namespace
@@ -47,17 +47,17 @@ std::vector<std::size_t> find_knots(std::span<const float> levels, std::size_t m
   std::vector<std::size_t> knots{0};
   if (levels.size() == 1) return knots;
   knots.push_back(levels.size() - 1);
-  std::priority_queue<Side> sides;
-  sides.push(make_side(levels, 0, levels.size() - 1));
+  std::priority_queue<Chord> chords;
+  chords.push(make_chord(levels, 0, levels.size() - 1));
   const auto add = [&](std::size_t index) {
     if (std::ranges::find(knots, index) == knots.end()) knots.push_back(index);
   };
-  while (knots.size() < most && sides.top().distance > std::max(negligible, 0.0)) {
-    const Side side = sides.top();
-    sides.pop();
-    add(side.farthest);
-    sides.push(make_side(levels, side.first, side.farthest));
-    sides.push(make_side(levels, side.farthest, side.last));
+  while (knots.size() < most && chords.top().distance > std::max(negligible, 0.0)) {
+    const Chord chord = chords.top();
+    chords.pop();
+    add(chord.farthest);
+    chords.push(make_chord(levels, chord.first, chord.farthest));
+    chords.push(make_chord(levels, chord.farthest, chord.last));
   }
   std::ranges::sort(knots);
   return knots;

@@ -50,7 +50,7 @@ bool keeps_written_times(const compare::Case& excerpt, const compare::Comparison
 std::optional<compare::Comparison> pass_with_slipped_gates(const compare::Case& excerpt,
                                                            const gating::Change& change);
 
-// Sums up what a synth does on an early release or a retrigger.
+// What a synth does on an early release or a retrigger.
 
 /// The habits that account for all cases of one topic; none if no known one does. `all_pass` is
 /// whether the cases are as the equations have it.

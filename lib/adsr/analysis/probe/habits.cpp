@@ -60,8 +60,8 @@ std::vector<Habit> habits_in(std::span<const Case> excerpts, Topic topic, bool a
     if (bug.habit == Habit::legato) continue;  // No gates overlap here.
     const auto shows = [&bug](const Case& excerpt) { return changes_curve(excerpt, bug.change); };
     const auto accounts_for = [&bug](Case excerpt) {
-      excerpt.criteria.needs_end =
-          false;  // It may make the note longer than its place in the probe.
+      // It may make the note longer than its place in the probe.
+      excerpt.criteria.needs_end = false;
       return check_excerpt(excerpt, bug.change).ok();
     };
     if (std::ranges::any_of(excerpts, shows) && std::ranges::all_of(excerpts, accounts_for))

@@ -64,12 +64,12 @@ class Assessor {
   }
 
  private:
-  struct Entry {
+  struct Listed {
     UnjudgedSetting unjudged;
     std::vector<std::size_t> showings{};  // A few sections of its stage, the clearest first.
   };
 
-  struct Fitted {
+  struct FittedScene {
     std::map<Key, std::size_t> places;  // Among the settings.
     std::vector<std::size_t> sections;  // That show each best.
     std::vector<Bounded> settings;
@@ -144,9 +144,9 @@ class Assessor {
   }
 
   // Each scene is fitted once, and a contradiction in it fails the comparison.
-  const Fitted& fitted(SectionRange range) {
+  const FittedScene& fitted(SectionRange range) {
     const auto [place, is_new] = scenes_.try_emplace(range);
-    Fitted& found = place->second;
+    FittedScene& found = place->second;
     if (!is_new) return found;
     std::map<Key, std::size_t> clearest;
     for (std::size_t i = range.first; i < range.end; ++i) {
@@ -187,12 +187,12 @@ class Assessor {
   }
 
   // Returns whether the far values on both sides are ruled out. One note may do for each side.
-  bool judge(const Key& key, Entry& entry) {
+  bool judge(const Key& key, Listed& entry) {
     UnjudgedSetting& unjudged = entry.unjudged;
     unjudged.is_tone = measured_.is_tone();
     std::vector<double> open_sides{1, -1};
     for (const std::size_t index : entry.showings) {
-      const Fitted& scene = fitted(range_around(passed_, index));
+      const FittedScene& scene = fitted(range_around(passed_, index));
       if (!passed_.ok()) return false;
       const std::size_t place = scene.places.at(key);
       const Bounded& setting = scene.settings[place];
@@ -243,8 +243,8 @@ class Assessor {
   const model::Criteria& criteria_;
   Comparison passed_;
   gating::Budget budget_;
-  std::map<Key, Entry> entries_;
-  std::map<SectionRange, Fitted> scenes_;
+  std::map<Key, Listed> entries_;
+  std::map<SectionRange, FittedScene> scenes_;
 };
 
 }  // namespace

@@ -33,10 +33,10 @@ Trace once_a_block(const Trace& trace, Frame block) {
 }
 
 // Adds readings to a scene, each with its deviation.
-class Reader {
+class SceneReader {
  public:
-  Reader(const measure::Measured& measured, const model::Criteria& criteria,
-         const compare::Comparison& passed)
+  SceneReader(const measure::Measured& measured, const model::Criteria& criteria,
+              const compare::Comparison& passed)
       : criteria_(criteria),
         curve_(passed.curve),
         placement_(passed.placement),
@@ -179,7 +179,7 @@ Scene scene_of(const measure::Measured& measured, const model::Criteria& criteri
   reference::Note& last = scene.problem.notes.back().note;
   last.duration = std::min(last.duration, std::max(2 * end - begin - offset - last.start, 0.0));
 
-  const Reader reader(measured, criteria, passed);
+  const SceneReader reader(measured, criteria, passed);
   for (const Trace& whole : measured.between(begin, end).traces) {
     const Trace trace =
         criteria.block > 1 && !measured.is_tone() ? once_a_block(whole, criteria.block) : whole;

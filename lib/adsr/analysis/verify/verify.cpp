@@ -141,8 +141,8 @@ class Verifier {
         };
         if (!is_short_at(rate_) || warned_.size() == kMostWarnings) continue;
         if (!warned_.emplace(role, stage.name).second) continue;
-        std::vector<int>
-            rates;  // The verdict of each gets the same warning, which is printed once.
+        // The verdict of each rate gets the same warning, so that it is printed once.
+        std::vector<int> rates;
         for (const SampleRate rate : rates_) {
           if (is_short_at(rate)) rates.push_back(rate.per_second());
         }

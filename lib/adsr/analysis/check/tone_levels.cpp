@@ -1,4 +1,4 @@
-#include "adsr/analysis/check/tone_readings.h"
+#include "adsr/analysis/check/tone_levels.h"
 
 #include <algorithm>
 
@@ -39,26 +39,26 @@ double uncertainty_of(Findings notes) {
   return std::ranges::max_element(notes, {}, &NoteFinding::uncertainty)->uncertainty;
 }
 
-ToneReading reading_of(const Analysis& analysis, const Signal& signal, bool with_tremolo) {
-  ToneReading reading{correction_of(analysis.notes, with_tremolo)};
+ToneLevel level_of(const Analysis& analysis, const Signal& signal, bool with_tremolo) {
+  ToneLevel level{correction_of(analysis.notes, with_tremolo)};
   for (const NoteFinding& note : analysis.notes) {
     for (const Modulation& modulation : note.modulations) {
       const bool is_left =
           modulation.kind == Kind::panning || (modulation.kind == Kind::tremolo && !with_tremolo);
-      if (!is_left && std::ranges::count(reading.under, modulation.kind) == 0)
-        reading.under.push_back(modulation.kind);
+      if (!is_left && std::ranges::count(level.under, modulation.kind) == 0)
+        level.under.push_back(modulation.kind);
     }
   }
-  reading.uncertainty = uncertainty_of(analysis.notes);
-  reading.is_sure = reading.uncertainty <= kSure;
-  if (analysis.echo) reading.without_echo = separate::without_echo(signal, *analysis.echo);
-  if (analysis.late_channel) reading.without_echo = in_step(signal, *analysis.late_channel);
-  return reading;
+  level.uncertainty = uncertainty_of(analysis.notes);
+  level.is_sure = level.uncertainty <= kSure;
+  if (analysis.echo) level.without_echo = separate::without_echo(signal, *analysis.echo);
+  if (analysis.late_channel) level.without_echo = in_step(signal, *analysis.late_channel);
+  return level;
 }
 
 }  // namespace
 
-measure::Follower ToneReading::follower_of(const Signal& signal) const {
+measure::Follower ToneLevel::follower_of(const Signal& signal) const {
   measure::Follower follower(without_echo ? *without_echo : signal, SignalKind::audio);
   follower.correct(correction);
   return follower;
@@ -72,36 +72,35 @@ bool is_steady(const measure::Follower& follower, std::span<const measure::NoteS
   });
 }
 
-ToneReadings tone_readings(const Score& score, const Signal& signal,
-                           const AgainstOptions& options) {
+ToneLevels tone_levels(const Score& score, const Signal& signal, const AgainstOptions& options) {
   const Analysis analysis = analyze(signal, {.kind = SignalKind::audio});
   const Findings notes = analysis.notes;
   const auto any = [notes](const auto& holds) { return std::ranges::any_of(notes, holds); };
-  ToneReadings readings;
+  ToneLevels levels;
   const double uncertainty = uncertainty_of(notes);
-  readings.measured_uncertainty = std::min(uncertainty, kToneLevelTolerance);
+  levels.measured_uncertainty = std::min(uncertainty, kToneLevelTolerance);
   if (options.role == Role::amplitude) {
     for (Voicing& voicing : voicings_of(score, signal, analysis, options.finds_gates)) {
-      ToneReading& reading = readings.likeliest_first.emplace_back();
+      ToneLevel& level = levels.likeliest_first.emplace_back();
 
-      reading.is_sure = true;
-      reading.voicing = std::move(voicing);
+      level.is_sure = true;
+      level.voicing = std::move(voicing);
     }
   }
   const bool has_reverb = any([](const NoteFinding& note) { return note.has(Kind::reverb); });
-  readings.is_unsteady = uncertainty > kSure || has_reverb;
-  readings.hides_envelope = uncertainty > kUsable || has_reverb;
-  if (readings.hides_envelope) return readings;
+  levels.is_unsteady = uncertainty > kSure || has_reverb;
+  levels.hides_envelope = uncertainty > kUsable || has_reverb;
+  if (levels.hides_envelope) return levels;
   const bool is_moved = any([](const NoteFinding& note) { return !note.of_carrier.times.empty(); });
   if (is_moved || analysis.echo || analysis.late_channel) {
-    readings.likeliest_first.push_back(reading_of(analysis, signal, false));
-    readings.rules_out_measured = is_moved && readings.likeliest_first.back().is_sure;
+    levels.likeliest_first.push_back(level_of(analysis, signal, false));
+    levels.rules_out_measured = is_moved && levels.likeliest_first.back().is_sure;
   }
   const auto has_tremolo = [](const NoteFinding& note) {
     return !note.of_tremolo.times.empty() && !note.is_poor_fit;
   };
-  if (any(has_tremolo)) readings.likeliest_first.push_back(reading_of(analysis, signal, true));
-  return readings;
+  if (any(has_tremolo)) levels.likeliest_first.push_back(level_of(analysis, signal, true));
+  return levels;
 }
 
 }  // namespace adsr

@@ -39,7 +39,7 @@ double take_out_voice(measure::Measured& measured, const measure::Follower& foll
                       const Voicing& voicing);
 
 /// By default, the level as it is measured.
-struct ToneReading {
+struct ToneLevel {
   measure::Factor correction{};
   std::vector<Modulation::Kind> under{};  ///< What that takes out.
   double uncertainty = 0;                 ///< Of the level that is left, as a share of the peak.
@@ -51,17 +51,17 @@ struct ToneReading {
   [[nodiscard]] measure::Follower follower_of(const Signal& signal) const;
 };
 
-struct ToneReadings {
-  std::vector<ToneReading> likeliest_first;  ///< Besides the level as it is measured.
-  bool rules_out_measured = false;           ///< That is known not to be the envelope.
+struct ToneLevels {
+  std::vector<ToneLevel> likeliest_first;  ///< Besides the level as it is measured.
+  bool rules_out_measured = false;         ///< That is known not to be the envelope.
   double measured_uncertainty = 0;  ///< Of the level as it is measured, as a share of the peak.
-  bool hides_envelope = false;      ///< No reading but that of the score's own voice can show it.
+  bool hides_envelope = false;      ///< No level but that of the score's own voice can show it.
   bool is_unsteady = false;         ///< Its harmonics do not keep step.
 };
 
 /// Whether the harmonics of each note keep step with each other.
 bool is_steady(const measure::Follower& follower, std::span<const measure::NoteSpan> spans);
 
-ToneReadings tone_readings(const Score& score, const Signal& signal, const AgainstOptions& options);
+ToneLevels tone_levels(const Score& score, const Signal& signal, const AgainstOptions& options);
 
 }  // namespace adsr

@@ -62,6 +62,7 @@ TEST(AgainstProperties, RareRightSignalsPass) {
            10648U,   // A note-on that only a second guess of it finds.
            11887U,   // A note that dies away, and shows every stage only under a longer gate than
                      // was found.
+           808521U,  // A short note in blocks, whose top only the whole band allows for.
            305265U,  // The same on a control signal, into an attack whose steps are larger.
        }) {
     expect_pass(seed);

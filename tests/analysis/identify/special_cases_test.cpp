@@ -233,5 +233,16 @@ TEST(SpecialCases, AFundamentalThatStraysAloneIsNotTrusted) {
   EXPECT_TRUE(note.is_poor_fit || std::abs(note.settings.sustain - 0.5) < 0.02);
 }
 
+TEST(SpecialCases, ATremoloIsGuessedFromTheLogarithmOfTheLevel) {
+  const Adsr settings{.attack = 160ms, .decay = 280ms, .sustain = 0.37, .release = 280ms};
+  const Signal tone = on_tone(one_note(settings, 1.1), Wave::saw, 220);
+  expect_recovered(only_note(with_tremolo(tone, 4.9, 0.44, 1.3)), settings, 0.02);
+}
+
+TEST(SpecialCases, BeatsAreSmoothedAsTheLevelIs) {
+  expect_recovered(only_note(on_saws(one_note(usual_settings()), 430, {{}, {29, 0.52}})),
+                   usual_settings(), 0.005);
+}
+
 }  // namespace
 }  // namespace adsr::test

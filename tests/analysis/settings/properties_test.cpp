@@ -27,20 +27,35 @@ Trial trial_of(const oracle::Case& drawn, const oracle::Patch& played) {
   }
 }
 
+// Returns whether it fails.
+bool expect_no_silent_pass(std::uint64_t seed) {
+  const oracle::Case drawn = oracle::coarse_case(seed);
+  std::string name;
+  const Trial trial = trial_of(drawn, far_off_patch(drawn, name));
+  const bool is_named =
+      std::ranges::count(trial.unjudged, name, &evidence::UnjudgedSetting::stage) > 0;
+  EXPECT_TRUE(!trial.ok() || (is_named && !shows_every_setting(drawn)))
+      << "seed " << seed << ": " << name << ", with " << trial.unjudged.size() << " unjudged\n"
+      << drawn.describe();
+  return !trial.ok();
+}
+
+TEST(SettingsProperties, AStageOfFewSamplesHidesNoSetting) {
+  for (const std::uint64_t seed : {
+           705705U,  // A sustain whose peak lies between two samples.
+           707358U,  // A release that is shorter than a block, and has one block in it.
+           707900U,  // An attack of a twelfth of a sample, with a sample in it.
+           702603U,  // A decay of two blocks.
+       }) {
+    expect_no_silent_pass(seed);
+  }
+}
+
 TEST(SettingsProperties, NoSettingThatIsFarOffPassesInSilence) {
   const std::uint64_t cases = setting("ADSR_CASES", 60);
   std::uint64_t failed = 0;
-  for (std::uint64_t seed = kFirstSeed; seed < kFirstSeed + cases; ++seed) {
-    const oracle::Case drawn = oracle::coarse_case(seed);
-    std::string name;
-    const Trial trial = trial_of(drawn, far_off_patch(drawn, name));
-    failed += trial.ok() ? 0 : 1;
-    const bool is_named =
-        std::ranges::count(trial.unjudged, name, &evidence::UnjudgedSetting::stage) > 0;
-    EXPECT_TRUE(!trial.ok() || (is_named && !shows_every_setting(drawn)))
-        << "seed " << seed << ": " << name << ", with " << trial.unjudged.size() << " unjudged\n"
-        << drawn.describe();
-  }
+  for (std::uint64_t seed = kFirstSeed; seed < kFirstSeed + cases; ++seed)
+    failed += expect_no_silent_pass(seed) ? 1 : 0;
   std::cout << failed << " of " << cases << " failed\n";
   EXPECT_GT(failed, cases / 2);
 }
@@ -55,6 +70,8 @@ TEST(SettingsProperties, RareRightSignalsPass) {
            3894U,    // A decay without any fall could make up for the corner of a block.
            12304U,   // A peak of one block, whose note-on may lie in many places.
            13756U,   // An attack is taken for the note before, until both are fitted again.
+           703586U,  // A short log whose noise turns only once at either end.
+           706372U,  // A note in a coarse log whose gates take a second round of guesses.
            500287U,  // A release under noise that has no turn of its own.
        }) {
     const oracle::Case drawn = oracle::coarse_case(seed);

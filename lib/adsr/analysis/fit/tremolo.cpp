@@ -36,6 +36,28 @@ std::span<const Reading> part_above(std::span<const Reading> readings, double on
   return {first, std::max(std::find_if(readings.rbegin(), readings.rend(), is_loud).base(), first)};
 }
 
+// The wave whose logarithm has these harmonics.
+Tremolo exponential_of(const Tremolo& logarithm) {
+  constexpr int kLooks = 32;
+  Tremolo wave{logarithm.rate, logarithm.origin};
+  double mean = 0;
+  for (int look = 0; look < kLooks; ++look) {
+    const double phase = double(look) / kLooks;
+    const double value = std::exp(logarithm.at(logarithm.origin + phase / logarithm.rate));
+    mean += value;
+    for (std::size_t k = 0; k < kHarmonics; ++k) {
+      const double angle = kTurn * static_cast<double>(k + 1) * phase;
+      wave.cosines[k] += 2 * value * std::cos(angle);
+      wave.sines[k] += 2 * value * std::sin(angle);
+    }
+  }
+  for (std::size_t k = 0; k < kHarmonics; ++k) {
+    wave.cosines[k] /= mean;
+    wave.sines[k] /= mean;
+  }
+  return wave;
+}
+
 // Of each value from the one `lag` before. An envelope's are small but for its short stages and
 // its corners, which are clipped.
 std::vector<double> clipped_changes(std::span<const double> values, std::size_t lag) {
@@ -50,23 +72,22 @@ std::vector<double> clipped_changes(std::span<const double> values, std::size_t 
   return changes;
 }
 
-// `rises` are those of the level's logarithm from each reading to the next. The harmonics of that
-// logarithm are near enough to those of the wave to begin a fit with.
+// `rises` are those of the level's logarithm from each reading to the next.
 Tremolo wave_at(double rate, std::span<const Reading> readings, std::span<const double> rises) {
   const double step = readings[1].time - readings[0].time;
-  Tremolo wave{rate, std::midpoint(readings.front().time, readings.back().time)};
+  Tremolo logarithm{rate, std::midpoint(readings.front().time, readings.back().time)};
   const auto count = static_cast<double>(rises.size());
   const double mean = std::reduce(rises.begin(), rises.end()) / count;
   for (std::size_t k = 0; k < kHarmonics; ++k) {
     const double speed = kTurn * static_cast<double>(k + 1) * rate;
     for (std::size_t i = 0; i < rises.size(); ++i) {
-      const double time = readings[i].time + step / 2 - wave.origin;
+      const double time = readings[i].time + step / 2 - logarithm.origin;
       const double part = 2 * (rises[i] - mean) / (count * speed * step);
-      wave.cosines[k] -= part * std::sin(speed * time);
-      wave.sines[k] += part * std::cos(speed * time);
+      logarithm.cosines[k] -= part * std::sin(speed * time);
+      logarithm.sines[k] += part * std::cos(speed * time);
     }
   }
-  return wave;
+  return exponential_of(logarithm);
 }
 
 // In the level's logarithm, a tremolo is the same all through the note. Its rate shows best in the

@@ -113,8 +113,14 @@ class GateSearch {
   [[nodiscard]] NoteProblem problem_for(std::size_t note) const {
     const auto heard =
         std::span(notes_).first(note + 1).subspan(note - std::min(note, kNotesBefore));
-    return {
-        {heard.begin(), heard.end()}, criteria_, {}, placement_, Freedom::none, change_, budget_};
+    return {{heard.begin(), heard.end()},
+            criteria_,
+            {},
+            placement_,
+            Freedom::none,
+            change_,
+            budget_,
+            is_quick_};
   }
 
   [[nodiscard]] Unknown on_of(std::size_t note, std::vector<double> guesses) const {
@@ -270,11 +276,11 @@ class GateSearch {
       std::ranges::sort(outline.readings, {}, &measure::Reading::time);
       problem.readings = outline.readings;
       problem.freedom = Freedom::time_tolerance;
-      problem.settled = kSettled;
+      if (is_quick_) problem.settled = kSettled;
       std::vector<Unknown> unknowns = unknowns_around(note, outline);
-      // The other guesses have been tried. A quick search trusts the first fit with that, unless
-      // the note before still sounds.
-      if (round > 0 || (is_quick_ && !spans_[note].is_retriggered)) {
+      // A quick search trusts the first fit to have tried the other guesses, unless the note before
+      // still sounds.
+      if (is_quick_ && (round > 0 || !spans_[note].is_retriggered)) {
         for (Unknown& unknown : unknowns) unknown.guesses.resize(1);
       }
       const NoteFit best = fit_notes(problem, unknowns);

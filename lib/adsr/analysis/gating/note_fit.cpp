@@ -64,11 +64,14 @@ class Residuals {
       // Some of the tolerance is held back, and a slight pull to the middle makes one answer best.
       constexpr double kUsedSlack = 0.8;
       constexpr double kPull = 0.003;
-      // Three looks stand for the band. They miss only the top of a corner.
       const double slack = kUsedSlack * curve[index_at(curve, time)].time_tolerance;
-      const auto [low, high] =
-          std::minmax({level_at(curve, time - slack, reading.smoothing), wanted[i],
-                       level_at(curve, time + slack, reading.smoothing)});
+      auto [low, high] = std::minmax({level_at(curve, time - slack, reading.smoothing), wanted[i],
+                                      level_at(curve, time + slack, reading.smoothing)});
+      if (!problem_.is_quick && (found_[i] < low || found_[i] > high)) {
+        const model::Band whole = band_at(curve, time, reading.smoothing, slack);
+        low = whole.low;
+        high = whole.high;
+      }
       wanted[i] = std::lerp(std::clamp(found_[i], low, high), wanted[i], kPull);
     }
     double factor = 1;

@@ -51,6 +51,9 @@ struct NoteProblem {
   Freedom freedom = Freedom::gain_and_rest;
   Change change{};           ///< Made after the unknowns are applied.
   Budget* budget = nullptr;  ///< None for no limit.
+  /// If so, three looks stand for the band of the time tolerance. They miss only the top of a
+  /// corner.
+  bool is_quick = false;
   /// Of each reading's level. Without them, the tolerances and the margin of noise take their
   /// place.
   std::vector<double> deviations{};

@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "adsr/analysis/fit/fit.h"
-#include "adsr/analysis/numeric/statistics.h"
 
 namespace adsr::identify {
 
@@ -23,17 +22,6 @@ std::span<const fit::Takeover> takeovers_after(const NoteFinding* before, const 
   const bool has_known_tail = before != nullptr && dry.has_new_pitch &&
                               (before->has_release || before->settings.sustain == 0);
   return !has_known_tail ? all.first(2) : dry.has_tail ? all.last(1) : all;
-}
-
-// Whether there are few onsets, or most are a like time apart.
-bool may_be_cycles(std::span<const Passage> passages) {
-  constexpr double kUneven = 1.5;  // Times a shorter gap.
-  constexpr std::size_t kFew = 5;
-  if (passages.size() <= kFew) return true;
-  std::vector<double> gaps;
-  for (std::size_t i = 1; i < passages.size(); ++i)
-    gaps.push_back(passages[i].onset - passages[i - 1].onset);
-  return numeric::quantile(gaps, 0.75) < kUneven * numeric::quantile(gaps, 0.25);
 }
 
 // Whether they fit well, and those before the last were held and let go, as no cycle of a wave is.
@@ -146,7 +134,7 @@ void NoteReader::read_several(const Passage& whole, std::span<const Passage> pas
   constexpr double kLikeTremolo = 0.06;
   constexpr double kSurelyTremolo = 0.015;
   std::optional<fit::TremoloFit> tremolo;
-  if (options_.onset_rule != OnsetRule::any && may_be_cycles(passages)) {
+  if (options_.onset_rule != OnsetRule::any) {
     tremolo = fit_with_tremolo(input_of(whole, dry), kLikeTremolo);
   }
   if (tremolo && tremolo->rms < kSurelyTremolo)

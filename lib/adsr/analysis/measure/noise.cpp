@@ -29,12 +29,18 @@ double noise_beside_curve(std::span<const float> samples) {
   return far > 5 * near ? 0 : std::min(near, far);
 }
 
-// The deviation of a few samples that turn to and fro, as no stage of an envelope does; else 0.
-double jitter_of(std::span<const float> samples) {
+// The deviation of a few samples that turn to and fro, as no stage of an envelope does; else 0. One
+// turn is enough if they all move, but by far less than a note would. `range` is that of the
+// signal.
+double jitter_of(std::span<const float> samples, double range) {
+  constexpr double kFaint = 0.02;
   int turns = 0;
   for (std::size_t i = 2; i < samples.size(); ++i)
     turns += (samples[i] - samples[i - 1]) * (samples[i - 1] - samples[i - 2]) < 0 ? 1 : 0;
-  return turns >= 2 ? std::sqrt(power_of(samples)) : 0;
+  const double deviation = std::sqrt(power_of(samples));
+  const bool wanders =
+      deviation < kFaint * range && std::ranges::adjacent_find(samples) == samples.end();
+  return turns >= (wanders ? 1 : 2) ? deviation : 0;
 }
 
 // In a short log, most samples lie near a corner, and the curve hides the noise from any test of
@@ -43,8 +49,9 @@ double noise_of_short_log(std::span<const float> samples) {
   constexpr std::size_t kAtEnd = 6;
   constexpr double kMostOverEnds = 3;  // So few samples may underrate it by this much.
   if (samples.size() < 2 * kAtEnd) return 0;
-  const double at_ends =
-      std::max(jitter_of(samples.first(kAtEnd)), jitter_of(samples.last(kAtEnd)));
+  const auto [low, high] = numeric::extremes(samples);
+  const double at_ends = std::max(jitter_of(samples.first(kAtEnd), high - low),
+                                  jitter_of(samples.last(kAtEnd), high - low));
   const double found = std::max(noise_beside_curve(samples),
                                 std::min(numeric::white_noise(samples), kMostOverEnds * at_ends));
   // With the standard error that so few samples add, twice.

@@ -135,12 +135,14 @@ double power_at(const Voices& voices, const Bands& shifted, double time) {
   return power;
 }
 
-// The voices' power, with the share that all other harmonics add, as the Hann window smooths it.
+// The voices' power, with the share that all other harmonics add, as the trace smooths it.
 measure::Factor factor_of(const Voices& voices, const Bands& shifted, const Tone& tone,
                           Partials fitted) {
   constexpr double kAudible = 1e-3;  // Of the peak.
   constexpr double kOverNoise = 3;
-  constexpr double kHannVariance = 0.32;  // Of the window's square, in the trace's windows.
+  // In windows: the variances of the Hann window's square, and of the trace's triangle.
+  constexpr double kHannVariance = 0.32;
+  constexpr double kTriangleVariance = 1.0 / 6;
   const measure::Trace& trace = tone.trace;
   const auto is_audible = [least = std::max(kAudible * trace.highest(),
                                             kOverNoise * trace.noise.floor_rms())](float level) {
@@ -171,6 +173,12 @@ measure::Factor factor_of(const Voices& voices, const Bands& shifted, const Tone
     for (const Complex amplitude : band) mean += std::norm(amplitude) * energy / fitted_energy;
   }
   for (double& value : factor.values) value /= mean;
+  const std::vector<double> smooth = factor.values;
+  for (std::size_t i = 1; i + 1 < smooth.size(); ++i) {
+    const double turn = smooth[i - 1] - 2 * smooth[i] + smooth[i + 1];
+    factor.values[i] =
+        std::max(smooth[i] - turn * (kHannVariance - kTriangleVariance) / 2, smooth[i] / 2);
+  }
   return factor;
 }
 

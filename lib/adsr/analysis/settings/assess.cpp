@@ -140,7 +140,9 @@ class Assessor {
     const double tolerance =
         key.is_level ? criteria_.level : criteria_.time_tolerance(suspect.asked(), section.period);
     const double far = std::max(tolerance, key.is_level ? kFarLevel : kFarTime * suspect.asked());
-    return {std::move(suspect), tolerance, far};
+    constexpr double kFewSamples = 8;  // Or blocks.
+    const double samples = section.length() * criteria_.rate / static_cast<double>(criteria_.block);
+    return {std::move(suspect), tolerance, far, !measured_.is_tone() && samples < kFewSamples};
   }
 
   // Each scene is fitted once, and a contradiction in it fails the comparison.

@@ -102,18 +102,16 @@ bool Profile::has_effect(std::size_t setting, double value, const NoteFit& gated
   return std::abs(evaluate(scene_.problem, unknowns, values).error - as_asked) >= kNegligible;
 }
 
-// A better fit may owe more to where it put the gates than to its settings. Where a stage has only
-// a sample or two, each place of the note-on is a minimum of its own, so many are tried.
-bool Profile::comes_near_within_tolerance(const NoteFit& better) const {
+// Whether a fit comes under the bar. Where a stage has only a sample or two, each place of the
+// note-on is a minimum of its own, so many are tried: in turn from the known fit, and from the
+// settings as they were asked for.
+bool Profile::reaches_from_any_place(double bar, const NoteFit& known, const Start& start) const {
   constexpr int kPlaces = 8;
-  const double bar = clearly_above(better.error);
-
   for (int place = -kPlaces; place <= kPlaces; ++place) {
-    std::vector<Unknown> unknowns =
-        unknowns_from(place % 2 == 0 ? &better : nullptr, &Bounded::tolerance, move_);
+    std::vector<Unknown> unknowns = start(place % 2 == 0 ? &known : nullptr);
     Unknown& first = unknowns.front();
     first.guesses = {
-        std::clamp(better.values.front() + move_ * place / kPlaces, first.low, first.high)};
+        std::clamp(known.values.front() + move_ * place / kPlaces, first.low, first.high)};
     if (fit(unknowns, bar).error <= bar) return true;
   }
   return false;
@@ -142,7 +140,13 @@ std::optional<Contradiction> Profile::contradiction() const {
   }
   if (!best || least_near <= clearly_above(best->error)) return {};
   const double value = best->values[scene_.gates.size() + setting];
-  if (!has_effect(setting, value, *best) || comes_near_within_tolerance(*best)) return {};
+  // The better fit may owe more to where it put the gates than to its settings.
+  const auto within_tolerance = [this](const NoteFit* start) {
+    return unknowns_from(start, &Bounded::tolerance, move_);
+  };
+  if (!has_effect(setting, value, *best) ||
+      reaches_from_any_place(clearly_above(best->error), *best, within_tolerance))
+    return {};
   const bool shifts =
       !scene_.problem.criteria.is_absolute && !scene_.problem.criteria.has_found_gates;
   return Contradiction{setting, value, best->placement.later_by(shifts ? best->values.front() : 0)};
@@ -155,11 +159,28 @@ bool Profile::is_poor() const {
 
 bool Profile::rules_out(std::size_t setting, double value) const {
   const std::size_t place = scene_.gates.size() + setting;
-  const double move = settings_[setting].suspect.is_time ? value - near_.values[place] : 0;
-  std::vector<Unknown> unknowns = unknowns_from(&near_, &Bounded::far, move);
-  unknowns[place].guesses = {unknowns[place].low = unknowns[place].high = value};
+  const bool is_time = settings_[setting].suspect.is_time;
+  const auto fixed_at = [&](double fixed, const NoteFit* start, double move) {
+    std::vector<Unknown> unknowns = unknowns_from(start, &Bounded::far, move);
+    unknowns[place].guesses = {unknowns[place].low = unknowns[place].high = fixed};
+    return unknowns;
+  };
   const double bar = clearly_above(near_.error);
-  return fit(unknowns, bar).error > bar;
+  const auto fit_from = [&](const NoteFit& start, double fixed) {
+    return fit(fixed_at(fixed, &start, is_time ? fixed - start.values[place] : 0), bar);
+  };
+  if (fit_from(near_, value).error <= bar) return false;
+  if (!settings_[setting].has_few_samples) return true;
+
+  // A descent cannot find a ramp that lies between two samples. But one that is shortened by halves
+  // keeps the sample that it has.
+  constexpr int kMostHalvings = 10;
+  NoteFit shorter = near_;
+  for (int i = 0; is_time && i < kMostHalvings && shorter.values[place] > 2 * value; ++i)
+    shorter = fit_from(shorter, shorter.values[place] / 2);
+  return fit_from(shorter, value).error > bar &&
+         !reaches_from_any_place(
+             bar, near_, [&](const NoteFit* start) { return fixed_at(value, start, move_); });
 }
 
 }  // namespace adsr::settings

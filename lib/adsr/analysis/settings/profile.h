@@ -39,7 +39,8 @@ Scene scene_of(const measure::Measured& measured, const model::Criteria& criteri
 struct Bounded {
   Suspect suspect;
   double tolerance = 0;
-  double far = 0;  ///< No less than the tolerance.
+  double far = 0;                ///< No less than the tolerance.
+  bool has_few_samples = false;  ///< Its stage has, and is no tone's, whose window would smooth it.
 };
 
 struct Contradiction {
@@ -72,7 +73,9 @@ class Profile {
   [[nodiscard]] gating::NoteFit free_fit(std::size_t setting) const;
   [[nodiscard]] bool has_effect(std::size_t setting, double value,
                                 const gating::NoteFit& gated) const;
-  [[nodiscard]] bool comes_near_within_tolerance(const gating::NoteFit& better) const;
+  using Start = std::function<std::vector<gating::Unknown>(const gating::NoteFit*)>;
+  [[nodiscard]] bool reaches_from_any_place(double bar, const gating::NoteFit& known,
+                                            const Start& start) const;
   [[nodiscard]] double clearly_above(double error) const;
 
   Scene scene_;

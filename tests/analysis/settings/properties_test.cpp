@@ -11,8 +11,9 @@ namespace {
 // ADSR_CASES sets how many cases each test runs, and ADSR_SEED the seed of the first.
 const std::uint64_t kFirstSeed = setting("ADSR_SEED", 1);
 
-// A signal that is refused has not passed.
-Trial trial_of(const oracle::Case& drawn, const oracle::Patch& played) {
+// A signal that is refused has not passed. The search for a cause takes time, but may come upon
+// gates under which the signal passes after all.
+Trial trial_of(const oracle::Case& drawn, const oracle::Patch& played, bool explains = false) {
   const oracle::Recording& recording = drawn.recording;
   const std::vector<double> levels = levels_of({played, drawn.gates}, recording);
   const Signal signal{record(levels, recording), recording.rate, 0,
@@ -20,7 +21,7 @@ Trial trial_of(const oracle::Case& drawn, const oracle::Patch& played) {
   try {
     return check_signal(signal, drawn.patch.json(),
                         drawn.hides_gates ? std::vector<Gate>() : gates_from(drawn.gates),
-                        {.block = recording.block, .explains = false})
+                        {.block = recording.block, .explains = explains})
         .trials.at(0);
   } catch (const InputError&) {
     return {.label = "refused", .fault = Fault{}};
@@ -84,7 +85,7 @@ TEST(SettingsProperties, RightSignalsPassAndClearOnesAreJudgedWhole) {
   std::uint64_t clear = 0;
   for (std::uint64_t seed = kFirstSeed; seed < kFirstSeed + cases; ++seed) {
     const oracle::Case drawn = oracle::coarse_case(seed);
-    const Trial trial = trial_of(drawn, drawn.patch);
+    const Trial trial = trial_of(drawn, drawn.patch, true);
     EXPECT_TRUE(trial.ok()) << "seed " << seed << " fails\n" << drawn.describe();
     if (!shows_every_setting(drawn)) continue;
     ++clear;

@@ -39,7 +39,8 @@ std::array<double, 3> levels_around(const Section& section, double time, double 
   const Arc& arc = section.arc;
   const reference::Law& law = arc.law;
   const double y = law.exponent() * offset;
-  if (arc.factor || y == 0 || std::abs(y) > 1)
+  const bool is_inside = time - offset >= arc.begin && time + offset <= arc.end;
+  if (!is_inside || arc.factor || y == 0 || std::abs(y) > 1)
     return {section.level_at(time - offset), section.level_at(time),
             section.level_at(time + offset)};
   const double raw = law.at(time);

@@ -46,6 +46,7 @@ TEST(SettingsProperties, AStageOfFewSamplesHidesNoSetting) {
            705705U,  // A sustain whose peak lies between two samples.
            707358U,  // A release that is shorter than a block, and has one block in it.
            707900U,  // An attack of a twelfth of a sample, with a sample in it.
+           904842U,  // A release of two blocks, whose clearest note is fitted badly.
            702603U,  // A decay of two blocks.
        }) {
     expect_no_silent_pass(seed);

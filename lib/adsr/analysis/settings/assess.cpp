@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "adsr/analysis/settings/profile.h"
 #include "adsr/envelope/constants.h"
@@ -188,14 +189,27 @@ class Assessor {
     }
   }
 
+  // A scene that no envelope fits may have left its fit in a false minimum. So it is believed only
+  // if the setting has no better one, as with a synth that is never quite the model.
+  bool is_believed(std::size_t showing, const Listed& entry) {
+    const auto is_poor = [this](std::size_t index) {
+      const std::optional<Profile>& profile = fitted(range_around(passed_, index)).profile;
+      return passed_.ok() && profile && profile->is_poor();
+    };
+    return !is_poor(showing) || std::ranges::all_of(entry.showings, is_poor);
+  }
+
   // Returns whether the far values on both sides are ruled out. One note may do for each side.
   bool judge(const Key& key, Listed& entry) {
     UnjudgedSetting& unjudged = entry.unjudged;
     unjudged.is_tone = measured_.is_tone();
     std::vector<double> open_sides{1, -1};
+    bool is_first = true;
     for (const std::size_t index : entry.showings) {
-      const FittedScene& scene = fitted(range_around(passed_, index));
+      const bool is_of_use = is_believed(index, entry);
       if (!passed_.ok()) return false;
+      if (!is_of_use) continue;
+      const FittedScene& scene = fitted(range_around(passed_, index));
       const std::size_t place = scene.places.at(key);
       const Bounded& setting = scene.settings[place];
       std::erase_if(open_sides, [&](double side) {
@@ -204,11 +218,11 @@ class Assessor {
         if (scene.profile && scene.profile->rules_out(place, std::max(value, 0.0)) &&
             !budget_.is_spent())
           return true;
-        if (index == entry.showings.front()) unjudged.alike = std::max(value, 0.0);
+        if (is_first) unjudged.alike = std::max(value, 0.0);
         return false;
       });
       if (open_sides.empty()) return true;
-      if (index == entry.showings.front())
+      if (std::exchange(is_first, false))
         unjudged.reason =
             reason_for(index, key.is_level, scene.profile && scene.profile->is_poor());
       if (budget_.is_spent()) break;

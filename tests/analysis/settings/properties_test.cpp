@@ -43,11 +43,12 @@ bool expect_no_silent_pass(std::uint64_t seed) {
 
 TEST(SettingsProperties, AStageOfFewSamplesHidesNoSetting) {
   for (const std::uint64_t seed : {
-           705705U,  // A sustain whose peak lies between two samples.
-           707358U,  // A release that is shorter than a block, and has one block in it.
-           707900U,  // An attack of a twelfth of a sample, with a sample in it.
-           904842U,  // A release of two blocks, whose clearest note is fitted badly.
-           702603U,  // A decay of two blocks.
+           705705U,   // A sustain whose peak lies between two samples.
+           707358U,   // A release that is shorter than a block, and has one block in it.
+           707900U,   // An attack of a twelfth of a sample, with a sample in it.
+           904842U,   // A release of two blocks, whose clearest note is fitted badly.
+           1001325U,  // A sustain under a long decay, whose attack hides the peak.
+           702603U,   // A decay of two blocks.
        }) {
     expect_no_silent_pass(seed);
   }

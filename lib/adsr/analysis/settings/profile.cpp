@@ -170,7 +170,10 @@ bool Profile::rules_out(std::size_t setting, double value) const {
     return fit(fixed_at(fixed, &start, is_time ? fixed - start.values[place] : 0), bar);
   };
   if (fit_from(near_, value).error <= bar) return false;
-  if (!settings_[setting].has_few_samples) return true;
+  // A level is a share of the peak, which any short stage may hide between two samples.
+  const bool has_few_samples = is_time ? settings_[setting].has_few_samples
+                                       : std::ranges::any_of(settings_, &Bounded::has_few_samples);
+  if (!has_few_samples) return true;
 
   // A descent cannot find a ramp that lies between two samples. But one that is shortened by halves
   // keeps the sample that it has.

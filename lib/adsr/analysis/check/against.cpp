@@ -76,9 +76,8 @@ SignalCheck check_of(const Score& score, const Cases& cases, Attempt attempt,
   for (Trial& trial : verdict.trials) trial.role = options.role;
   verdict.stages_checked = comparison.trial.stages_checked;
   verdict.alignment = alignment_of(comparison.placement, cases.measured());
-  if (const std::size_t notes = count_changing_notes(score);
-      notes > 0 && options.role == Role::amplitude)
-    verdict.warnings.emplace_back(warning::UncheckedChanges{notes});
+  const std::size_t changing = options.role == Role::amplitude ? count_changing_notes(score) : 0;
+  if (changing > 0) verdict.warnings.emplace_back(warning::UncheckedChanges{changing});
   if (!options.level_tolerance) warn_of_time_constants(verdict, given.criteria);
   if (!comparison.ok() && !is_left)
     verdict.passing_dialects =

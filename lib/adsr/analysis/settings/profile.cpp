@@ -178,12 +178,14 @@ bool Profile::rules_out(std::size_t setting, double value) const {
   // A descent cannot find a ramp that lies between two samples. But one that is shortened by halves
   // keeps the sample that it has.
   constexpr int kMostHalvings = 10;
-  NoteFit shorter = near_;
-  for (int i = 0; is_time && i < kMostHalvings && shorter.values[place] > 2 * value; ++i)
-    shorter = fit_from(shorter, shorter.values[place] / 2);
-  return fit_from(shorter, value).error > bar &&
-         !reaches_from_any_place(
-             bar, near_, [&](const NoteFit* start) { return fixed_at(value, start, move_); });
+  if (is_time && near_.values[place] > 2 * value) {
+    NoteFit shorter = near_;
+    for (int i = 0; i < kMostHalvings && shorter.values[place] > 2 * value; ++i)
+      shorter = fit_from(shorter, shorter.values[place] / 2);
+    if (fit_from(shorter, value).error <= bar) return false;
+  }
+  return !reaches_from_any_place(
+      bar, near_, [&](const NoteFit* start) { return fixed_at(value, start, move_); });
 }
 
 }  // namespace adsr::settings

@@ -78,7 +78,7 @@ Option like_option(EnvelopeSpec& changes, Variants* several) {
 Option curve_option(EnvelopeSpec& changes, Variants* several) {
   return {
       "--curve", several != nullptr ? "CURVES" : "CURVE",
-      fmt::format("linear, exponential, or a bend of -30 to 30{}",
+      fmt::format("linear, exponential, quadratic, cubic, quartic, or a bend of -30 to 30{}",
                   several != nullptr ? "; or a list, such as linear,-4" : ""),
       [&changes, several](const std::string& text) {
         const std::vector<std::string> items = split_at_commas(text);

@@ -50,8 +50,8 @@ std::vector<Stage> any_stages(const std::string& name, int most, bool may_jump) 
   for (Stage& stage : stages) {
     stage = {name + std::to_string(&stage - stages.data()),
              pick(0, 1) == 0 ? pick(0, 2) / 2.0 : pick(0, 999) / 999.0, any_time(may_jump)};
-    const int curve = pick(0, 5);
-    stage.curve = {curve == 1 ? pick(-300, 300) / 10.0 : 0, curve == 2};
+    const int curve = pick(-1, 5);
+    stage.curve = {curve == 1 ? pick(-300, 300) / 10.0 : 0, curve == 2, curve < 0 ? pick(2, 4) : 1};
     if (curve == 2 && pick(0, 1) == 0) stage.tau = any_time(false) / 4;
     if (curve > 3) give_rate(stage, may_jump);
   }

@@ -204,6 +204,14 @@ Case random_case(std::uint64_t seed) {
   return drawn;
 }
 
+Case with_polynomials(Case drawn) {
+  Dice dice(drawn.recording.seed);
+  for (Ramp* const ramp : {&drawn.patch.attack, &drawn.patch.decay, &drawn.patch.release}) {
+    if (!ramp->is_exponential) ramp->degree = dice.one_of({2, 3, 4});
+  }
+  return drawn;
+}
+
 Case coarse_case(std::uint64_t seed) {
   Dice dice(seed);
   Case drawn{random_patch(dice), {}, coarse_recording(dice)};

@@ -20,8 +20,11 @@ struct Case {
 
 Case random_case(std::uint64_t seed);
 
-/// The same in recordings that hide more: tones from 40 Hz, logs from 50 Hz, long blocks and stereo
-/// noise. It has up to five notes, and some are played legato.
+/// With a quadratic, cubic or quartic curve for each stage that is not exponential.
+Case with_polynomials(Case drawn);
+
+/// A random case in recordings that hide more: tones from 40 Hz, logs from 50 Hz, long blocks and
+/// stereo noise. It has up to five notes, and some are played legato.
 Case coarse_case(std::uint64_t seed);
 
 /// The case's patch with one time off by at least a quarter and by its tolerance, or with the

@@ -16,6 +16,8 @@ constexpr double kForever = std::numeric_limits<double>::infinity();
 constexpr double kTimeConstants = 6.9;
 
 std::string curve_json(const Ramp& ramp) {
+  if (ramp.degree > 1)
+    return ramp.degree == 2 ? R"("quadratic")" : ramp.degree == 3 ? R"("cubic")" : R"("quartic")";
   return ramp.is_exponential ? R"("exponential")" : fmt::format("{}", ramp.bend);
 }
 
@@ -66,6 +68,7 @@ double Stretch::at(double time) const {
   if (from == to) return to;
   const double x = std::max(time - origin, 0.0) / ramp.time;
   if (ramp.is_exponential) return to + (from - to) * std::exp(-kTimeConstants * x);
+  if (ramp.degree > 1) return to + (from - to) * std::pow(std::max(1 - x, 0.0), ramp.degree);
   const double share =
       ramp.bend == 0 ? x : (1 - std::exp(ramp.bend * x)) / (1 - std::exp(ramp.bend));
   return from + (to - from) * std::min(share, 1.0);

@@ -12,6 +12,7 @@ struct Ramp {
   double time = 0;
   double bend = 0;
   bool is_exponential = false;
+  int degree = 1;  ///< 2 to 4 in place of the bend.
 };
 
 struct Patch {

@@ -47,6 +47,7 @@ TEST(Changes, AStageKeepsTheShareOfItsTimeThatItHasUsed) {
 
 TEST(Changes, ANewTimeOnlyStretchesTheRestOfAnyCurve) {
   std::vector<Adsr> all{with(&Adsr::release_curve, Curve{-5}),
+                        with(&Adsr::release_curve, Curve{.degree = 3}),
                         with(&Adsr::release_curve, Curve{.exponential = true})};
   for (const char* name : {"daisysp", "earlevel", "soundfont", "vcv"})
     all.push_back(with(&Adsr::like, Dialect(name)));

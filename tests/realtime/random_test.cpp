@@ -38,7 +38,8 @@ void turn_one(Adsr& settings, Draw& draw, double shortest) {
     return Seconds(draw.below(3) == 0 ? shortest : draw.between(shortest, 0.1));
   };
   const auto curve = [&] {
-    return Curve{draw.below(2) == 0 ? 0 : draw.between(-8, 8), draw.below(4) == 0};
+    return Curve{draw.below(2) == 0 ? 0 : draw.between(-8, 8), draw.below(4) == 0,
+                 draw.below(3) == 0 ? 2 + static_cast<int>(draw.below(3)) : 1};
   };
   switch (draw.below(10)) {
     case 0: settings.delay = Seconds(draw.below(2) == 0 ? 0 : draw.between(0, 0.02)); break;

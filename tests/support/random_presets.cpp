@@ -51,7 +51,7 @@ class Dice {
 };
 
 json random_curve(Dice& dice) {
-  return dice.one_of({"linear", "linear", "exponential", dice.number(-6, 6)});
+  return dice.one_of({"linear", "linear", "exponential", "cubic", dice.number(-6, 6)});
 }
 
 json random_stage(Dice& dice, const json& target) {

@@ -20,8 +20,9 @@ using DoubleTag = hn::CappedTag<double, kMostLanes / 2>;
 using Doubles = hn::Vec<DoubleTag>;
 constexpr std::size_t kDoubleLanes = hn::MaxLanes(DoubleTag());
 
-// Yields a ramp a vector at a time. It steps expm1 rather than exp, which keeps its digits when
-// the curve is nearly straight, and keeps two vectors in flight to hide the latency of a step.
+// Yields a ramp of degree 1 a vector at a time. It steps expm1 rather than exp, which keeps its
+// digits when the curve is nearly straight, and keeps two vectors in flight to hide the latency of
+// a step.
 class RampReader {
  public:
   HWY_INLINE RampReader(const Ramp& ramp, std::size_t count)
@@ -53,6 +54,28 @@ class RampReader {
 
  private:
   Doubles start_, scale_, now_, then_, ratio_, offset_;
+};
+
+// The same for a ramp of any degree, which is slower.
+class AnyRampReader {
+ public:
+  HWY_INLINE AnyRampReader(const Ramp& ramp, std::size_t count)
+      : base_(ramp.degree == 1 ? ramp : Ramp{1, ramp.exponent}, count), ramp_(ramp) {}
+
+  HWY_INLINE Doubles next() {
+    const DoubleTag tag;
+    const Doubles base = base_.next();
+    if (ramp_.degree == 1) return base;
+    Doubles product = base;
+    for (int i = 1; i < ramp_.degree; ++i) product = hn::Mul(product, base);
+    const Doubles gained = hn::Sub(product, hn::Set(tag, 1));
+    return hn::Max(hn::MulAdd(gained, hn::Set(tag, ramp_.scale), hn::Set(tag, ramp_.start)),
+                   hn::Zero(tag));
+  }
+
+ private:
+  RampReader base_;
+  Ramp ramp_;
 };
 
 // Yields a bend's sine a vector at a time, by turning a phasor.
@@ -96,12 +119,13 @@ HWY_INLINE Doubles raise(Doubles level, double power) {
 template <class Use>
 HWY_INLINE void for_each_level(const Levels& levels, std::size_t count, const Use& use) {
   const Doubles peak = hn::Set(DoubleTag(), levels.peak);
-  RampReader ramp(levels.ramp, count);
-  if (!levels.factor && levels.power == 1) {
+  if (!levels.factor && levels.power == 1 && levels.ramp.degree == 1) {
+    RampReader ramp(levels.ramp, count);
     for (std::size_t i = 0; i < count; i += kDoubleLanes) use(hn::Mul(ramp.next(), peak), i);
     return;
   }
-  RampReader factor(levels.factor.value_or(Ramp{.start = 1}), count);
+  AnyRampReader ramp(levels.ramp, count);
+  AnyRampReader factor(levels.factor.value_or(Ramp{.start = 1}), count);
   for (std::size_t i = 0; i < count; i += kDoubleLanes) {
     use(hn::Mul(raise(hn::Mul(ramp.next(), factor.next()), levels.power), peak), i);
   }

@@ -78,6 +78,7 @@ Adsr within_range(Adsr settings, const Adsr& old) noexcept {
   for (const auto curve : {&Adsr::attack_curve, &Adsr::decay_curve, &Adsr::release_curve}) {
     double& bend = (settings.*curve).bend;
     bend = kept(bend, (old.*curve).bend, -kMostBend, kMostBend);
+    (settings.*curve).degree = std::clamp((settings.*curve).degree, 1, kMostDegree);
   }
   return settings;
 }

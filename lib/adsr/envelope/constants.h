@@ -16,6 +16,7 @@ inline constexpr double kSameLevel = 1e-10;
 inline constexpr double kTimeConstants = 6.9;
 
 inline constexpr double kMostBend = 30;
+inline constexpr int kMostDegree = 4;
 inline constexpr double kMostPower = 4;
 inline constexpr double kFarthestAim = 1e6;
 

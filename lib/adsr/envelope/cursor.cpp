@@ -29,10 +29,10 @@ std::string_view adsr_name(const Course& course, const Stage& stage, double firs
   return stage.name != kDecayName && stage.target > first_level ? kAttackName : kDecayName;
 }
 
-// After this share of its time, for a bend or else a one-pole of so many time constants.
-double share_of_way_left(bool arrives, double bend, double time_share) {
-  if (!arrives) return std::exp(bend * time_share);
-  return 1 - bent(1, Seconds(1), bend).progress.after(Seconds(time_share));
+// After this share of its time, for a motion with this bend, or of so many time constants.
+double share_of_way_left(const Motion& motion, double bend, double time_share) {
+  if (!motion.arrives) return std::exp(bend * time_share);
+  return 1 - bent(1, Seconds(1), bend, motion.progress.degree).progress.after(Seconds(time_share));
 }
 
 // Stages in a row that have one name.
@@ -170,8 +170,8 @@ void Cursor::change_ramp(const Course& course, Now now) {
   const double distance = std::abs(whole.target - level);
   const double height = std::abs(whole.target - first_level_);
   // So would a way that is far longer than the stage's own, at its very end.
-  const double extra = distance - height * share_of_way_left(whole.arrives, bend, share_before_);
-  Motion motion = bent(whole.target, rest, bend * (1 - share_before_));
+  const double extra = distance - height * share_of_way_left(whole, bend, share_before_);
+  Motion motion = bent(whole.target, rest, bend * (1 - share_before_), whole.progress.degree);
   if (extra > kFloor && rest < kGlide * extra) {
     const bool leads_to_sustain = !course.is_release && index_ + 1 == course.stages.size();
     motion = bent(whole.target, kGlide * (leads_to_sustain ? 1 : distance), 0);

@@ -17,6 +17,10 @@ struct Curve {
   double bend = 0;           ///< -30 to 30; negative starts fast.
   bool exponential = false;  ///< A one-pole smoother, which ignores `bend` and never quite arrives.
 
+  /// 2, 3 or 4 make a quadratic, cubic or quartic curve, which starts fast and arrives flat. It
+  /// takes the place of `bend`, and `exponential` takes the place of both.
+  int degree = 1;
+
   bool operator==(const Curve&) const = default;
 };
 

@@ -26,21 +26,33 @@ void LevelWriter::Reader::tabulate() {
   ratio_ = exponent_ == 0 ? 1 : 1 + gained_.back();
 }
 
+// Unlike an exponential's, this table holds for one group only.
+void LevelWriter::Reader::tabulate_polynomial() {
+  for (std::size_t i = 1; i <= kGroup; ++i)
+    gained_[i] = dsp::raised(1 + exponent_ * static_cast<double>(i), degree_) - 1;
+  ratio_ = dsp::raised(1 + exponent_ * kGroup, degree_);
+}
+
 void LevelWriter::Reader::start(const dsp::Ramp& ramp, std::size_t frames) {
   start_ = ramp.start;
   // The exponent of a stage that is far shorter than a frame could overflow.
   scale_ = frames == 1 ? 0 : ramp.scale;
-  if (is_flat() || ramp.exponent == exponent_) return;
+  if (is_flat() || (ramp.exponent == exponent_ && ramp.degree == degree_)) return;
   exponent_ = ramp.exponent;
-  tabulate();
+  degree_ = ramp.degree;
+  degree_ == 1 ? tabulate() : tabulate_polynomial();
 }
 
 void LevelWriter::Reader::next_group() {
   start_ = at(kGroup);
   scale_ *= ratio_;
+  if (degree_ == 1 || is_flat()) return;
+  exponent_ /= 1 + exponent_ * kGroup;
+  tabulate_polynomial();
 }
 
 std::size_t LevelWriter::Reader::write_gentle(float* out, std::size_t count, double gain) {
+  if (degree_ > 1) return 0;
   // Copies cannot overlap the output, so they stay in registers.
   const std::array<float, kGroup> gained = gained_in_float_;
   double start = start_;

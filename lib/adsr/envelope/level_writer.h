@@ -42,10 +42,12 @@ class LevelWriter {
 
    private:
     void tabulate();
+    void tabulate_polynomial();
 
     double start_ = 0;  // These two are of the present group.
     double scale_ = 0;
     double exponent_ = 0;
+    int degree_ = 1;
     double ratio_ = 1;  // Of one group's scale to the last's.
     // What a ramp of scale 1 gains from the first frame of a group to each later one.
     std::array<double, kGroup + 1> gained_{};

@@ -19,10 +19,11 @@ double bend_about(double aim, double from, double target) {
 
 }  // namespace
 
-Motion bent(double target, Seconds length, double bend) noexcept {
+Motion bent(double target, Seconds length, double bend, int degree) noexcept {
   const double time = length.count();
   if (time < kNegligible) return {target, {}, length, true};
-  if (std::abs(bend) < kNegligible) return {target, {1 / time, 0}, length, true};
+  if (degree > 1 || std::abs(bend) < kNegligible)
+    return {target, {1 / time, 0, degree}, length, true};
   return {target, {1 / std::expm1(bend), bend / time}, length, true};
 }
 
@@ -35,7 +36,7 @@ Motion motion_of(const Stage& ramp, double from, double time_scale) noexcept {
     return bent(target, ramp.tau ? *ramp.tau * std::max(0.0, -bend) : length, bend);
   }
   if (!ramp.curve.exponential || length.count() < kNegligible) {
-    return bent(target, length, ramp.curve.bend);
+    return bent(target, length, ramp.curve.bend, ramp.curve.degree);
   }
   const Seconds tau = ramp.tau.value_or(length / kTimeConstants);
   return {target, {-1, -1 / std::max(tau.count(), kNegligible)}, length, false};

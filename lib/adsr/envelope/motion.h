@@ -18,8 +18,8 @@ inline bool is_timed_by_rate(const Stage& stage) {
   return stage.slope || (stage.aim && stage.tau);
 }
 
-/// Arrives after `length`; a bend of 0 is straight.
-Motion bent(double target, Seconds length, double bend) noexcept;
+/// Arrives after `length`; a bend of 0 is straight. A degree over 1 takes the bend's place.
+Motion bent(double target, Seconds length, double bend, int degree = 1) noexcept;
 
 /// Of a ramp that begins at `from`. A time of its own is multiplied by `time_scale`.
 Motion motion_of(const Stage& ramp, double from, double time_scale = 1) noexcept;

@@ -23,7 +23,7 @@ void validate_rate(const Stage& stage) {
     throw InputError(sentence(stage.name, ": ", cause));
   };
   if (stage.kind != StageKind::ramp) refuse("only a ramp takes a slope or an aim");
-  if (stage.curve.bend != 0 || stage.curve.exponential) refuse("a slope or an aim takes no curve");
+  if (stage.curve != Curve{}) refuse("a slope or an aim takes no curve");
   if (stage.slope && (stage.aim || stage.tau)) refuse("a slope takes no aim and no tau");
   if (is_timed_by_rate(stage) && stage.time != Seconds(0)) {
     refuse("a slope, or an aim with a tau, sets the length, and takes no time");
@@ -45,6 +45,7 @@ void validate_stages(const std::vector<Stage>& stages, std::string_view key) {
   for (const Stage& stage : stages) {
     require_within(stage.name, "the target", stage.target, 0, 1);
     require_within(stage.name, "the curve", stage.curve.bend, -kMostBend, kMostBend);
+    require_within(stage.name, "the curve's degree", stage.curve.degree, 1, kMostDegree);
     if (stage.tau) require_within(stage.name, "tau", stage.tau->count(), 0, longest);
     require_within(stage.name, "the time", stage.time.count(), 0, kTimeConstants * longest);
     if (stage.slope || stage.aim) validate_rate(stage);

@@ -27,7 +27,8 @@ VoiceFilter::SweepUntil VoiceFilter::sweep_from(Frame first,
   if (stretch.is_flat()) {
     return {dsp::Sweep::of({stretch.output_at(stretch.segment.begin)}, settings), end};
   }
-  if (stretch.factor || stretch.power != 1) return {std::nullopt, end};
+  if (stretch.factor || stretch.power != 1 || stretch.segment.progress.degree > 1)
+    return {std::nullopt, end};
   const dsp::Ramp ramp = stretch.segment.ramp_from(static_cast<double>(first), rate_);
   return {dsp::Sweep::of({stretch.peak * ramp.start, stretch.peak * ramp.scale, ramp.exponent},
                          settings),

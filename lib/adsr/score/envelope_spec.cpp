@@ -16,7 +16,7 @@ namespace {
 using Source = Parameter::Source;
 
 Curve resolve(const CurveSpec& curve, const RangePosition& position) {
-  return {curve.bend.at(position), curve.exponential};
+  return {curve.bend.at(position), curve.exponential, curve.degree};
 }
 
 std::vector<Stage> resolve(const std::vector<StageSpec>& specs, const RangePosition& position) {
@@ -97,6 +97,17 @@ void add_jump_warnings(Warnings& warnings, std::span<const Stage> stages, double
 }
 
 }  // namespace
+
+std::optional<std::string_view> name_of(const Curve& curve) {
+  if (curve.exponential) return kCurveNames.back();
+  if (curve.degree == 1 && curve.bend != 0) return {};
+  return kCurveNames[static_cast<std::size_t>(curve.degree - 1)];
+}
+
+std::optional<std::string_view> name_of(const CurveSpec& curve) {
+  if (curve.bend.first != curve.bend.last) return {};
+  return name_of(Curve{curve.bend.first, curve.exponential, curve.degree});
+}
 
 EnvelopeSpec overlay(EnvelopeSpec base, const EnvelopeSpec& changes) {
   if (changes.stages) {

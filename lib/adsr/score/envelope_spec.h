@@ -23,7 +23,16 @@ inline constexpr std::array<std::string_view, 3> kEarlyReleaseNames{"interrupt",
 struct CurveSpec {
   Parameter bend;
   bool exponential = false;
+  int degree = 1;
 };
+
+/// The first four are in order of their degrees.
+inline constexpr std::array<std::string_view, 5> kCurveNames{"linear", "quadratic", "cubic",
+                                                             "quartic", "exponential"};
+
+/// None for a bend, which is written as its number.
+std::optional<std::string_view> name_of(const Curve& curve);
+std::optional<std::string_view> name_of(const CurveSpec& curve);
 
 /// Times here and below are in seconds.
 struct StageSpec {

@@ -27,8 +27,7 @@ SettingValue choice(Choice chosen, std::span<const std::string_view> names) {
 }
 
 SettingValue curve(const CurveSpec& spec) {
-  if (spec.exponential) return std::string("exponential");
-  if (spec.bend.first == 0 && spec.bend.last == 0) return std::string("linear");
+  if (const auto name = name_of(spec)) return std::string(*name);
   return number(spec.bend);
 }
 

@@ -26,7 +26,7 @@ struct Stretch {
 
   /// Whether the output is a straight line.
   [[nodiscard]] bool is_straight() const {
-    return is_flat() || (!factor && power == 1 && segment.progress.exponent == 0);
+    return is_flat() || (!factor && power == 1 && segment.progress.is_straight());
   }
 
   /// The level before peak and power.

@@ -37,8 +37,9 @@ std::vector<oracle::Gate> reported_gates(const Trial& trial) {
   return gates;
 }
 
-void expect_pass(std::uint64_t seed) {
-  const oracle::Case drawn = oracle::random_case(seed);
+void expect_pass(std::uint64_t seed, bool has_polynomials = false) {
+  oracle::Case drawn = oracle::random_case(seed);
+  if (has_polynomials) drawn = with_polynomials(drawn);
   const Verdict verdict = verdict_on(drawn, levels_of({drawn.patch, drawn.gates}, drawn.recording));
   EXPECT_EQ(verdict.ok() ? warning_texts(verdict) : Warnings(), Warnings()) << "seed " << seed;
   if (verdict.ok()) return;
@@ -71,6 +72,10 @@ TEST(AgainstProperties, RareRightSignalsPass) {
 
 TEST(AgainstProperties, NoRightSignalFails) {
   for (std::uint64_t i = 0; i < setting("ADSR_CASES", 300); ++i) expect_pass(kFirstSeed + i);
+}
+
+TEST(AgainstProperties, NoRightSignalWithPolynomialStagesFails) {
+  for (std::uint64_t i = 0; i < setting("ADSR_CASES", 100); ++i) expect_pass(kFirstSeed + i, true);
 }
 
 TEST(AgainstProperties, NoSignalOutsideTheTolerancesPasses) {

@@ -50,6 +50,28 @@ TEST(Shapes, ASteepBendStaysOne) {
   EXPECT_NEAR(note.settings.decay_curve.bend, -9, 0.01);
 }
 
+TEST(Shapes, APolynomialIsNamedWithItsWholeTime) {
+  for (const int degree : {2, 3, 4}) {
+    const Adsr settings = usual_settings({.degree = degree});
+    for (const Signal& signal : {one_note(settings), on_tone(one_note(settings), Wave::saw, 440)}) {
+      const NoteFinding note = only_note(signal);
+      expect_recovered(note, settings, 0.01);
+      EXPECT_EQ(note.settings.hold, Seconds(0));
+      for (const auto curve : {&Adsr::attack_curve, &Adsr::decay_curve, &Adsr::release_curve})
+        EXPECT_EQ((note.settings.*curve).degree, degree);
+    }
+  }
+}
+
+TEST(Shapes, ABendThatIsLikeAPolynomialStaysABend) {
+  for (const double bend : {-2.2, -3.2, -4.2}) {
+    const Adsr settings = usual_settings({bend});
+    const NoteFinding note =
+        only_note(with_noise(on_tone(one_note(settings), Wave::sine, 440), 0.001));
+    expect_recovered(note, settings, 0.02);
+  }
+}
+
 TEST(Shapes, APowerIsFoundAndItsAttackStartsWhereItDoes) {
   for (const auto& [power, attack] : {std::pair(2.0, 0.1), {4.0, 0.1}, {2.0, 0.015}}) {
     Adsr settings = usual_settings();

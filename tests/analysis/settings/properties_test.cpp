@@ -29,8 +29,9 @@ Trial trial_of(const oracle::Case& drawn, const oracle::Patch& played, bool expl
 }
 
 // Returns whether it fails.
-bool expect_no_silent_pass(std::uint64_t seed) {
-  const oracle::Case drawn = oracle::coarse_case(seed);
+bool expect_no_silent_pass(std::uint64_t seed, bool has_polynomials = false) {
+  oracle::Case drawn = oracle::coarse_case(seed);
+  if (has_polynomials) drawn = with_polynomials(drawn);
   std::string name;
   const Trial trial = trial_of(drawn, far_off_patch(drawn, name));
   const bool is_named =
@@ -39,6 +40,11 @@ bool expect_no_silent_pass(std::uint64_t seed) {
       << "seed " << seed << ": " << name << ", with " << trial.unjudged.size() << " unjudged\n"
       << drawn.describe();
   return !trial.ok();
+}
+
+TEST(SettingsProperties, APolynomialStageHidesNoSetting) {
+  for (std::uint64_t i = 0; i < setting("ADSR_CASES", 50); ++i)
+    expect_no_silent_pass(kFirstSeed + i, true);
 }
 
 TEST(SettingsProperties, AStageOfFewSamplesHidesNoSetting) {

@@ -138,7 +138,7 @@ class SectionWalk {
   [[nodiscard]] bool has_bare_law() const {
     const reference::Arc& arc = section_.arc;
     return section_.time_tolerance == 0 && trace_.window == 0 && scales_.size() == 1 &&
-           !placement_.is_power && !arc.factor && arc.power == 1;
+           !placement_.is_power && !arc.factor && arc.power == 1 && arc.law.degree == 1;
   }
 
   [[nodiscard]] bool is_well_on_law(Frame first, std::span<const float> values) const {

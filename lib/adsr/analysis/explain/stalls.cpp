@@ -39,9 +39,10 @@ std::optional<Standstill> standstill_in(const measure::Measured& measured,
 
 // Levels a second, where the law has this level.
 double speed_at(const reference::Law& law, double level) {
-  using Shape = reference::Law::Shape;
-  if (law.shape == Shape::linear) return std::abs(law.to - law.from) / law.span;
-  return std::abs(law.exponent() * (level - law.aim()));
+  if (law.exponent() != 0) return std::abs(law.exponent() * (level - law.aim()));
+  const double height = std::abs(law.to - law.from);
+  const double way_left = std::abs(law.to - level) / height;
+  return law.degree * height / law.span * std::pow(way_left, 1 - 1.0 / law.degree);
 }
 
 }  // namespace

@@ -89,6 +89,7 @@ std::vector<std::vector<Suspects>> suspects_for(const Notes& notes, model::Secti
       groups[0].push_back({*stage.bend});
       groups[1].push_back({*stage.bend, stage.time});
       if (!stage.one_pole->is_time) groups[1].push_back({*stage.one_pole});
+      for (const Suspect& polynomial : stage.polynomials) groups[1].push_back({polynomial});
       bends.insert(bends.end() - 1, *stage.bend);
       if (is_first_ramp) falling_one_poles.push_back(*stage.bend);
     }

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <limits>
 #include <optional>
 #include <set>
@@ -229,6 +230,12 @@ EnvelopeFit fit_envelope(const FitInput& input, const EnvelopeFit* alike) {
   }
   NoteModel model = improve(input, best_guess(guesses, rough), 0, variants_of);
   model = with_real_note_off(input, model);
+  model = improve(input, model, 0, [](const NoteModel& now, const Objective&) {
+    std::vector<NoteModel> found = polynomial_variants_of(now);
+    if (now.attack.degree > 1)
+      std::ranges::move(simpler_variants_of(now), std::back_inserter(found));
+    return found;
+  });
   const double strays = Objective(input, model, {}).likeliest_model_error(model).model_error.size;
   if (strays > 0) {
     model =

@@ -70,6 +70,9 @@ std::vector<NoteModel> variants_of(const NoteModel& model, const Objective& obje
 /// Those of them that drop a bend, a hold or a power, or make a one-pole of a bend.
 std::vector<NoteModel> simpler_variants_of(const NoteModel& model);
 
+/// Those with a quadratic, cubic or quartic curve in place of a bend that is like it.
+std::vector<NoteModel> polynomial_variants_of(const NoteModel& model);
+
 /// With one fall to silence in place of the decay and the release, at the rate of the release.
 NoteModel with_one_fall(NoteModel model);
 

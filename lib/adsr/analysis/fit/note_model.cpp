@@ -33,7 +33,8 @@ double Tremolo::at(double time) const {
 Adsr settings_of(const NoteModel& model) {
   const auto curve_of = [&model](const Ramp& ramp) {
     if (model.like) return Curve{};
-    return Curve{ramp.shape == Shape::bent ? ramp.bend : 0, ramp.shape == Shape::one_pole};
+    return Curve{ramp.shape == Shape::bent ? ramp.bend : 0, ramp.shape == Shape::one_pole,
+                 ramp.degree};
   };
   return {.attack = Seconds(model.attack.time),
           .hold = Seconds(model.hold),

@@ -13,12 +13,13 @@
 
 namespace adsr::fit {
 
-enum class Shape : std::uint8_t { linear, bent, one_pole };
+enum class Shape : std::uint8_t { linear, bent, one_pole, polynomial };
 
 struct Ramp {
   double time = 0;  ///< Of a one-pole, kTimeConstants time constants.
   double bend = 0;
   Shape shape = Shape::linear;
+  int degree = 1;  ///< Over 1 for a polynomial.
 };
 
 /// How much of the decay a note shows.

@@ -1,6 +1,7 @@
 #include "adsr/analysis/fit/objective.h"
 
 #include <algorithm>
+#include <bitset>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -61,7 +62,11 @@ double oddness_of(const NoteModel& model) {
   const bool is_mixed = are(Shape::one_pole, Shape::bent) || are(Shape::bent, Shape::one_pole);
   // A bend that is cut off has the curve of a one-pole, and tells less.
   const bool is_cut_bend = model.decay_form == Decay::cut && model.decay.shape == Shape::bent;
-  return (is_mixed ? 1 - kSlight : 0) + (is_cut_bend ? 1 : 0);
+  // A degree is chosen as a bend is, but one choice may serve all stages.
+  const std::bitset<kMostDegree + 1> degrees(1U << 1 | 1U << model.attack.degree |
+                                             1U << model.decay.degree | 1U << model.release.degree);
+  const auto choices = static_cast<double>(model.like ? 0 : degrees.count() - 1);
+  return (is_mixed ? 1 - kSlight : 0) + (is_cut_bend ? 1 : 0) + (1 + kSlight) * choices;
 }
 
 std::vector<double> shares_of(ModelError::Spread spread, std::span<const Reading> readings,

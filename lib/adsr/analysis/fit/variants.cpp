@@ -261,6 +261,27 @@ Models simpler_variants_of(const NoteModel& model) {
   return found;
 }
 
+// The bend that comes nearest to a polynomial is about the negative of its degree. It ends sooner,
+// and a hold may make up for that.
+Models polynomial_variants_of(const NoteModel& model) {
+  constexpr double kFarthestBend = 1.6;
+  constexpr double kLongerByDegree = 0.1;  // Of the bend's time.
+  Models found;
+  for (const auto ramp : ramps_of(model)) {
+    const Ramp& now = model.*ramp;
+    const bool is_cut = ramp == &NoteModel::decay && model.decay_form == Decay::cut;
+    if (is_cut || (now.shape != Shape::bent && now.shape != Shape::polynomial)) continue;
+    for (int degree = 2; degree <= kMostDegree; ++degree) {
+      if (degree == now.degree || std::abs(now.bend + degree) > kFarthestBend) continue;
+      const double longer = kLongerByDegree * (degree - now.degree) * now.time;
+      NoteModel& variant = found.emplace_back(model);
+      variant.*ramp = {now.time + longer, now.bend, Shape::polynomial, degree};
+      if (ramp == &NoteModel::attack) variant.hold = std::max(model.hold - longer, 0.0);
+    }
+  }
+  return found;
+}
+
 Models variants_of(const NoteModel& model, const Objective& objective) {
   const FitInput& input = objective.input();
   Models found = simpler_variants_of(model);

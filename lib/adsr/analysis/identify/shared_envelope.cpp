@@ -33,7 +33,8 @@ bool agree(const NoteFinding& one, const NoteFinding& other) {
     const auto [shorter, longer] =
         std::minmax(one.settings.*stage.time, other.settings.*stage.time);
     return longer - shorter <= kSameTime * longer &&
-           (one.settings.*stage.curve).exponential == (other.settings.*stage.curve).exponential;
+           (one.settings.*stage.curve).exponential == (other.settings.*stage.curve).exponential &&
+           (one.settings.*stage.curve).degree == (other.settings.*stage.curve).degree;
   };
   return std::ranges::all_of(kStages, is_same) &&
          std::round(one.power) == std::round(other.power) &&

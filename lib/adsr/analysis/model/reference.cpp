@@ -41,6 +41,8 @@ Law ramp_law(const Stage& stage, double begin, double time, double from) {
     const double tau = stage.tau ? std::max(stage.tau->count(), 1e-100) : time / 6.9;
     return {Shape::one_pole, begin, from, stage.target, tau};
   }
+  if (stage.curve.degree > 1)
+    return {Shape::polynomial, begin, from, stage.target, time, 0, 0, stage.curve.degree};
   // aim + (a - aim) e^(c x) is the bend c, if it ends at b.
   const double bend = stage.aim ? log_ratio(stage, from) : stage.curve.bend;
   const Shape shape = std::abs(bend) < 1e-100 ? Shape::linear : Shape::bent;
@@ -130,7 +132,8 @@ double floor_time(const Arc& last) {
   if (law.from <= kIdleBelow) return last.begin;
   const double left = kIdleBelow / law.from;
   if (law.shape == Shape::one_pole) return last.begin - law.span * std::log(left);
-  if (law.shape == Shape::linear) return last.begin + law.span * (1 - left);
+  if (law.shape != Shape::bent)
+    return last.begin + law.span * (1 - std::pow(left, 1.0 / law.degree));
   return last.begin + law.span * std::log1p(law.whole_bend * (1 - left)) / law.bend;
 }
 
@@ -211,6 +214,10 @@ double Law::at(double time) const {
                         whole_bend;
     }
     case Shape::one_pole: return to + (from - to) * std::exp(std::min(-x, kMostGrowth));
+    case Shape::polynomial: {
+      const double left = std::max(1 - x, 0.0);
+      return to + (from - to) * left * left * (degree == 2 ? 1 : degree == 3 ? left : left * left);
+    }
     case Shape::flat: break;
   }
   return from;
@@ -239,12 +246,18 @@ double Law::scale_from(double first) const {
     case Shape::linear: return (to - from) / span;
     case Shape::bent: return (to - from) * std::exp(exponent() * (first - origin)) / whole_bend;
     case Shape::one_pole: return at(first) - to;
+    case Shape::polynomial:
     case Shape::flat: break;
   }
   return 0;
 }
 
 void Law::fill(std::span<double> levels, double first, double step) const {
+  if (shape == Shape::polynomial) {
+    for (std::size_t i = 0; i < levels.size(); ++i)
+      levels[i] = at(first + step * static_cast<double>(i));
+    return;
+  }
   const double start = shape == Shape::flat ? from : at(first);
   const double scale = scale_from(first);
   fill_rises(levels, step);
@@ -252,7 +265,11 @@ void Law::fill(std::span<double> levels, double first, double step) const {
 }
 
 double Arc::growth() const {
-  return power * (std::abs(law.exponent()) + (factor ? std::abs(factor->exponent()) : 0));
+  // A polynomial sets off as a one-pole of as many time constants as its degree.
+  const auto growth_of = [](const Law& each) {
+    return each.shape == Shape::polynomial ? each.degree / each.span : std::abs(each.exponent());
+  };
+  return power * (growth_of(law) + (factor ? growth_of(*factor) : 0));
 }
 
 double Arc::raw_at(double time) const {

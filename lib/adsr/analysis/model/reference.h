@@ -15,7 +15,7 @@ namespace adsr::reference {
 
 /// How a level moves. Times here and below are in seconds.
 struct Law {
-  enum class Shape : std::uint8_t { flat, linear, bent, one_pole };
+  enum class Shape : std::uint8_t { flat, linear, bent, one_pole, polynomial };
 
   Shape shape = Shape::flat;
   double origin = 0;
@@ -24,22 +24,23 @@ struct Law {
   double span = 0;  ///< The stage's time, or tau for one_pole.
   double bend = 0;
   double whole_bend = 0;  ///< expm1(bend).
+  int degree = 1;
 
-  /// Outside its stage, the same formula carried on.
+  /// Outside its stage, the same formula carried on; a polynomial stays where it has arrived.
   [[nodiscard]] double at(double time) const;
 
   /// What `at` gives from `first` on, at even steps within the stage.
   void fill(std::span<double> levels, double first, double step) const;
 
   /// The same in two halves, of which the first serves for any `first`: the level `i` steps on is
-  /// `at(first) + scale_from(first) * rises[i]`.
+  /// `at(first) + scale_from(first) * rises[i]`. Not for a polynomial.
   void fill_rises(std::span<double> rises, double step) const;
   [[nodiscard]] double scale_from(double first) const;
 
-  /// The factor of time in its exponent; 0 for a straight line.
+  /// The factor of time in its exponent; 0 for a straight line or a polynomial.
   [[nodiscard]] double exponent() const;
 
-  /// The level that its exponential tends to, forward or backward in time. Not for a straight line.
+  /// The level that its exponential tends to, forward or backward in time. Only if it has one.
   [[nodiscard]] double aim() const {
     return shape == Shape::one_pole ? to : from - (to - from) / whole_bend;
   }

@@ -76,21 +76,19 @@ class StageSettings {
             true};
   }
 
-  // Makes the stage exponential, with a time of its own.
-  [[nodiscard]] Suspect one_pole() const {
-    if (is_exponential()) return time();
-    return {time_unknown(
-                [](Stage& stage, Seconds time) { reshape(stage, {.exponential = true}, time); }),
-            [*this](double time) {
-              return Blame{
-                  stage_.name,
-                  cause::WrongCurve{
-                      stage_.name, {.exponential = true}, curve_, Seconds(std::max(time, 0.0))}};
+  // Gives the stage another curve, with a time of its own.
+  [[nodiscard]] Suspect time_as(Curve curve) const {
+    return {time_unknown([curve](Stage& stage, Seconds time) { reshape(stage, curve, time); }),
+            [*this, curve](double time) {
+              return Blame{stage_.name, cause::WrongCurve{stage_.name, curve, curve_,
+                                                          Seconds(std::max(time, 0.0))}};
             }};
   }
 
   [[nodiscard]] Suspect bend() const {
-    const double own = is_exponential() ? -kTimeConstants : curve_.bend;
+    const double own = is_exponential()    ? -kTimeConstants
+                       : curve_.degree > 1 ? -curve_.degree
+                                           : curve_.bend;
     const auto edit = [length = length_](Stage& stage, double bend) {
       reshape(stage, {std::clamp(bend, -kMostBend, kMostBend)}, length);
     };
@@ -216,7 +214,11 @@ StageSuspects stage_suspects(const Section& section, const model::Criteria& crit
   if (has_own_level(*arc.envelope, arc.is_release, arc.stage_index)) suspects.level = stage.level();
   if (!stage.has_shape()) return suspects;
   suspects.bend = stage.bend();
-  suspects.one_pole = stage.one_pole();
+  suspects.one_pole = stage.is_exponential() ? stage.time() : stage.time_as({.exponential = true});
+  for (int degree = 2; degree <= kMostDegree; ++degree) {
+    if (degree != arc.stage->curve.degree)
+      suspects.polynomials.push_back(stage.time_as({.degree = degree}));
+  }
   return suspects;
 }
 

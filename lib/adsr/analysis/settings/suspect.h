@@ -32,9 +32,10 @@ struct Suspect {
 /// Each changes that stage in every note.
 struct StageSuspects {
   Suspect time;
-  std::optional<Suspect> level{};     ///< None where the gain takes its place, or it must be 0.
-  std::optional<Suspect> bend{};      ///< These two only if the stage moves the level.
-  std::optional<Suspect> one_pole{};  ///< The time of the stage, made exponential if it is not.
+  std::optional<Suspect> level{};      ///< None where the gain takes its place, or it must be 0.
+  std::optional<Suspect> bend{};       ///< These three only if the stage moves the level.
+  std::optional<Suspect> one_pole{};   ///< The time of the stage, made exponential if it is not.
+  std::vector<Suspect> polynomials{};  ///< The same for each degree other than its own.
 };
 
 /// For a section that is a stage, and no sustain or silence.

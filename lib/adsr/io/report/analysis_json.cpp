@@ -21,9 +21,8 @@ Json rounded(std::optional<double> number, int digits) {
 }
 
 Json curve_json(const Curve& curve) {
-  return curve.exponential ? Json("exponential")
-         : curve.bend == 0 ? Json("linear")
-                           : rounded(curve.bend, 5);
+  const std::optional<std::string_view> name = name_of(curve);
+  return name ? Json(*name) : rounded(curve.bend, 5);
 }
 
 // In the ADSR form. A stage that is not in the signal is left out.

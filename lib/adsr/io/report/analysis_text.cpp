@@ -16,7 +16,8 @@ namespace {
 std::string in_words(const Curve& curve, Seconds time, const Adsr& adsr) {
   if (adsr.like) return "";
   if (curve.exponential) return "exponential, time constant " + readable(time / kTimeConstants);
-  return curve.bend == 0 ? "linear" : fmt::format("curve {:.3g}", curve.bend);
+  const std::optional<std::string_view> name = name_of(curve);
+  return name ? std::string(*name) : fmt::format("curve {:.3g}", curve.bend);
 }
 
 std::string in_words(const Modulation& modulation) {

@@ -65,7 +65,7 @@ std::string text_of(std::span<const Habit> alike) {
 
 std::string text_of(const Curve& curve) {
   constexpr double kNearlyStraight = 0.005;
-  if (curve.exponential) return "exponential";
+  if (const auto name = name_of(curve)) return std::string(*name);
   return std::abs(curve.bend) < kNearlyStraight ? "linear"
                                                 : fmt::format("a curve of {:.3g}", curve.bend);
 }

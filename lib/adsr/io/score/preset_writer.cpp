@@ -24,7 +24,8 @@ std::string json_of(const Parameter& number) {
 }
 
 std::string json_of(const CurveSpec& curve) {
-  return curve.exponential ? R"("exponential")" : json_of(curve.bend);
+  const std::optional<std::string_view> name = name_of(curve);
+  return name ? string_literal(*name) : json_of(curve.bend);
 }
 
 // The members of an object, in order.
@@ -81,8 +82,7 @@ Members stage_members(const StageSpec& stage) {
   members.add_given("tau", stage.tau);
   members.add_given("slope", stage.slope);
   members.add_given("aim", stage.aim);
-  if (stage.curve.exponential) members.add("curve", json_of(stage.curve));
-  members.add_changed("curve", stage.curve.bend, 0);
+  if (name_of(stage.curve) != name_of(Curve{})) members.add("curve", json_of(stage.curve));
   return members;
 }
 

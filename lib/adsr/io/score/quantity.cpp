@@ -10,6 +10,7 @@
 #include "adsr/core/decibels.h"
 #include "adsr/core/number.h"
 #include "adsr/core/text.h"
+#include "adsr/envelope/constants.h"
 
 namespace adsr {
 namespace {
@@ -178,14 +179,15 @@ RuleSet parse_allowed_rule(std::string_view text) {
 }
 
 CurveSpec parse_curve(std::string_view text) {
-  if (is_name(text, "linear")) return {};
-  if (is_name(text, "exponential")) return {0, true};
+  if (is_name(text, kCurveNames.back())) return {0, true};
+  for (int degree = 1; degree <= kMostDegree; ++degree) {
+    if (is_name(text, *name_of(Curve{.degree = degree}))) return {0, false, degree};
+  }
   if (const std::optional<double> bend = parse_number(text)) {
     return {check_bounds(*bend, quantity::kBend)};
   }
-  constexpr std::array<std::string_view, 2> kNames{"linear", "exponential"};
   throw InputError(fmt::format("{} is neither a number nor a curve's name; {}", in_quotes(text),
-                               suggest(text, kNames)));
+                               suggest(text, kCurveNames)));
 }
 
 }  // namespace adsr

@@ -74,7 +74,7 @@ RuleSet parse_rule(std::string_view text);
 /// The same, but `changed` is refused, and "all" leaves it out.
 RuleSet parse_allowed_rule(std::string_view text);
 
-/// "linear", "exponential" or a number.
+/// One of kCurveNames, or a number.
 CurveSpec parse_curve(std::string_view text);
 
 }  // namespace adsr

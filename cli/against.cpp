@@ -51,6 +51,8 @@ void add_against_options(Command& command, AgainstRequest& request) {
   std::vector<Option> options{
       {"--probe", "", "The gates are those of adsr probe, with the same preset and options",
        set(request.is_probe)},
+      {"--poly", "", "With --probe: the synth gives each note a voice of its own",
+       set(asked.is_poly)},
       {"--time-tolerance", "TIME",
        "Such as 1ms, 4frames, 2periods or 0.5%; of several, the largest",
        [&time = asked.time_tolerance](const std::string& text) {

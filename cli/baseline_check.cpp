@@ -68,8 +68,8 @@ std::vector<Finding> BaselineCheck::check(const Input& input) {
   Record record = record_of(input.score);
   const std::scoped_lock lock(mutex_);
   checked_.insert(key);
-  const auto stored = baseline_.find(key);
-  const bool is_new = stored == baseline_.end();
+  const auto stored = baseline_.inputs.find(key);
+  const bool is_new = stored == baseline_.inputs.end();
   std::vector<Finding> changes =
       is_new ? std::vector{Finding{.evidence = evidence::NewInput{}, .place = {input.name, 1, 1}}}
              : find_changes(stored->second.record, record, input.score);
@@ -77,7 +77,7 @@ std::vector<Finding> BaselineCheck::check(const Input& input) {
   // A record that still holds stays as it is, so that another machine's last digits make no diff.
   if (!changes.empty()) {
     ++(is_new ? update_.added : update_.changed);
-    baseline_[key] = {std::move(record)};
+    baseline_.inputs[key] = {std::move(record)};
   }
   return {};
 }
@@ -87,12 +87,12 @@ void BaselineCheck::finish(std::span<const std::string> folders, VerifyReport& r
     if (std::ranges::any_of(report.inputs, &InputReport::has_error))
       return print_error(path_ + ": not updated, since an input could not be checked");
     update_.removed =
-        std::erase_if(baseline_, [this](const auto& entry) { return is_gone(entry.first); });
+        std::erase_if(baseline_.inputs, [this](const auto& entry) { return is_gone(entry.first); });
     write_file(path_, baseline_as_json(baseline_));
     report.update = update_;
     return;
   }
-  for (const auto& [key, entry] : baseline_) {
+  for (const auto& [key, entry] : baseline_.inputs) {
     if (!is_gone(key)) continue;
     for (const std::string& folder : folders) {
       const fs::path within =
@@ -105,6 +105,33 @@ void BaselineCheck::finish(std::span<const std::string> folders, VerifyReport& r
       break;
     }
   }
+}
+
+void BaselineCheck::check(AuditReport& report) {
+  std::map<std::string, BaselineRun> gone = std::exchange(baseline_.runs, {});
+  for (AuditRun& run : report.runs) {
+    const std::string key = run.set.empty() ? "synth" : printable(run.label);
+    const audit::RunRecord record = record_of(run.audit);
+    const auto stored = gone.extract(key);
+    const std::vector<Finding> changes = stored ? find_changes(stored.mapped().record, record)
+                                                : std::vector{Finding{evidence::NewInput{}}};
+    baseline_.runs[key] = changes.empty() ? stored.mapped() : BaselineRun{record};
+    if (!changes.empty()) ++(stored ? update_.changed : update_.added);
+    for (Finding change : updates_ ? std::vector<Finding>() : changes) {
+      change.place = stored ? stored.mapped().place : Place{path_};
+      change.is_denied = true;
+      run.findings.push_back(std::move(change));
+    }
+  }
+  if (updates_) {
+    update_.removed = gone.size();
+    write_file(path_, baseline_as_json(baseline_));
+    report.update = update_;
+    return;
+  }
+  for (const auto& [key, run] : gone)
+    report.gone.push_back(
+        {key, {}, {{.evidence = evidence::GoneRun{}, .place = run.place, .is_denied = true}}});
 }
 
 }  // namespace adsr::cli

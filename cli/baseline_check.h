@@ -9,11 +9,12 @@
 
 #include "adsr/io/baseline/baseline_file.h"
 #include "adsr/io/load.h"
+#include "adsr/io/report/audit_report.h"
 #include "adsr/io/report/verify_report.h"
 
 namespace adsr::cli {
 
-/// The file of --baseline during one run of `verify`.
+/// The file of --baseline during one run of `verify` or `audit`.
 class BaselineCheck {
  public:
   /// Throws InputError if the file is damaged, or if it is missing and is not to be updated.
@@ -29,6 +30,9 @@ class BaselineCheck {
   /// Adds to the report the recorded files that are gone from `folders`. An update writes the file
   /// instead, unless an input could not be read. Throws OutputError.
   void finish(std::span<const std::string> folders, VerifyReport& report);
+
+  /// All of that for the runs of an audit.
+  void check(AuditReport& report);
 
  private:
   [[nodiscard]] std::string key_of(const std::filesystem::path& resolved) const;

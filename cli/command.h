@@ -48,6 +48,7 @@ Command render_command();
 Command curve_command();
 Command plot_command();
 Command verify_command();
+Command audit_command();
 Command probe_command();
 Command analyze_command();
 Command apply_command();
@@ -57,9 +58,9 @@ Command dialects_command();
 Command convert_command();
 
 inline std::vector<Command> all_commands() {
-  return {render_command(),  curve_command(),    plot_command(),   verify_command(),
-          probe_command(),   analyze_command(),  apply_command(),  import_command(),
-          presets_command(), dialects_command(), convert_command()};
+  return {render_command(), curve_command(),   plot_command(),     verify_command(),
+          audit_command(),  probe_command(),   analyze_command(),  apply_command(),
+          import_command(), presets_command(), dialects_command(), convert_command()};
 }
 
 }  // namespace adsr::cli

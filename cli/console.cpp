@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <chrono>
 #include <csignal>
 #include <cstdio>
@@ -18,6 +19,8 @@ namespace {
 
 bool is_quiet = false;
 bool shows_progress = false;
+std::atomic<bool> defers_stop = false;
+std::atomic<int> deferred_signal = 0;
 
 void print(const std::string& text) {
   if (std::exchange(shows_progress, false)) std::fputs("\r\x1b[K", stderr);
@@ -25,6 +28,8 @@ void print(const std::string& text) {
 }
 
 void stop_on_signal(int signal) {
+  deferred_signal = signal;
+  if (defers_stop) return;
   remove_unfinished_outputs();
   std::signal(signal, SIG_DFL);
   std::raise(signal);
@@ -61,6 +66,18 @@ ProgressReport progress_line(std::string_view label) {
   };
 }
 
+void print_step(std::string_view text) {
+  constexpr std::size_t kColumns = 79;
+  if (is_quiet || ::isatty(STDERR_FILENO) == 0) return text.empty() ? void() : print_note(text);
+  print(shorten(printable(text), kColumns));
+  shows_progress = true;
+}
+
+void ErrorWithLines::print() const {
+  print_error(what());
+  for (const std::string& line : *lines_) print_error("  " + line);
+}
+
 int reporting_errors(const std::function<int()>& work) {
   try {
     const int status = work();
@@ -72,6 +89,8 @@ int reporting_errors(const std::function<int()>& work) {
   } catch (const OutputError& error) {
     print_error(error.what());
     return kCannotWrite;
+  } catch (const ErrorWithLines& error) {
+    error.print();
   } catch (const std::bad_alloc&) {
     print_error("adsr: there is not enough memory for this input");
   } catch (const std::exception& error) {
@@ -87,6 +106,21 @@ void handle_signals() {
     // What the caller chose to ignore, as nohup does, stays ignored.
     if (std::signal(signal, stop_on_signal) == SIG_IGN) std::signal(signal, SIG_IGN);
   }
+}
+
+DeferredStop::DeferredStop() {
+  defers_stop = true;
+}
+
+DeferredStop::~DeferredStop() {
+  defers_stop = false;
+  if (!is_asked_for()) return;
+  print("");
+  stop_on_signal(deferred_signal);
+}
+
+bool DeferredStop::is_asked_for() {
+  return deferred_signal != 0;
 }
 
 }  // namespace adsr::cli

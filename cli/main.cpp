@@ -18,8 +18,11 @@ namespace {
 std::vector<std::string> marked_arguments(std::span<char* const> words) {
   std::vector<std::string> marked;
   bool has_command = false;
+  bool has_only_values = false;
   for (const std::string_view word : words.subspan(std::min<std::size_t>(words.size(), 1))) {
-    const bool is_value = !word.starts_with('-') && std::exchange(has_command, true);
+    const bool is_value =
+        has_only_values || (!word.starts_with('-') && std::exchange(has_command, true));
+    has_only_values |= has_command && word == "--";
     marked.push_back(std::string(is_value ? 1 : 0, '\0').append(word));
   }
   std::ranges::reverse(marked);

@@ -9,7 +9,6 @@
 #include "adsr/io/file/escape.h"
 #include "adsr/io/file/output_file.h"
 #include "adsr/io/report/wording.h"
-#include "adsr/io/score/quantity.h"
 #include "cli/against.h"
 #include "cli/console.h"
 #include "cli/options.h"
@@ -36,6 +35,8 @@ VerifyReport verify_against_file(Request& request) {
   }
   if (request.against.is_probe && !request.load.gates.empty())
     throw InputError("adsr verify: --probe has its own gates, so leave out --gate");
+  if (request.against.options.is_poly && !request.against.is_probe)
+    throw InputError("adsr verify: --poly is for the retriggers of a probe, so it needs --probe");
   if (!request.baseline.empty())
     throw InputError("adsr verify: --baseline is for presets and scores, not for --against");
   for (const SampleRate rate : request.rates) {
@@ -102,20 +103,6 @@ int write_report(VerifyReport report, const Request& request) {
   return status;
 }
 
-Option rules_option(std::string name, std::string help, RuleSet& rules,
-                    RuleSet (*parse)(std::string_view)) {
-  Option option{std::move(name),
-                "RULES",
-                std::move(help),
-                [&rules, parse](const std::string& list) {
-                  for (const std::string& rule : split_at_commas(list)) rules.add(parse(rule));
-                },
-                true,
-                {kRuleNames.begin(), kRuleNames.end()}};
-  option.choices.emplace_back("all");
-  return option;
-}
-
 // Makes the options from index `first` on add themselves to the commands that a report suggests.
 void record_arguments(Command& command, std::size_t first, std::string& arguments) {
   for (Option& option : std::span(command.options).subspan(first)) {
@@ -151,15 +138,7 @@ Command verify_command() {
       {"--strict", "", "Fail on warnings too", set(asked.is_strict)},
       {"-v,--verbose", "", "Show the table of every case", set(asked.report.is_verbose)}};
   add_general_options(command);
-  command.add(
-      "Findings and baselines",
-      {rules_option("--deny",
-                    "Fail on these: all, or any of silent,clips,click,out-of-range,units,unjudged",
-                    asked.denied, parse_rule),
-       rules_option("--allow", "Do not report these rules", asked.allowed, parse_allowed_rule),
-       {"--baseline", "FILE", "Fail if an input differs from what this file records",
-        store(asked.baseline)},
-       {"--update", "", "Write the baseline from the inputs", set(asked.updates)}});
+  add_finding_options(command, asked, RuleSet::of_verify());
   const std::size_t first_shaping = command.options.size();
   add_against_options(command, asked.against);
   add_input_options(command, asked.load);

@@ -5,18 +5,15 @@
 
 #include "adsr/io/load.h"
 #include "adsr/io/report/verify_report.h"
+#include "cli/finding_options.h"
 
 namespace adsr::cli {
 
 /// What `verify` is asked of presets, scores and folders.
-struct InputsRequest {
+struct InputsRequest : FindingOptions {
   std::vector<std::string> inputs;
   std::vector<SampleRate> rates;  ///< None for the usual ones.
   LoadOptions load;
-  RuleSet denied;
-  RuleSet allowed;
-  std::string baseline;  ///< Empty for none.
-  bool updates = false;
 };
 
 /// Checks each input by the equations, its expectations, the rules and the baseline. Throws

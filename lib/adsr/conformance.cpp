@@ -152,7 +152,7 @@ Conformance check_generator(const EnvelopeCalls& calls, const Envelope& envelope
   const probe::Probe probe = probe::probe_for_code(whole, rate);
   const auto check = [&probe](const compare::Case& given, const compare::Comparison& first_try,
                               Verdict& verdict) {
-    probe::ProbeCheck found = probe::check_probe(given, first_try, probe, true);
+    probe::ProbeCheck found = probe::check_probe(given, first_try, probe, true, false);
     verdict.trials = std::move(found.trials);
     verdict.habits = std::move(found.habits);
   };

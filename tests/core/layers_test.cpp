@@ -17,9 +17,10 @@ std::ptrdiff_t layer_of(const std::string& path) {
 
 // -1 for what lies in no room, such as the types of results.
 std::ptrdiff_t room_of(std::string_view path) {
-  constexpr std::array<std::string_view, 16> kRooms{
-      "numeric",  "model",   "measure", "separate", "fit",   "identify", "compare", "gating",
-      "settings", "explain", "probe",   "check",    "sound", "verify",   "rules",   "convert"};
+  constexpr std::array<std::string_view, 17> kRooms{
+      "numeric", "model",  "measure",  "separate", "fit",   "identify",
+      "compare", "gating", "settings", "explain",  "probe", "check",
+      "sound",   "verify", "rules",    "convert",  "audit"};
   const auto room = std::ranges::find_if(kRooms, [path](std::string_view name) {
     return path.starts_with("analysis/" + std::string(name) + "/");
   });

@@ -16,12 +16,18 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   } catch (const adsr::InputError&) {
     return 0;
   }
-  for (const auto& [path, entry] : baseline) {
+  for (const auto& [path, entry] : baseline.inputs) {
     for (const adsr::Finding& finding : adsr::find_changes(entry.record, record, score)) {
       if (adsr::finding_text(finding).empty()) std::abort();
     }
   }
-  if (adsr::parse_baseline(adsr::baseline_as_json(baseline), "again").size() != baseline.size())
+  for (const auto& [label, run] : baseline.runs) {
+    for (const adsr::Finding& finding : adsr::audit::find_changes(run.record, {})) {
+      if (adsr::finding_text(finding).empty()) std::abort();
+    }
+  }
+  const adsr::Baseline again = adsr::parse_baseline(adsr::baseline_as_json(baseline), "again");
+  if (again.inputs.size() != baseline.inputs.size() || again.runs.size() != baseline.runs.size())
     std::abort();
   return 0;
 }

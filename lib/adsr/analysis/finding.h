@@ -8,6 +8,7 @@
 #include <string>
 #include <variant>
 
+#include "adsr/analysis/audit_evidence.h"
 #include "adsr/core/place.h"
 #include "adsr/score/settings.h"
 
@@ -149,11 +150,14 @@ struct GoneInput {
 
 }  // namespace evidence
 
-using Evidence = std::variant<evidence::Silence, evidence::ClippingNote, evidence::ClippingMix,
-                              evidence::UntriedNotes, evidence::UnjudgedSetting, evidence::Click,
-                              evidence::LimitedCutoff, evidence::HighOscillator,
-                              evidence::PlainTime, evidence::ChangedSetting, evidence::ChangedSound,
-                              evidence::NewInput, evidence::GoneInput>;
+using Evidence =
+    std::variant<evidence::Silence, evidence::ClippingNote, evidence::ClippingMix,
+                 evidence::UntriedNotes, evidence::UnjudgedSetting, evidence::Click,
+                 evidence::LimitedCutoff, evidence::HighOscillator, evidence::PlainTime,
+                 evidence::ChangedSetting, evidence::ChangedSound, evidence::NewInput,
+                 evidence::GoneInput, evidence::LevelJump, evidence::StuckNote,
+                 evidence::SilentNote, evidence::RateDependence, evidence::BlockDependence,
+                 evidence::NotAudited, evidence::ChangedLevel, evidence::GoneRun>;
 
 struct Finding {
   Evidence evidence;

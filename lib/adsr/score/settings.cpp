@@ -214,7 +214,7 @@ SettingType type_of(std::string_view setting) {
   if (is("delay", "attack", "hold", "decay", "release", "time", "tau", "glide"))
     return SettingType::seconds;
   if (is("cutoff", "rate", "sample_rate")) return SettingType::hertz;
-  if (is("like", "retrigger", "early_release", "wave", "type", "seed", "notes"))
+  if (is("like", "retrigger", "early_release", "wave", "type", "seed", "notes", "voices"))
     return SettingType::name;
   if (is("clamp", "mono")) return SettingType::flag;
   return is("sustain", "to", "slope", "aim", "loop", "peak", "power", "width", "ratio", "cents",

@@ -145,11 +145,11 @@ TEST(RuleProperties, NoFilterPassesItsCeilingHoweverItIsSwept) {
 }
 
 std::string baseline_of(const std::string& content) {
-  return baseline_as_json({{"in.json", {record_of(load(content).score)}}});
+  return baseline_as_json({.inputs = {{"in.json", {record_of(load(content).score)}}}});
 }
 
 std::vector<Finding> changes_from(const std::string& baseline, const Score& score) {
-  return find_changes(parse_baseline(baseline, "baseline.json").at("in.json").record,
+  return find_changes(parse_baseline(baseline, "baseline.json").inputs.at("in.json").record,
                       record_of(score), score);
 }
 

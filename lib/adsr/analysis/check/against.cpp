@@ -61,8 +61,8 @@ SignalCheck check_of(const Score& score, const Cases& cases, Attempt attempt,
   Verdict verdict{.input = "", .rate = given.criteria.rate, .source = Source::recording};
   Comparison comparison;
   if (options.probe) {
-    probe::ProbeCheck check =
-        probe::check_probe(given, attempt.comparison, *options.probe, options.explains);
+    probe::ProbeCheck check = probe::check_probe(given, attempt.comparison, *options.probe,
+                                                 options.explains, options.is_poly);
     verdict.trials = std::move(check.trials);
     verdict.habits = std::move(check.habits);
     comparison = std::move(check.whole);

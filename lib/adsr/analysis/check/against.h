@@ -22,6 +22,7 @@ struct AgainstOptions {
   std::optional<SignalKind> kind{};
   bool explains = true;  ///< If not, a failure comes sooner, and gives only its first error.
   std::optional<probe::Probe> probe{};  ///< That the score plays; its cases are judged one by one.
+  bool is_poly = false;  ///< The synth plays each note of the probe in a voice of its own.
 };
 
 /// The verdict on another program's signal, and what was compared. The signal must outlive it.

@@ -54,8 +54,9 @@ class Explainer {
     for (const auto attempt :
          {&Explainer::by_early_end, &Explainer::by_plain_clicks, &Explainer::by_late_beginning,
           &Explainer::by_known_bug, &Explainer::by_stall, &Explainer::by_residue,
-          &Explainer::by_settings, &Explainer::by_placement, &Explainer::by_blocks,
-          &Explainer::by_any_clicks, &Explainer::by_coarseness, &Explainer::by_any_shape}) {
+          &Explainer::by_retrigger_jump, &Explainer::by_settings, &Explainer::by_placement,
+          &Explainer::by_blocks, &Explainer::by_any_clicks, &Explainer::by_coarseness,
+          &Explainer::by_any_shape}) {
       // No kind of cause may take all of the work that is left.
       const std::int64_t reserve = budget_.points / 3;
       budget_.points -= reserve;
@@ -165,6 +166,20 @@ class Explainer {
       return with_cause(judged_by(*found), cause::OtherHabit{{bug.habit}});
     }
     return {};
+  }
+
+  // What follows such a jump begins from a wrong level, and would pass for a wrong attack.
+  std::optional<Comparison> by_retrigger_jump() const {
+    const std::optional<JumpAtRetrigger> jump = find_retrigger_jump(given_.measured, failed_);
+    if (!jump) return {};
+
+    const auto before =
+        account(given_.measured.without(jump->time - jump->reach, given_.measured.end), lenient_);
+    if (!before) return {};
+    Comparison explained = with_cause(judged_by(*before), jump->cause);
+    if (explained.trial.fault)
+      explained.trial.fault->at = Seconds(jump->time - given_.measured.begin);
+    return explained;
   }
 
   std::optional<Comparison> by_settings() const {

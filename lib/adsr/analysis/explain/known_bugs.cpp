@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <iterator>
 #include <memory>
 #include <utility>
 
 #include "adsr/analysis/gating/gates.h"
+#include "adsr/envelope/constants.h"
 #include "adsr/envelope/lengths.h"
 
 namespace adsr::explain {
@@ -48,6 +50,32 @@ gating::Change keeping_slope(const model::Criteria& criteria, bool is_from_susta
   };
 }
 
+// A stage that starts fast may be a one-pole that heads past its target, and stops there.
+bool is_cut_one_pole(const Stage& stage) {
+  const Curve& curve = stage.curve;
+  return curve.bend < 0 && !curve.exponential && curve.degree == 1 && stage.time > Seconds(0);
+}
+
+// Makes it that one-pole, which takes another time from another level than `usual_from`.
+void keep_rate(Stage& stage, double usual_from) {
+  if (!is_cut_one_pole(stage) || std::abs(stage.target - usual_from) < kFloor) return;
+  const double bend = stage.curve.bend;
+  stage = {.name = stage.name,
+           .target = stage.target,
+           .tau = stage.time / -bend,
+           .aim = usual_from - (stage.target - usual_from) / std::expm1(bend)};
+}
+
+void keep_rate_of_attack(Envelope& envelope) {
+  const auto attack = std::ranges::find(envelope.stages, StageKind::ramp, &Stage::kind);
+  if (attack != envelope.stages.end()) keep_rate(*attack, 0);
+  envelope.retrigger = Retrigger::level;
+}
+
+void keep_rate_of_release(Envelope& envelope) {
+  keep_rate(envelope.release_stages.front(), sustain_of(envelope));
+}
+
 bool has_retrigger(model::Sections curve) {
   return std::ranges::adjacent_find(curve, [](const Section& before, const Section& section) {
            return section.note != before.note && !before.arc.is_idle;
@@ -86,6 +114,8 @@ std::vector<KnownBug> early_release_bugs(const compare::Case& given) {
       {Habit::release_slope_from_full, keeping_slope(given.criteria, false), true}};
   add_other_modes(bugs, given, &Envelope::early_release,
                   {EarlyRelease::interrupt, EarlyRelease::finish, EarlyRelease::multiply});
+  if (is_cut_one_pole(given.notes.front().note.envelope->release_stages.front()))
+    bugs.push_back({Habit::release_keeps_rate, in_each_envelope(keep_rate_of_release)});
   return bugs;
 }
 
@@ -93,6 +123,8 @@ std::vector<KnownBug> retrigger_bugs(const compare::Case& given) {
   std::vector<KnownBug> bugs;
   add_other_modes(bugs, given, &Envelope::retrigger,
                   {Retrigger::zero, Retrigger::level, Retrigger::slope, Retrigger::legato});
+  if (std::ranges::any_of(given.notes.front().note.envelope->stages, is_cut_one_pole))
+    bugs.push_back({Habit::retrigger_keeps_rate, in_each_envelope(keep_rate_of_attack)});
   return bugs;
 }
 

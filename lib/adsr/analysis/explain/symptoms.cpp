@@ -6,6 +6,7 @@
 #include <map>
 
 #include "adsr/analysis/compare/levels.h"
+#include "adsr/analysis/measure/jumps.h"
 #include "adsr/analysis/measure/trace.h"
 #include "adsr/analysis/numeric/statistics.h"
 
@@ -72,6 +73,37 @@ std::optional<double> find_click(const measure::Measured& measured, double toler
       if (back * bend_at(index - stride) > least && back * bend_at(index + stride) > least)
         return point.time;
     }
+  }
+  return {};
+}
+
+std::optional<JumpAtRetrigger> find_retrigger_jump(const measure::Measured& measured,
+                                                   const compare::Comparison& failed) {
+  const model::Sections curve = failed.curve;
+  const model::Placement& placement = failed.placement;
+  const std::size_t note = curve[faulty_section(measured, failed)].note;
+  for (std::size_t i = 1; i < curve.size() && curve[i].note <= note + 1; ++i) {
+    const Section& attack = curve[i];
+    if (attack.note < note || attack.note == curve[i - 1].note || curve[i - 1].arc.is_idle)
+      continue;
+    const double time = attack.arc.begin + placement.offset;
+    const measure::Trace& trace = measured.trace_at(time);
+    const double reach = std::max(jump_time(trace), attack.time_tolerance);
+    const auto level_at = [&](double reaches) {
+      const auto reading = measured.read(time + reaches * reach - trace.step(),
+                                         time + reaches * reach + trace.step());
+      return reading ? placement.level_of(reading->value)
+                     : std::numeric_limits<double>::quiet_NaN();
+    };
+    const model::Band band = band_at(curve, attack.arc.begin, {}, reach);
+    const double rise = level_at(1) - level_at(-1);
+    const double beside =
+        std::abs(level_at(3) - level_at(1)) + std::abs(level_at(-1) - level_at(-3));
+    if (std::abs(rise) > std::max(beside, band.high - band.low) + 2 * attack.level_tolerance)
+      return JumpAtRetrigger{
+          time,
+          reach,
+          {(3 * level_at(-1) - level_at(-3)) / 2, (3 * level_at(1) - level_at(3)) / 2}};
   }
   return {};
 }

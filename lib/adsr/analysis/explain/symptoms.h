@@ -11,6 +11,17 @@ namespace adsr::explain {
 /// When the level first leaves its course by more than a tolerance allows, and at once returns.
 std::optional<double> find_click(const measure::Measured& measured, double tolerance);
 
+/// A jump of the signal within `reach` seconds of `time`.
+struct JumpAtRetrigger {
+  double time;
+  double reach;
+  cause::RetriggerJump cause;
+};
+
+/// At the note-on before or after the fault, where the equations have no jump.
+std::optional<JumpAtRetrigger> find_retrigger_jump(const measure::Measured& measured,
+                                                   const compare::Comparison& failed);
+
 /// A control signal that is computed every so many frames, and held or joined by lines.
 struct BlockGrid {
   Frame frames;

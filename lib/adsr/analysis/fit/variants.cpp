@@ -279,6 +279,15 @@ Models polynomial_variants_of(const NoteModel& model) {
       if (ramp == &NoteModel::attack) variant.hold = std::max(model.hold - longer, 0.0);
     }
   }
+  // A straight release under a power is a polynomial too, and the other stages tell which it is.
+  if (const auto degree = static_cast<int>(std::lround(model.power)); degree > 1) {
+    NoteModel& plain = found.emplace_back(with_power(model, 1));
+    plain.has_free_power = false;
+    for (const auto ramp : ramps_of(model)) {
+      if (ramp != &NoteModel::attack)
+        plain.*ramp = {(model.*ramp).time, -1.0 * degree, Shape::polynomial, degree};
+    }
+  }
   return found;
 }
 

@@ -167,6 +167,24 @@ double likeness(std::span<const float> samples, std::size_t middle, double perio
   return products > 0 ? products / std::sqrt(squares * later_squares) : 0;
 }
 
+Repetition best_repetition(std::span<const float> samples, std::size_t middle, double shortest,
+                           double longest) {
+  constexpr int kSteps = 256;
+  constexpr std::size_t kLooks = 8;
+  Repetition best{longest};
+  for (int step = 0; step <= kSteps; ++step) {
+    const double period = std::lerp(shortest, longest, double(step) / kSteps);
+    double found = 0;
+    for (std::size_t look = 0; look < kLooks; ++look)
+      found +=
+          likeness(samples, middle - std::min(middle, look * static_cast<std::size_t>(longest)),
+                   period) /
+          kLooks;
+    if (found > best.likeness) best = {period, found};
+  }
+  return best;
+}
+
 std::optional<double> find_period(std::span<const float> samples, std::size_t middle, double rate) {
   constexpr double kCertain = 0.95;
   constexpr double kLongestChunk = 0.08;

@@ -18,6 +18,16 @@ inline constexpr double kPitched = 0.7;
 /// far less than finding a period.
 double likeness(std::span<const float> samples, std::size_t middle, double period);
 
+struct Repetition {
+  double period = 0;
+  double likeness = 0;
+};
+
+/// Of the periods between two, the one at which the samples of some periods before `middle` repeat
+/// best.
+Repetition best_repetition(std::span<const float> samples, std::size_t middle, double shortest,
+                           double longest);
+
 /// The period in frames of the tone around the sample at `middle`, from about 20 Hz up; none if
 /// nothing repeats there.
 std::optional<double> find_period(std::span<const float> samples, std::size_t middle, double rate);

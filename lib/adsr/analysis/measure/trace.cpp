@@ -16,6 +16,14 @@ double Trace::highest() const {
   return numeric::extremes(levels).second;
 }
 
+std::optional<std::pair<double, double>> Trace::time_over(double level) const {
+  const auto is_over = [level](float each) { return each > level; };
+  const auto first = std::ranges::find_if(levels, is_over);
+  if (first == levels.end()) return {};
+  const auto last = std::find_if(levels.rbegin(), levels.rend(), is_over);
+  return std::pair(time(first - levels.begin()), time(levels.rend() - last - 1));
+}
+
 std::size_t Trace::index_at(double instant) const {
   if (!(instant > begin)) return 0;
   if (instant >= time(size())) return size();

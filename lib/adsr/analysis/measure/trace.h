@@ -6,7 +6,9 @@
 #include <concepts>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "adsr/analysis/model/placement.h"
@@ -87,6 +89,10 @@ struct Trace {
   /// The shortest time that it can show.
   [[nodiscard]] double resolution() const { return is_tone() ? window : step(); }
   [[nodiscard]] double highest() const;
+  /// The mean level; of a tone, its RMS.
+  [[nodiscard]] double mean() const { return read(points()).level; }
+  /// The first and the last instant at which the level is over this one; none if it never is.
+  [[nodiscard]] std::optional<std::pair<double, double>> time_over(double level) const;
   /// What is averaged of a level.
   [[nodiscard]] double value_of(double level) const { return is_tone() ? level * level : level; }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <utility>
 
 #include "adsr/analysis/explain/explain.h"
@@ -55,9 +56,45 @@ gating::Change excuse_for(const Case& excerpt) {
   return last_retriggered_as(Retrigger::legato);
 }
 
-// The sum of two control signals, or of two tones at any phase.
-bool is_sum(const Case& excerpt, const measure::Reading& reading, model::Sections one,
-            model::Sections other) {
+// How two voices add up: at a correlation of 1 their levels do, and at -1 they cancel.
+struct Correlation {
+  double low;
+  double high;
+};
+
+// Two tones of one pitch keep the phase that they have to each other, whatever it is. One voice
+// that is retriggered may stay between their difference and their sum, but not at one phase. A
+// dialect's program is known to have voices, so their pitches may drift.
+std::vector<Correlation> possible_correlations(const Case& excerpt) {
+  constexpr int kPhases = 64;
+  if (!excerpt.measured.is_tone()) return {{1, 1}};
+  if (gives_each_note_a_voice(excerpt.notes.front())) return {{-1, 1}};
+  const auto at_phase = [](int step) { return std::cos(std::numbers::pi * step / kPhases); };
+  std::vector<Correlation> all;
+  all.reserve(kPhases);
+  for (int step = 0; step < kPhases; ++step) all.push_back({at_phase(step + 1), at_phase(step)});
+  return all;
+}
+
+model::Band sum_of(model::Band one, model::Band other, Correlation correlation) {
+  const auto sum = [](double first, double second, double likeness) {
+    return std::sqrt(
+        std::max(first * first + second * second + 2 * likeness * first * second, 0.0));
+  };
+  model::Band band{one.high + other.high, 0};
+  for (int turn = 0; turn < 2; ++turn, std::swap(one, other)) {
+    for (const double level : {one.low, one.high}) {
+      const double quietest = std::clamp(-correlation.low * level, other.low, other.high);
+      band.low = std::min(band.low, sum(level, quietest, correlation.low));
+      band.high = std::max(band.high, sum(level, other.high, correlation.high));
+    }
+  }
+  return band;
+}
+
+// Keeps the correlations under which the reading is the sum of the two curves.
+void keep_possible(std::vector<Correlation>& correlations, const Case& excerpt,
+                   const measure::Reading& reading, model::Sections one, model::Sections other) {
   const model::Placement& placement = *excerpt.criteria.placement;
   const double time = reading.time - placement.offset;
   const auto band_of = [&](model::Sections curve) {
@@ -68,12 +105,13 @@ bool is_sum(const Case& excerpt, const measure::Reading& reading, model::Section
   };
   const model::Band first = band_of(one);
   const model::Band second = band_of(other);
-  const double low = placement.is_power ? std::max(first.low - second.high, second.low - first.high)
-                                        : first.low + second.low;
   const double room =
       excerpt.criteria.level + placement.level_margin(reading.value, reading.margin);
   const double level = placement.level_of(reading.value);
-  return level >= low - room && level <= first.high + second.high + room;
+  std::erase_if(correlations, [&](Correlation correlation) {
+    const model::Band sum = sum_of(first, second, correlation);
+    return !(level >= sum.low - room && level <= sum.high + room);
+  });
 }
 
 }  // namespace
@@ -149,12 +187,14 @@ std::optional<Comparison> pass_as_two_voices(const Case& excerpt) {
   apart.measured = excerpt.measured.without(begin, end);
   Comparison passed = check_excerpt(apart, last_retriggered_as(Retrigger::zero));
   if (!passed.ok()) return {};
+  std::vector<Correlation> correlations = possible_correlations(excerpt);
   for (const measure::Trace& trace : excerpt.measured.between(begin, end).traces) {
     constexpr Frame kGrowth = 4;
     const Frame most = trace.noise.exists() ? trace.points().end : 1;
     for (Frame count = 1; count <= most; count *= kGrowth) {
       for (Frame first = 0; first + count <= trace.points().end; first += count) {
-        if (!is_sum(excerpt, trace.read({first, first + count}), fading, second)) return {};
+        keep_possible(correlations, excerpt, trace.read({first, first + count}), fading, second);
+        if (correlations.empty()) return {};
       }
     }
   }

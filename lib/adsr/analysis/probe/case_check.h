@@ -52,6 +52,9 @@ std::optional<compare::Comparison> pass_with_slipped_gates(const compare::Case& 
 
 // What a synth does on an early release or a retrigger.
 
+/// Whether every one of these retriggers passes as two voices.
+bool has_two_voices(std::span<const compare::Case> excerpts);
+
 /// The habits that account for all cases of one topic; none if no known one does. `all_pass` is
 /// whether the cases are as the equations have it.
 std::vector<Habit> habits_in(std::span<const compare::Case> excerpts, Topic topic, bool all_pass);

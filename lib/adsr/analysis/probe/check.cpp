@@ -67,10 +67,16 @@ Outcome outcome_of(const Case& excerpt, bool follows_failure) {
   return {excerpt, std::move(comparison)};
 }
 
+Fault fault_at_last_note(const Comparison& comparison, const Case& excerpt) {
+  const double start = comparison.notes.back().note.start;
+  return {Seconds(start + comparison.placement.offset - excerpt.measured.begin),
+          std::string(comparison.curve[model::index_at(comparison.curve, start)].arc.name)};
+}
+
 class Checker {
  public:
-  Checker(const Case& whole, const Probe& probe, bool explains)
-      : whole_(whole), probe_(probe), explains_(explains) {}
+  Checker(const Case& whole, const Probe& probe, bool explains, bool is_poly)
+      : whole_(whole), probe_(probe), explains_(explains), is_poly_(is_poly) {}
 
   ProbeCheck run(const Comparison& first_try) && {
     best_ = outcomes_under(first_try.placement);
@@ -170,7 +176,7 @@ class Checker {
   }
 
   [[nodiscard]] bool is_allowed(Habit habit) const {
-    return habit == Habit::own_voice && gives_each_note_a_voice(whole_.notes.front());
+    return habit == Habit::own_voice && (is_poly_ || gives_each_note_a_voice(whole_.notes.front()));
   }
 
   // The habit that accounts for all cases of a topic is the cause of each one's fault.
@@ -180,18 +186,22 @@ class Checker {
       return {{}, Unknown::not_probed};
     const Group group = group_of(best_, topic);
     if (group.excerpts.empty()) return {{}, Unknown::not_judged};
-    const std::vector<Habit> alike = habits_in(group.excerpts, topic, group.passes);
+    const bool needs_voices = is_poly_ && topic == Topic::retrigger;
+    const std::vector<Habit> alike = needs_voices && has_two_voices(group.excerpts)
+                                         ? std::vector{Habit::own_voice}
+                                         : habits_in(group.excerpts, topic, group.passes);
     if (alike.empty())
       return {{}, held().comparison.ok() ? Unknown::unusual : Unknown::held_note_fails};
     for (const std::size_t i : group.indices) {
       Outcome& outcome = best_.of_cases[i];
-      if (outcome.comparison.ok()) continue;
+      if (outcome.comparison.ok() && !needs_voices) continue;
       is_named_[i] = true;
       if (is_allowed(alike.front())) {
         outcome.comparison = *pass_as_two_voices(outcome.excerpt);
       } else {
         std::optional<Fault>& fault = outcome.comparison.trial.fault;
-        fault.emplace(fault.value_or(Fault{})).cause = cause::OtherHabit{alike};
+        if (!fault) fault = fault_at_last_note(outcome.comparison, outcome.excerpt);
+        fault->cause = cause::OtherHabit{alike};
       }
     }
     return {alike};
@@ -235,6 +245,7 @@ class Checker {
   const Case& whole_;
   const Probe& probe_;
   bool explains_;
+  bool is_poly_;
   Outcomes best_;
   std::vector<bool> is_named_ = std::vector<bool>(probe_.cases.size());
 };
@@ -242,8 +253,8 @@ class Checker {
 }  // namespace
 
 ProbeCheck check_probe(const Case& whole, const Comparison& first_try, const Probe& probe,
-                       bool explains) {
-  return Checker(whole, probe, explains).run(first_try);
+                       bool explains, bool is_poly) {
+  return Checker(whole, probe, explains, is_poly).run(first_try);
 }
 
 bool passes_held_note(const Case& whole, const Comparison& comparison, const Probe& probe) {

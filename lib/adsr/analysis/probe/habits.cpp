@@ -50,6 +50,11 @@ bool gives_each_note_a_voice(const model::PlayedNote& played) {
          played.note.envelope->retrigger == Retrigger::level;
 }
 
+bool has_two_voices(std::span<const Case> excerpts) {
+  return std::ranges::all_of(
+      excerpts, [](const Case& excerpt) { return pass_as_two_voices(excerpt).has_value(); });
+}
+
 std::vector<Habit> habits_in(std::span<const Case> excerpts, Topic topic, bool all_pass) {
   const Case& first = excerpts.front();
   std::vector<Habit> alike;
@@ -67,10 +72,7 @@ std::vector<Habit> habits_in(std::span<const Case> excerpts, Topic topic, bool a
     if (std::ranges::any_of(excerpts, shows) && std::ranges::all_of(excerpts, accounts_for))
       alike.push_back(bug.habit);
   }
-  const auto has_two_voices = [](const Case& excerpt) {
-    return pass_as_two_voices(excerpt).has_value();
-  };
-  if (alike.empty() && topic == Topic::retrigger && std::ranges::all_of(excerpts, has_two_voices))
+  if (alike.empty() && topic == Topic::retrigger && has_two_voices(excerpts))
     return {Habit::own_voice};
   return alike;
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -24,6 +25,7 @@ using json::Value;
 
 constexpr std::string_view kFormat = "adsr baseline";
 constexpr double kLowestDb = -120;  // Silence is stored as this.
+constexpr Quantity kDecibels{Quantity::Unit::none, kLowestDb, 1000};
 
 // Visits the members of an object whose keys are free. A merge by hand often repeats one.
 template <class Visit>
@@ -59,7 +61,7 @@ Settings read_settings(const Value& object) {
 
 SoundRecord read_sound(const Value& object) {
   static constexpr std::array<std::string_view, 3> kKeys{"peak_db", "rms_db", "length"};
-  constexpr Quantity kDecibels{Quantity::Unit::none, kLowestDb, 1000};
+
   const Fields fields(object, kKeys);
   return {from_db(read_quantity(fields.required("peak_db"), kDecibels)),
           from_db(read_quantity(fields.required("rms_db"), kDecibels)),
@@ -78,6 +80,33 @@ Record read_record(const Value& object) {
   }
   record.sound = read_sound(fields.required("sound"));
   return record;
+}
+
+audit::RunRecord read_run(const Value& object) {
+  static constexpr std::array<std::string_view, 5> kKeys{"settings", "peak_db", "spread", "held",
+                                                         "released"};
+  static constexpr Quantity kShare{Quantity::Unit::none, -1e6, 1e6};
+  const auto read_levels = [](const Value& list) {
+    if (list.type != json::Type::array) list.fail_expecting("a list of levels");
+    std::vector<double> levels;
+    list.for_each(
+        [&levels](const Value& level) { levels.push_back(read_quantity(level, kShare)); });
+    return levels;
+  };
+  const Fields fields(object, kKeys);
+  return {read_settings(fields.required("settings")),
+          from_db(read_quantity(fields.required("peak_db"), kDecibels)),
+          read_quantity(fields.required("spread"), quantity::kLevel),
+          read_levels(fields.required("held")), read_levels(fields.required("released"))};
+}
+
+// Adding 0 turns the -0 of a number just under 0 into 0.
+double rounded(double number, double steps_in_one) {
+  return std::round(steps_in_one * number) / steps_in_one + 0.0;
+}
+
+double in_db(double level) {
+  return rounded(std::max(to_db(level), kLowestDb), 100);
 }
 
 using Members = std::vector<std::pair<std::string, std::string>>;
@@ -109,15 +138,27 @@ std::string json_of(const Record& record) {
   for (const auto& [name, settings] : record.instruments)
     instruments.emplace_back(name, json_of(settings, kDepth + 2));
   if (!instruments.empty()) members.emplace_back("instruments", object_of(instruments, kDepth + 1));
-  // Adding 0 turns the -0 of a level just under full scale into 0.
-  const auto in_db = [](double level) {
-    return std::round(100 * std::max(to_db(level), kLowestDb)) / 100 + 0.0;
-  };
+
   const SoundRecord& sound = record.sound;
   members.emplace_back(
       "sound", fmt::format(R"({{"peak_db": {}, "rms_db": {}, "length": {}}})", in_db(sound.peak),
-                           in_db(sound.rms), std::round(sound.length.count() * 1e4) / 1e4));
+                           in_db(sound.rms), rounded(sound.length.count(), 1e4)));
   return object_of(members, kDepth);
+}
+
+std::string json_of(const audit::RunRecord& record) {
+  constexpr std::size_t kDepth = 3;
+  constexpr double kSteps = 1000;
+  const auto list_of = [](std::vector<double> levels) {
+    for (double& level : levels) level = rounded(level, kSteps);
+    return fmt::format("[{}]", fmt::join(levels, ", "));
+  };
+  return object_of({{"settings", json_of(record.settings, kDepth + 1)},
+                    {"peak_db", number_text(in_db(record.peak))},
+                    {"spread", number_text(rounded(std::min(record.spread, 1.0), kSteps))},
+                    {"held", list_of(record.held)},
+                    {"released", list_of(record.released)}},
+                   kDepth);
 }
 
 }  // namespace
@@ -128,7 +169,7 @@ bool is_baseline(const Value& root) {
 }
 
 Baseline parse_baseline(std::string bytes, const std::string& name) {
-  static constexpr std::array<std::string_view, 3> kKeys{"format", "version", "inputs"};
+  static constexpr std::array<std::string_view, 4> kKeys{"format", "version", "inputs", "runs"};
   const json::Text text(name, decode_text(std::move(bytes), name));
   const Value root = json::parse(text);
   if (!is_baseline(root))
@@ -138,19 +179,27 @@ Baseline parse_baseline(std::string bytes, const std::string& name) {
   if (fields["version"] == nullptr) root.fail(R"(the key "version" is missing)");
   Baseline baseline;
   for_each_member(fields.required("inputs"), [&baseline](const Value& member) {
-    baseline[member.key] = {read_record(member), member.place()};
+    baseline.inputs[member.key] = {read_record(member), member.place()};
   });
+  if (const Value* const runs = fields["runs"]) {
+    for_each_member(*runs, [&baseline](const Value& member) {
+      baseline.runs[member.key] = {read_run(member), member.place()};
+    });
+  }
   return baseline;
 }
 
 std::string baseline_as_json(const Baseline& baseline) {
-  Members inputs;
-  for (const auto& [path, entry] : baseline) inputs.emplace_back(path, json_of(entry.record));
-  return object_of({{"format", string_literal(kFormat)},
-                    {"version", "1"},
-                    {"inputs", object_of(inputs, 2)}},
-                   1) +
-         '\n';
+  const auto entries_of = [](const auto& entries) {
+    Members members;
+    for (const auto& [key, entry] : entries) members.emplace_back(key, json_of(entry.record));
+    return object_of(members, 2);
+  };
+  Members members{{"format", string_literal(kFormat)},
+                  {"version", "1"},
+                  {"inputs", entries_of(baseline.inputs)}};
+  if (!baseline.runs.empty()) members.emplace_back("runs", entries_of(baseline.runs));
+  return object_of(members, 1) + '\n';
 }
 
 }  // namespace adsr

@@ -4,6 +4,7 @@
 #include <map>
 #include <string>
 
+#include "adsr/analysis/audit/record.h"
 #include "adsr/analysis/rules/baseline.h"
 #include "adsr/io/json/value.h"
 
@@ -14,8 +15,16 @@ struct BaselineEntry {
   Place place{};  ///< In the file that it was read from.
 };
 
-/// By the inputs' paths from the file's folder.
-using Baseline = std::map<std::string, BaselineEntry>;
+struct BaselineRun {
+  audit::RunRecord record;
+  Place place{};
+};
+
+struct Baseline {
+  std::map<std::string, BaselineEntry>
+      inputs{};  ///< Of `verify`, by their paths from the file's folder.
+  std::map<std::string, BaselineRun> runs{};  ///< Of `audit`, by their values of --set.
+};
 
 /// Whether a document says that it is a baseline.
 bool is_baseline(const json::Value& root);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <map>
 #include <utility>
 
 namespace adsr {
@@ -31,54 +32,82 @@ std::string variable_length(std::size_t value) {
   return text;
 }
 
-class Track {
+// Events may be added in any order. Those of one tick keep theirs.
+class MidiFile {
  public:
+  MidiFile(const std::string& title, Pitch pitch, double velocity)
+      : key_(midi_key(pitch)),
+        velocity_(std::max(velocity * kHighest, 1.0)) {  // 0 would be a note-off.
+    add(Seconds(0), Meta::track_name, title);
+    add(Seconds(0), Meta::tempo, big_endian(kMicrosecondsPerBeat, 3));
+  }
+
+  // Each note after the first is `step` semitones above the one before.
+  void add(const probe::ProbeCase& played, int step = 0) {
+    add(played.gates.front().start, Meta::marker, played.label);
+    int key = key_;
+    for (const Gate& gate : played.gates) {
+      const auto data = [key](double velocity) {
+        return std::string{static_cast<char>(key), static_cast<char>(std::lround(velocity))};
+      };
+      add(gate.start, Status::note_on, data(velocity_));
+      add(gate.start + gate.duration, Status::note_off, data((kHighest + 1) / 2.0));
+      key += step;
+    }
+  }
+
+  std::string end_at(Seconds end) && {
+    add(end, Meta::end_of_track, "");
+    std::string track;
+    std::size_t last = 0;
+    for (const auto& [tick, event] : events_)
+      track += variable_length(tick - std::exchange(last, tick)) + event;
+    const std::string header =
+        big_endian(0, 2) + big_endian(1, 2) + big_endian(probe::kTicksPerBeat, 2);
+    return "MThd" + big_endian(header.size(), 4) + header + "MTrk" + big_endian(track.size(), 4) +
+           track;
+  }
+
+ private:
   void add(Seconds time, Status status, const std::string& data) {
-    const auto tick = static_cast<std::size_t>(std::llround(time.count() * probe::kTicksPerSecond));
-    bytes_ += variable_length(tick - std::exchange(tick_, tick));
-    bytes_ += static_cast<char>(status);
-    bytes_ += data;
+    events_.emplace(std::llround(time.count() * probe::kTicksPerSecond),
+                    static_cast<char>(status) + data);
   }
 
   void add(Seconds time, Meta kind, const std::string& data) {
     add(time, Status::meta, static_cast<char>(kind) + variable_length(data.size()) + data);
   }
 
-  [[nodiscard]] std::string chunk() const { return "MTrk" + big_endian(bytes_.size(), 4) + bytes_; }
-
- private:
-  std::string bytes_;
-  std::size_t tick_ = 0;
+  int key_;
+  double velocity_;
+  std::multimap<std::size_t, std::string> events_;  // By their ticks.
 };
 
 }  // namespace
 
-std::string probe_as_midi(const probe::ProbeScore& made) {
+int midi_key(Pitch pitch) {
   constexpr double kInTune = 1e-3;  // Semitones.
-  const Note& note = made.score.notes.front();
-  const double key = std::round(note.pitch.key);
-  if (key < 0 || key > kHighest || std::abs(key - note.pitch.key) > kInTune) {
+  const double key = std::round(pitch.key);
+  if (key < 0 || key > kHighest || std::abs(key - pitch.key) > kInTune)
     throw InputError(
-        fmt::format("MIDI has whole keys from 0 to 127, and --pitch is at {:.6g}", note.pitch.key));
-  }
-  const auto data = [key](double velocity) {
-    return std::string{static_cast<char>(key), static_cast<char>(std::lround(velocity))};
-  };
-  Track track;
-  track.add(Seconds(0), Meta::track_name, "probe of " + made.score.title);
-  track.add(Seconds(0), Meta::tempo, big_endian(kMicrosecondsPerBeat, 3));
-  for (const probe::ProbeCase& each : made.probe.cases) {
-    track.add(each.gates.front().start, Meta::marker, each.label);
-    for (const Gate& gate : each.gates) {
-      // A velocity of 0 would be a note-off.
-      track.add(gate.start, Status::note_on, data(std::max(note.velocity * kHighest, 1.0)));
-      track.add(gate.start + gate.duration, Status::note_off, data((kHighest + 1) / 2.0));
-    }
-  }
-  track.add(made.probe.end, Meta::end_of_track, "");
-  const std::string header =
-      big_endian(0, 2) + big_endian(1, 2) + big_endian(probe::kTicksPerBeat, 2);
-  return "MThd" + big_endian(header.size(), 4) + header + track.chunk();
+        fmt::format("MIDI has whole keys from 0 to 127, and --pitch is at {:.6g}", pitch.key));
+  return static_cast<int>(key);
+}
+
+std::string probe_as_midi(const probe::ProbeScore& made) {
+  const Note& note = made.score.notes.front();
+  MidiFile file("probe of " + made.score.title, note.pitch, note.velocity);
+  for (const probe::ProbeCase& each : made.probe.cases) file.add(each);
+  return std::move(file).end_at(made.probe.end);
+}
+
+std::string sheet_as_midi(const audit::Sheet& sheet, Pitch pitch, double velocity) {
+  MidiFile file("audit", pitch, velocity);
+  for (const audit::Case& each : sheet.cases)
+    file.add(each, each.purpose == audit::Purpose::two_keys ? audit::kSecondKey : 0);
+  const Gate& closing = sheet.closing_note;
+  file.add({"closing note", probe::Topic::held, {closing}});
+  return std::move(file).end_at(closing.start + 2 * closing.duration);
 }
 
 }  // namespace adsr

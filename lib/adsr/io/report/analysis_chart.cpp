@@ -38,6 +38,8 @@ void add_points(Line& line, const measure::Trace& trace, std::size_t first, std:
   }
 }
 
+}  // namespace
+
 Line fitted_line(const NoteFinding& note) {
   constexpr int kPointsPerStage = 64;
   Line line;
@@ -51,8 +53,6 @@ Line fitted_line(const NoteFinding& note) {
   }
   return line;
 }
-
-}  // namespace
 
 Chart analysis_as_chart(const Analysis& analysis, std::string_view name) {
   constexpr double kMostPoints = 100'000;

@@ -2,14 +2,12 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "adsr/io/report/analysis_report.h"
+#include "adsr/io/report/json_parts.h"
 
 namespace adsr {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 // To so many significant digits, and without a fraction if it is whole. Null if it is not finite.
 Json rounded(double number, int digits) {
@@ -65,6 +63,8 @@ Json match_json(const DialectMatch& match) {
   return json;
 }
 
+}  // namespace
+
 Json note_json(const NoteFinding& note) {
   Json matches = Json::array();
   for (const DialectMatch& match : note.matches) matches.push_back(match_json(match));
@@ -89,22 +89,16 @@ Json note_json(const NoteFinding& note) {
           {"remarks", remark_texts(note)}};
 }
 
-std::string text_of(const Json& json) {
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
-}
-
-}  // namespace
-
 std::string analysis_as_json(const Analysis& analysis, std::string_view name) {
   Json notes = Json::array();
   for (const NoteFinding& note : analysis.notes) notes.push_back(note_json(note));
-  return text_of({{"input", name},
-                  {"column", analysis.column.empty() ? Json() : Json(analysis.column)},
-                  {"signal", name_of(analysis.kind)},
-                  {"rate", rounded(analysis.rate, 10)},
-                  {"rest_level", rounded(analysis.rest_level, 6)},
-                  {"inverted", analysis.is_inverted},
-                  {"notes", std::move(notes)}});
+  return report_text({{"input", name},
+                      {"column", analysis.column.empty() ? Json() : Json(analysis.column)},
+                      {"signal", name_of(analysis.kind)},
+                      {"rate", rounded(analysis.rate, 10)},
+                      {"rest_level", rounded(analysis.rest_level, 6)},
+                      {"inverted", analysis.is_inverted},
+                      {"notes", std::move(notes)}});
 }
 
 std::string note_as_preset(const NoteFinding& note, std::string_view name) {
@@ -114,10 +108,10 @@ std::string note_as_preset(const NoteFinding& note, std::string_view name) {
   if (!note.unobserved.empty())
     description += fmt::format(". Unobserved: {}", fmt::join(note.unobserved, ", "));
   const Wave wave = note.carrier.wave.value_or(Wave::sine);
-  return text_of({{"version", 1},
-                  {"description", description},
-                  {"envelope", envelope_json(note)},
-                  {"wave", kWaveNames[static_cast<std::size_t>(wave)]}});
+  return report_text({{"version", 1},
+                      {"description", description},
+                      {"envelope", envelope_json(note)},
+                      {"wave", kWaveNames[static_cast<std::size_t>(wave)]}});
 }
 
 }  // namespace adsr

@@ -95,7 +95,9 @@ std::string heading(const NoteFinding& note, std::size_t number) {
   return text + '\n';
 }
 
-std::string table(const NoteFinding& note) {
+}  // namespace
+
+std::string note_as_text(const NoteFinding& note) {
   std::string text;
   const auto add = [&](std::string_view key, const std::string& value, const std::string& curve) {
     text += row(key, note.shows(key) ? fmt::format("{:<11} {}", value, curve) : "unobserved");
@@ -118,8 +120,6 @@ std::string table(const NoteFinding& note) {
   return text;
 }
 
-}  // namespace
-
 std::string analysis_as_text(const Analysis& analysis, std::string_view name) {
   std::string text =
       fmt::format("{}: {} at {:.7g} Hz, {}{}\n", printable(name),
@@ -137,7 +137,7 @@ std::string analysis_as_text(const Analysis& analysis, std::string_view name) {
       });
   for (std::size_t i = 0; i < analysis.notes.size(); ++i) {
     text += heading(analysis.notes[i], i + 1);
-    text += table(analysis.notes[i]);
+    text += note_as_text(analysis.notes[i]);
     if (&analysis.notes[i] == &telling && telling.matches.size() > 1)
       text += how_to_tell_apart(telling);
   }

@@ -191,6 +191,11 @@ class Writer {
                                  found.stage, found.target, found.level)};
   }
 
+  Wording operator()(const RetriggerJump& found) const {
+    return {"click", "a click on a retrigger",
+            fmt::format(": the level jumps from {:.2f} to {:.2f}", found.from, found.to)};
+  }
+
   Wording operator()(const Clicks& found) const {
     return {"click",
             found.count == 1 ? "a click" : fmt::format("a click, the first of {}", found.count)};

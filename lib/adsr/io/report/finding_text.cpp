@@ -215,6 +215,12 @@ std::string text_of(const GoneInput& /*found*/, const Finding& /*finding*/) {
   return "it is in the baseline, but the file is gone";
 }
 
+// What an audit finds has no setting to name.
+template <class Found>
+std::string text_of(const Found& found, const Finding& /*finding*/) {
+  return adsr::text_of(found);
+}
+
 }  // namespace
 
 std::string finding_text(const Finding& finding) {

@@ -23,9 +23,9 @@ std::string encoded(std::string_view text, std::string_view special) {
 std::string annotation(bool is_error, std::string_view title, const Place& place,
                        std::string_view message) {
   return fmt::format(
-      "::{} file={}{},title=adsr {}::{}\n", is_error ? "error" : "warning",
-      encoded(place.shown_file(), "%,:"),
-      place.line == 0 ? "" : fmt::format(",line={},col={}", place.line, place.column), title,
+      "::{} {}{}title=adsr {}::{}\n", is_error ? "error" : "warning",
+      place.file.empty() ? "" : "file=" + encoded(place.shown_file(), "%,:") + ',',
+      place.line == 0 ? "" : fmt::format("line={},col={},", place.line, place.column), title,
       encoded(message, "%"));
 }
 

@@ -1,12 +1,9 @@
-#include <nlohmann/json.hpp>
-
+#include "adsr/io/report/json_parts.h"
 #include "adsr/io/report/verify_report.h"
 #include "adsr/io/report/wording.h"
 
 namespace adsr {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 Json stage_json(const StageFinding& stage, const Trial& trial, const Verdict& verdict) {
   Json json{{"name", stage.name},
@@ -27,20 +24,10 @@ Json stage_json(const StageFinding& stage, const Trial& trial, const Verdict& ve
 }
 
 Json with_place(Json json, const Place& place) {
-  json["file"] = place.shown_file();
+  json["file"] = place.file.empty() ? Json() : Json(place.shown_file());
   json["line"] = place.line == 0 ? Json() : Json(place.line);
   json["column"] = place.line == 0 ? Json() : Json(place.column);
   return json;
-}
-
-Json finding_json(const Finding& finding, const std::string& input) {
-  Json json{{"rule", name_of(finding.rule())},
-            {"input", input},
-            {"message", finding_text(finding)},
-            {"denied", finding.is_denied},
-            {"setting", finding.setting.empty() ? Json() : Json(finding.setting)}};
-  if (finding.instrument) json["instrument"] = *finding.instrument;
-  return with_place(std::move(json), finding.place);
 }
 
 Json fault_json(const Fault& fault, const Verdict& verdict) {
@@ -108,6 +95,16 @@ Json verdict_json(const Verdict& verdict) {
 
 }  // namespace
 
+Json finding_json(const Finding& finding, const std::string& input) {
+  Json json{{"rule", name_of(finding.rule())},
+            {"input", input},
+            {"message", finding_text(finding)},
+            {"denied", finding.is_denied},
+            {"setting", finding.setting.empty() ? Json() : Json(finding.setting)}};
+  if (finding.instrument) json["instrument"] = *finding.instrument;
+  return with_place(std::move(json), finding.place);
+}
+
 std::string json_report(const VerifyReport& report) {
   Json findings = Json::array();
   Json results = Json::array();
@@ -125,7 +122,7 @@ std::string json_report(const VerifyReport& report) {
   json["findings"] = std::move(findings);
   if (report.passed_over) json["passed_over"] = *report.passed_over;
   json["results"] = std::move(results);
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  return report_text(json);
 }
 
 }  // namespace adsr

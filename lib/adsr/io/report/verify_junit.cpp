@@ -65,7 +65,9 @@ std::string junit_report(const VerifyReport& report, const ReportOptions& option
   std::size_t failures = 0;
   std::size_t errors = 0;
   for (const InputReport& input : report.inputs) {
-    tests += input.verdicts.size() + input.findings.size();
+    const std::size_t count = input.verdicts.size() + input.findings.size();
+    if (count == 0) cases += test_case(input.input, input.input, {}, "");
+    tests += std::max<std::size_t>(count, 1);
     for (const Verdict& verdict : input.verdicts) {
       cases += verdict_case(verdict, options);
       if (!verdict.ok()) ++(verdict.error.empty() ? failures : errors);
@@ -76,8 +78,8 @@ std::string junit_report(const VerifyReport& report, const ReportOptions& option
     }
   }
   const std::string totals =
-      fmt::format(R"(name="adsr verify" tests="{}" failures="{}" errors="{}" time="0")", tests,
-                  failures, errors);
+      fmt::format(R"(name="adsr {}" tests="{}" failures="{}" errors="{}" time="0")",
+                  options.command, tests, failures, errors);
   return fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite {0} "
       "skipped=\"0\">\n{1}  </testsuite>\n</testsuites>\n",

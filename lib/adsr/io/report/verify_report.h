@@ -49,7 +49,8 @@ struct VerifyReport {
 struct ReportOptions {
   bool is_verbose = false;
   /// The options that shaped the check, quoted for a shell, for commands that reproduce it.
-  std::string arguments;
+  std::string arguments{};
+  std::string_view command = "verify";
 };
 
 std::string text_report(const VerifyReport& report, const ReportOptions& options);

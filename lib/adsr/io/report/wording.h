@@ -28,4 +28,14 @@ Warnings warning_texts(const Verdict& verdict);
 /// What was measured and what to change, in one line, without the input's name or the place.
 std::string finding_text(const Finding& finding);
 
+// The same for what only an audit finds.
+std::string text_of(const evidence::LevelJump& found);
+std::string text_of(const evidence::StuckNote& found);
+std::string text_of(const evidence::SilentNote& found);
+std::string text_of(const evidence::RateDependence& found);
+std::string text_of(const evidence::BlockDependence& found);
+std::string text_of(const evidence::NotAudited& found);
+std::string text_of(const evidence::ChangedLevel& found);
+std::string text_of(const evidence::GoneRun& found);
+
 }  // namespace adsr

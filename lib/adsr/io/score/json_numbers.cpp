@@ -50,7 +50,7 @@ RuleSet read_allowed_rules(const json::Value& value) {
   RuleSet rules;
   const auto add = [&rules](const json::Value& rule) {
     const std::string name = json::read_text(rule);
-    rules.add(at_place(rule, [&name] { return parse_allowed_rule(name); }));
+    rules.add(at_place(rule, [&name] { return parse_allowed_rule(name, RuleSet::of_verify()); }));
   };
   value.type == json::Type::string ? add(value) : value.for_each(add);
   return rules;

@@ -250,9 +250,7 @@ std::string envelope_as_json(const EnvelopeSpec& spec) {
 
 std::string rules_as_json(RuleSet rules) {
   std::vector<std::string> names;
-  for (std::size_t i = 0; i < kRuleNames.size(); ++i) {
-    if (rules.has(static_cast<Rule>(i))) names.push_back(string_literal(kRuleNames[i]));
-  }
+  for (const std::string_view name : rules.names()) names.push_back(string_literal(name));
   return fmt::format("[{}]", fmt::join(names, ", "));
 }
 

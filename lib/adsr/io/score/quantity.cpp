@@ -157,24 +157,22 @@ Pitch parse_pitch(std::string_view text) {
   return pitch_of_key(12 * (*octave + 1) + *semitones);
 }
 
-RuleSet parse_rule(std::string_view text) {
-  if (is_name(text, "all")) return RuleSet::all();
+RuleSet parse_rule(std::string_view text, RuleSet known) {
+  if (is_name(text, "all")) return known;
   const auto* const found = std::ranges::find(kRuleNames, lower(trim(text)));
-  if (found == kRuleNames.end())
+  const auto rule = static_cast<Rule>(found - kRuleNames.begin());
+  if (found == kRuleNames.end() || !known.has(rule))
     throw InputError(
-        fmt::format("unknown rule {}; {}", in_quotes(text), suggest(text, kRuleNames)));
-  RuleSet rules;
-  rules.add(static_cast<Rule>(found - kRuleNames.begin()));
-  return rules;
+        fmt::format("unknown rule {}; {}", in_quotes(text), suggest(text, known.names())));
+  return {rule};
 }
 
-RuleSet parse_allowed_rule(std::string_view text) {
+RuleSet parse_allowed_rule(std::string_view text, RuleSet known) {
   if (is_name(text, name_of(Rule::changed))) {
-    throw InputError(
-        R"(the rule "changed" cannot be allowed; to accept a change, run verify with --update)");
+    throw InputError(R"(the rule "changed" cannot be allowed; to accept a change, add --update)");
   }
-  RuleSet rules = parse_rule(text);
-  rules.remove(parse_rule(name_of(Rule::changed)));
+  RuleSet rules = parse_rule(text, known);
+  rules.remove({Rule::changed});
   return rules;
 }
 

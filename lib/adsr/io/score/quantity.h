@@ -68,11 +68,11 @@ Pitch pitch_of_key(double key);
 /// A MIDI number, or a name such as "C4", "f#3" or "Bb2".
 Pitch parse_pitch(std::string_view text);
 
-/// The name of a rule, or "all".
-RuleSet parse_rule(std::string_view text);
+/// The name of one of the known rules, or "all".
+RuleSet parse_rule(std::string_view text, RuleSet known);
 
 /// The same, but `changed` is refused, and "all" leaves it out.
-RuleSet parse_allowed_rule(std::string_view text);
+RuleSet parse_allowed_rule(std::string_view text, RuleSet known);
 
 /// One of kCurveNames, or a number.
 CurveSpec parse_curve(std::string_view text);

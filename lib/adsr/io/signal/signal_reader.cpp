@@ -151,6 +151,13 @@ Signal read_signal(const std::string& path, const SignalOptions& options, Warnin
   return read_csv_signal(read_all(file, name), name, options, warnings);
 }
 
+Signal read_audio_signal(const std::string& path, const std::string& name) {
+  const Descriptor file = open_seekable_input(path);
+  std::optional<AudioReader> audio = AudioReader::open(file, name);
+  if (!audio) throw InputError(name + ": it is not audio of a known format, such as WAV");
+  return read_audio(*audio, name, {});
+}
+
 Signal read_csv_signal(std::string bytes, const std::string& name, const SignalOptions& options,
                        Warnings& warnings) {
   std::string text;

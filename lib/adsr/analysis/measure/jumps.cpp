@@ -1,0 +1,100 @@
+#include "adsr/analysis/measure/jumps.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "adsr/analysis/measure/amplitude.h"
+#include "adsr/analysis/measure/noise.h"
+
+namespace adsr::measure {
+namespace {
+
+constexpr double kSudden = 0.0005;  // Seconds, as in the rule `click` of verify.
+
+// A tone's triangle spans four points, and a step may lie between two.
+Frame stride_of(const Trace& trace) {
+  constexpr Frame kToneStride = 5;
+  return trace.is_tone() ? kToneStride : std::max<Frame>(std::llround(kSudden * trace.rate), 1);
+}
+
+// The change of level from each point to the one a stride later.
+std::vector<double> changes_in(const Trace& trace) {
+  const auto stride = static_cast<std::size_t>(stride_of(trace));
+  std::vector<double> changes;
+  for (std::size_t i = stride; i < trace.size(); ++i)
+    changes.push_back(trace.levels[i] - trace.levels[i - stride]);
+  return changes;
+}
+
+}  // namespace
+
+double jump_time(const Trace& trace) {
+  return static_cast<double>(stride_of(trace)) * trace.step();
+}
+
+double quickest_rise(const Trace& trace) {
+  const std::vector<double> changes = changes_in(trace);
+  return changes.empty() ? 0 : std::max(std::ranges::max(changes), 0.0);
+}
+
+std::vector<Jump> find_jumps(const Trace& trace, double least) {
+  constexpr double kNearby = 0.025;  // Seconds; more than a block of 1,024 frames.
+  constexpr double kFarMore = 3;
+  const std::vector<double> changes = changes_in(trace);
+  const Frame stride = stride_of(trace);
+  const Frame reach = stride + std::max<Frame>(std::llround(kNearby * trace.rate), stride);
+  std::vector<Jump> jumps;
+  for (Frame i = 0; i < std::ssize(changes); ++i) {
+    const auto index = static_cast<std::size_t>(i);
+    const double size = std::abs(changes[index]);
+    if (size < least) continue;
+    const double direction = std::copysign(1.0, changes[index]);
+    const auto largest_in = [&](FrameRange range) {
+      range = range.within({0, std::ssize(changes)});
+      double largest = 0;
+      for (Frame other = range.begin; other < range.end; ++other)
+        largest = std::max(largest, direction * changes[static_cast<std::size_t>(other)]);
+      return largest;
+    };
+    if (largest_in({i - stride, i + stride}) > size) continue;
+    const double beside =
+        std::max(largest_in({i - reach, i - stride + 1}), largest_in({i + stride, i + reach}));
+    if (size <= kFarMore * beside) continue;
+    const double before = trace.levels[index];
+    jumps.push_back(
+        {trace.time(i) + jump_time(trace) / 2, before, before + changes[index], beside});
+    i += stride;
+  }
+  return jumps;
+}
+
+// It is sudden if, at some instant, the last half millisecond is still loud and the next whole
+// period is already quiet.
+bool is_sudden(const Jump& fall, const Trace& trace, const Signal& signal) {
+  constexpr double kStillLoud = 0.2;  // These two are the shares of the fall that may be missing.
+  constexpr double kAlreadyQuiet = 0.05;
+  if (!trace.is_tone()) return true;
+  const double reach = jump_time(trace) / 2;
+  const auto moments_from = [&](double begin) {
+    return follow_amplitude(signal, begin, begin + 2 * reach, kSudden / 2, true);
+  };
+  const Trace now = moments_from(fall.time - reach);
+  // A wave is louder in some parts of its period, so it is held against itself before the fall.
+  const Trace earlier = moments_from(fall.time - reach - 2 * trace.window);
+  const double size = -fall.rise();
+  // A stage may take the level further down, from the middle of that period to where `after` is
+  // read.
+  const double quiet = fall.after + kAlreadyQuiet * size + fall.beside / 4;
+  const auto period = static_cast<std::size_t>(std::lround(trace.window * signal.rate));
+  for (std::size_t i = 0; i < std::min(now.size(), earlier.size()); ++i) {
+    const double level = now.levels[i] * std::min(fall.before / earlier.levels[i], 1.0);
+    if (level < fall.before - kStillLoud * size) continue;
+    const auto next = static_cast<std::size_t>(
+        std::max((now.time(i) + kSudden / 2 - signal.origin) * signal.rate, 0.0));
+    if (next + period > signal.samples.size()) break;
+    if (std::sqrt(power_in(signal, next, period)) <= quiet) return true;
+  }
+  return false;
+}
+
+}  // namespace adsr::measure

@@ -16,37 +16,37 @@ constexpr double kLeastJump = 0.05;  // Of the peak, as in the rule `click` of v
 
 // Times a move that a held note makes by itself. The wave's phase makes a move seem larger or
 // smaller.
-constexpr double kClearlyMore = 1.5;
+constexpr double kClearlyMore = 2;
 
 // Seconds by which an event may be heard early or late.
 constexpr double kLongBlock = 0.03;
 
+// Holds each jump against the quickest moves that a held note makes by itself.
 class ClickFinder {
  public:
   ClickFinder(const Recording& recording, Voices voices)
       : recording_(recording), voices_(voices), peak_(recording.peak()) {
     for (const std::size_t index : recording.cases_for(Purpose::held)) {
-      const Case& held = recording.sheet().cases[index];
       const Trace level = recording.level_of(index);
-      const Trace gated = level.between(level.begin, held.last_note_off().count() - kLongBlock);
-      own_rise_ = std::max(own_rise_, quickest_rise(gated));
-      for (const Jump& jump : jumps_in(gated)) {
-        if (!ends_note(jump, level)) own_fall_ = std::max(own_fall_, -jump.rise());
-      }
+      held_.include(level.between(
+          level.begin, recording.sheet().cases[index].last_note_off().count() - kLongBlock));
+      whole_.include(level);
     }
+    for (const std::size_t index : recording.cases_for(Purpose::released_loud))
+      whole_.include(recording.level_of(index));
   }
 
   // It is then over within the time that the level can show, and a new voice may add to a sounding
   // one or cancel it just as quickly.
   [[nodiscard]] bool has_quick_attack() const {
     constexpr double kMostOfPeak = 0.8;
-    return own_rise_ > kMostOfPeak * peak_;
+    return held_.rise > kMostOfPeak * peak_;
   }
 
   void search(std::size_t index, Findings& findings) const {
     constexpr double kShown = 0.1;  // Seconds to either side.
     const Trace level = recording_.level_of(index);
-    for (const Jump& jump : jumps_in(level)) {
+    for (const Jump& jump : find_jumps(level, kLeastJump * peak_)) {
       const std::optional<Moment> moment = moment_of(jump, recording_.sheet().cases[index], level);
       if (!moment || !is_click(jump, *moment, level)) continue;
       findings.add(LevelJump{*moment, jump.before / peak_, jump.after / peak_,
@@ -57,33 +57,32 @@ class ClickFinder {
 
  private:
   [[nodiscard]] bool is_click(const Jump& jump, Moment moment, const Trace& level) const {
-    constexpr double kPhaseRipple =
-        0.2;  // A tone's level wavers by this share where its phase is set anew.
-    const double size = std::abs(jump.rise());
-    const double own = jump.rise() > 0 ? own_rise_ : moment == Moment::end ? 0 : own_fall_;
-    const double least = std::max(kClearlyMore * own, kLeastJump * peak_);
-    if (moment != Moment::retrigger) return size >= least;
-    if (has_quick_attack()) return false;
-    if (!level.is_tone()) return size >= least;
-    return size >= least + kPhaseRipple * jump.before && !may_be_cancelling(jump, level);
+    const bool is_retrigger = moment == Moment::retrigger;
+    if (is_retrigger && has_quick_attack()) return false;
+    // A tone's level wavers for a period where its phase is set anew, so the jump must last.
+    const double reach = jump_time(level);
+    const auto level_at = [&level](double time) { return level.between(time, time).mean(); };
+    const double lasting =
+        is_retrigger ? level_at(jump.time + reach) - level_at(jump.time - reach) : jump.rise();
+    const auto is_beyond = [this](double move, double own) {
+      return move >= std::max(kClearlyMore * own, kLeastJump * peak_);
+    };
+    if (jump.rise() > 0) return is_beyond(std::min(jump.rise(), lasting), held_.rise);
+    // A fall that takes a millisecond or more is a short stage, or a fade that is meant.
+    if (!is_sudden(jump, level, recording_.signal())) return false;
+    // A retrigger may end a release that has just begun, and a new voice may cancel a sounding one.
+    const double own = !is_retrigger
+                           ? held_.fall
+                           : std::max(whole_.fall, voices_ == Voices::mono ? 0 : held_.rise);
+    return is_beyond(-std::max(jump.rise(), lasting), own) || is_cut(jump, level);
   }
 
-  // A new voice in the opposite phase lowers the level as quickly as its attack rises. But it
-  // cannot make the period after a loud instant as quiet as a cut does.
-  [[nodiscard]] bool may_be_cancelling(const Jump& jump, const Trace& level) const {
-    constexpr double kQuietest = 0.25;  // Of the level before.
-    return voices_ != Voices::mono && jump.rise() < 0 && -jump.rise() < kClearlyMore * own_rise_ &&
-           !is_sudden({jump.time, jump.before, kQuietest * jump.before}, level,
-                      recording_.signal());
-  }
-
-  // A fall that takes a millisecond or more is a short stage, or a fade that is meant.
-  [[nodiscard]] std::vector<Jump> jumps_in(const Trace& level) const {
-    std::vector<Jump> jumps = find_jumps(level, kLeastJump * peak_);
-    std::erase_if(jumps, [&](const Jump& jump) {
-      return jump.rise() < 0 && !is_sudden(jump, level, recording_.signal());
-    });
-    return jumps;
+  // No stage, and no voice that cancels, makes the period after a loud instant so quiet.
+  [[nodiscard]] bool is_cut(const Jump& fall, const Trace& level) const {
+    constexpr double kQuiet = 0.25;  // Of the level before.
+    return level.is_tone() ? is_sudden({fall.time, fall.before, kQuiet * fall.before}, level,
+                                       recording_.signal())
+                           : fall.after < kQuiet * fall.before;
   }
 
   [[nodiscard]] bool ends_note(const Jump& jump, const Trace& level) const {
@@ -108,8 +107,8 @@ class ClickFinder {
   const Recording& recording_;
   Voices voices_;
   double peak_;
-  double own_rise_ = 0;  // The quickest moves of a note that is held.
-  double own_fall_ = 0;
+  measure::QuickestMoves held_;   // While the gate is high.
+  measure::QuickestMoves whole_;  // With the release.
 };
 
 }  // namespace

@@ -51,7 +51,10 @@ Recording::Recording(const Player& play, std::string_view what, Sheet sheet, Set
     peak_ = std::max(peak_, level_of(index).highest());
   if (peak_ < kAudible / 2) peak_ = level_.highest();
   const double first_start = sheet_.cases.front().start().count();
-  const double noise = level_.between(first_start / 4, first_start / 2).mean();
+  // A tone's noise raises its level, and a control signal's makes it waver.
+  const Trace lead = level_.between(first_start / 4, first_start / 2);
+  const auto [low, high] = numeric::extremes(lead.levels);
+  const double noise = std::max<double>(lead.mean(), high - low);
   silence_ =
       std::max({kEnded * peak_, kRounding, std::min(kOverNoise * noise, kLoudestNoise * peak_)});
   find_lag();

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "adsr/analysis/measure/difference.h"
+#include "adsr/analysis/numeric/statistics.h"
 
 namespace adsr::audit {
 namespace {
@@ -148,14 +149,21 @@ void find_dependence(const Takes& usual, const Takes& other, Findings& findings)
     return mean_between(takes.held.levels, 0, takes.held.gate.count());
   };
   const double gain = has_own_gain ? loudness_of(usual) / loudness_of(other) : 1;
+  const double slack = std::max(usual.slack, other.slack);
   for (const auto note : {&Takes::held, &Takes::released_loud}) {
     if ((usual.*note).levels.empty() || (other.*note).levels.empty()) continue;
-    const measure::Difference widest = widest_difference((usual.*note).levels, (other.*note).levels,
-                                                         std::max(usual.slack, other.slack), gain);
+    const measure::Difference widest =
+        widest_difference((usual.*note).levels, (other.*note).levels, slack, gain);
+    // Where the level moves at the note-off, a release that is a block late begins from another
+    // one.
+    const double gate = (usual.*note).gate.count();
+    const auto [low, high] = numeric::extremes(
+        usual.held.levels.front().between(gate - slack / 2, gate + slack / 2).levels);
+    const double moved = note == &Takes::held ? 0 : high - low;
     const double peak = std::max(usual.peak, gain * other.peak);
     if (widest.chance > kMostDifference * peak)
       findings.add(NotAudited{Reason::random_level, kMostDifference + widest.chance / peak});
-    if (widest.excess <= kMostDifference * peak) continue;
+    if (widest.excess <= kMostDifference * peak + moved) continue;
     const auto add = [&]<class Found>(Found /*kind*/) {
       findings.add(Found{usual.setup, other.setup, widest.first / usual.peak,
                          widest.second / usual.peak, Seconds(widest.time), (usual.*note).gate});

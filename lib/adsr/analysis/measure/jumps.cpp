@@ -5,6 +5,7 @@
 
 #include "adsr/analysis/measure/amplitude.h"
 #include "adsr/analysis/measure/noise.h"
+#include "adsr/analysis/measure/pitch.h"
 
 namespace adsr::measure {
 namespace {
@@ -32,9 +33,11 @@ double jump_time(const Trace& trace) {
   return static_cast<double>(stride_of(trace)) * trace.step();
 }
 
-double quickest_rise(const Trace& trace) {
-  const std::vector<double> changes = changes_in(trace);
-  return changes.empty() ? 0 : std::max(std::ranges::max(changes), 0.0);
+void QuickestMoves::include(const Trace& trace) {
+  for (const double change : changes_in(trace)) {
+    rise = std::max(rise, change);
+    fall = std::max(fall, -change);
+  }
 }
 
 std::vector<Jump> find_jumps(const Trace& trace, double least) {
@@ -68,31 +71,47 @@ std::vector<Jump> find_jumps(const Trace& trace, double least) {
   return jumps;
 }
 
-// It is sudden if, at some instant, the last half millisecond is still loud and the next whole
-// period is already quiet.
+// It is sudden if, at some instant, the last half millisecond is still loud, while the next one and
+// the next whole period are already quiet.
 bool is_sudden(const Jump& fall, const Trace& trace, const Signal& signal) {
-  constexpr double kStillLoud = 0.2;  // These two are the shares of the fall that may be missing.
-  constexpr double kAlreadyQuiet = 0.05;
+  // Shares of the fall that may lie outside each. A short time shows a level less surely.
+  constexpr double kBeforeInstant = 0.2;
+  constexpr double kAfterInstant = 0.3;
+  constexpr double kAfterPeriod = 0.05;
+  constexpr std::size_t kPointsInSudden = 4;
+  constexpr double kRepeats = 0.9;   // A likeness.
+  constexpr double kFaintest = 0.3;  // Of a wave's level. A fainter part of it shows too little.
   if (!trace.is_tone()) return true;
   const double reach = jump_time(trace) / 2;
-  const auto moments_from = [&](double begin) {
+  const auto frame_at = [&signal](double time) {
+    return static_cast<std::size_t>(std::max((time - signal.origin) * signal.rate, 0.0));
+  };
+  const auto short_levels_from = [&](double begin) {
     return follow_amplitude(signal, begin, begin + 2 * reach, kSudden / 2, true);
   };
-  const Trace now = moments_from(fall.time - reach);
+  const Trace now = short_levels_from(fall.time - reach);
   // A wave is louder in some parts of its period, so it is held against itself before the fall.
-  const Trace earlier = moments_from(fall.time - reach - 2 * trace.window);
+  const Trace earlier = short_levels_from(fall.time - reach - 2 * trace.window);
+  const double period = trace.window * signal.rate;
+  const bool repeats =
+      likeness(signal.samples, frame_at(fall.time - reach - trace.window), period) > kRepeats;
+  const auto level_at = [&](std::size_t i) {
+    return now.levels[i] / (repeats ? std::max(earlier.levels[i] / fall.before, kFaintest) : 1);
+  };
   const double size = -fall.rise();
   // A stage may take the level further down, from the middle of that period to where `after` is
   // read.
-  const double quiet = fall.after + kAlreadyQuiet * size + fall.beside / 4;
-  const auto period = static_cast<std::size_t>(std::lround(trace.window * signal.rate));
-  for (std::size_t i = 0; i < std::min(now.size(), earlier.size()); ++i) {
-    const double level = now.levels[i] * std::min(fall.before / earlier.levels[i], 1.0);
-    if (level < fall.before - kStillLoud * size) continue;
-    const auto next = static_cast<std::size_t>(
-        std::max((now.time(i) + kSudden / 2 - signal.origin) * signal.rate, 0.0));
-    if (next + period > signal.samples.size()) break;
-    if (std::sqrt(power_in(signal, next, period)) <= quiet) return true;
+  const double quiet = fall.after + kAfterPeriod * size + fall.beside / 4;
+  for (std::size_t i = 0; i + kPointsInSudden < std::min(now.size(), earlier.size()); ++i) {
+    const std::size_t next = frame_at(now.time(i) + kSudden / 2);
+    const auto frames = static_cast<std::size_t>(std::lround(period));
+    const bool is_loud = level_at(i) >= fall.before - kBeforeInstant * size;
+    // The fall has begun, and a wave that seems loud again after that only has another phase.
+    if (!is_loud && repeats && earlier.levels[i] >= kFaintest * fall.before) break;
+    if (is_loud && level_at(i + kPointsInSudden) <= fall.after + kAfterInstant * size &&
+        next + frames <= signal.samples.size() &&
+        std::sqrt(power_in(signal, next, frames)) <= quiet)
+      return true;
   }
   return false;
 }

@@ -21,8 +21,13 @@ struct Jump {
 /// signal.
 double jump_time(const Trace& trace);
 
-/// The most that the level rises within that time.
-double quickest_rise(const Trace& trace);
+/// The most that a level rises and falls within that time; both are 0 or more.
+struct QuickestMoves {
+  double rise = 0;
+  double fall = 0;
+
+  void include(const Trace& trace);
+};
 
 /// Where the level moves by at least `least` within that time, and by far more than it does nearby.
 /// The stairs of an envelope that is computed once a block are no jumps, since each has neighbours.

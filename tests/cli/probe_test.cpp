@@ -54,6 +54,54 @@ TEST_F(ProbeCommand, WritesTheSameGatesInEveryFormat) {
             read("probe.mid"));
 }
 
+class ProbeOfVoices : public Workspace {
+ protected:
+  // Plays the probe for `preset` on a tone with other keys, and checks that.
+  [[nodiscard]] Outcome verify(const std::string& preset, const std::string& keys,
+                               const std::string& options) const {
+    write("p.json", preset);
+    write("synth.json", R"({"gain": 0.3, )" + keys + "}");
+    succeed(
+        "adsr probe p.json -o probe.mid && adsr render probe.mid --preset synth.json -r 12000 -o "
+        "take.wav");
+    return run("adsr verify p.json --probe --against take.wav" + options);
+  }
+
+  const std::string plain_ = R"({"attack": 0.05, "decay": 0.1, "release": 0.4})";
+};
+
+TEST_F(ProbeOfVoices, PolyPassesAVoiceForEachNoteAndNothingElse) {
+  EXPECT_EQ(verify(plain_, R"("preset": "p.json")", "").status, 1);
+  EXPECT_EQ(verify(plain_, R"("preset": "p.json")", " --poly").status, 0);
+  const Outcome mono = verify(plain_, R"("preset": "p.json", "mono": true)", " --poly");
+  EXPECT_EQ(mono.status, 1);
+  EXPECT_TRUE(holds(
+      mono.out, "retriggered early in release: FAIL: a retrigger starts from the present level"));
+  expect_refusal("adsr verify p.json --poly --against take.wav", "needs --probe");
+}
+
+TEST_F(ProbeOfVoices, OneVoiceIsNotTakenForTwo) {
+  // A one-pole that heads for 2 is this bend, as long as it begins at 0.
+  const std::string bent =
+      R"({"attack": 0.0693, "decay": 0.1, "release": 0.4, "curve": {"attack": -0.693}})";
+  const std::string rest = R"(, {"to": 0.5, "time": 0.1}], "release": 0.4})";
+  EXPECT_TRUE(holds(
+      verify(bent,
+             R"("mono": true, "envelope": {"stages": [{"to": 1, "aim": 2, "tau": 0.1})" + rest, "")
+          .out,
+      "on retrigger: a retrigger starts from the present level, and rises at the attack's own "
+      "rate"));
+  // This one begins by heading for 0.2. That is no habit, but lies between the difference and the
+  // sum of two voices.
+  const Outcome unusual = verify(
+      R"({"attack": 0.0693, "decay": 0.1, "release": 0.4})",
+      R"("mono": true, "envelope": {"stages": [{"to": 0.2, "time": 0.01386}, {"to": 1, "time": 0.05544})" +
+          rest,
+      " --poly");
+  EXPECT_EQ(unusual.status, 1);
+  EXPECT_TRUE(holds(unusual.out, "on retrigger: none of the usual ways"));
+}
+
 TEST_F(ProbeCommand, EveryBuiltInPresetPassesItsOwnProbe) {
   EXPECT_EQ(succeed("for file in $(adsr presets | cut -d' ' -f1); do "
                     "adsr probe -q \"$file\" | adsr curve - -r 1920 |"

@@ -9,6 +9,7 @@ import sys
 from harness import PROGRAM, ROOT, InScratchFolder
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+AUDITS_OTHER_SYNTH = re.compile(r"adsr audit .*-- +(?!(build/)?adsr )\S")
 ONE_NOTE_MIDI = b"MThd\0\0\0\6\0\0\0\1\0\x60MTrk\0\0\0\7\0\x90\x3c\x7f\x60\x3c\0"
 
 
@@ -29,7 +30,8 @@ class Manual(InScratchFolder):
     def test_commands_run(self):
         commands = [line for page in PAGES for block in blocks(page, "sh")
                     for line in block.replace("\\\n", "").splitlines()
-                    if re.match(r"(build/)?adsr ", line)]
+                    if re.match(r"(build/)?adsr ", line)
+                    and not AUDITS_OTHER_SYNTH.search(line)]
         self.assertGreater(len(commands), 15)
         for command in commands:
             with self.subTest(command):
@@ -48,7 +50,7 @@ class Manual(InScratchFolder):
     def test_each_help_ends_with_an_example_that_runs_and_lists_documented_options(self):
         manual = "".join(page.read_text() for page in PAGES)
         commands = re.findall(r"^  ([a-z]+)  ", self.succeed("adsr --help"), re.M)
-        self.assertEqual(len(commands), 11)
+        self.assertEqual(len(commands), 12)
         for command in ["", *commands]:
             with self.subTest(command):
                 text = self.succeed(f"adsr {command} --help")

@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
-#include "adsr/analysis/measure/trace.h"
 #include "adsr/core/units.h"
 #include "adsr/score/rule.h"
 
@@ -37,7 +37,7 @@ struct LevelJump {
   double before = 0;
   double after = 0;
   Spot spot{};
-  measure::Trace level{};  ///< Around it, for a plot.
+  std::vector<std::pair<double, double>> around{};  ///< Times and levels of the signal, for a plot.
 };
 
 struct StuckNote {

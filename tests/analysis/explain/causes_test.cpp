@@ -85,5 +85,30 @@ TEST(Causes, AClickOnACornerIsOneIfNoSettingExplainsIt) {
   EXPECT_EQ(fault_of(verdict).kind, "click");
 }
 
+TEST(Causes, AJumpOnARetriggerIsAClickAndNotAWrongAttack) {
+  const std::vector<Gate> gates = gates_of({{0.1, 0.5}, {0.76, 0.5}});
+  // The second attack begins from 0.3, where the release has come to 0.1.
+  Signal control = control_signal(make_envelope(usual_settings()), gates);
+  for (std::size_t i = 0; i < 800; ++i)
+    control.samples[6080 + i] = std::lerp(0.3F, 1.0F, static_cast<float>(i) / 800);
+  for (const Signal& signal : {control, on_tone(control, Wave::sine, 440)}) {
+    const WordedFault fault =
+        fault_of(check_signal(signal, R"("attack": 0.1, "decay": 0.15, "release": 0.2)", gates));
+    EXPECT_TRUE(fault.cause.starts_with("a click on a retrigger: the level jumps from 0.10 to 0.3"))
+        << fault.cause;
+    EXPECT_NEAR(fault.at.count(), 0.76, 0.003);
+  }
+}
+
+TEST(Causes, APolynomialIsNamedInPlaceOfAStraightStage) {
+  Adsr settings = usual_settings();
+  settings.release_curve.degree = 3;
+  const std::vector<Gate> gates = gates_of({{0.1, 0.5}});
+  const Signal signal = control_signal(make_envelope(settings), gates);
+  EXPECT_EQ(fault_of(check_signal(signal, R"("attack": 0.1, "decay": 0.15, "release": 0.2)", gates))
+                .cause,
+            "release has the wrong shape: cubic in place of linear, with a time of 200 ms");
+}
+
 }  // namespace
 }  // namespace adsr::test

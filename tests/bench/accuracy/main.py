@@ -19,7 +19,7 @@ from dialects import DIALECTS, Programs, Take, draw_take, playings_of
 from probes import Patch, Players, draw_patch
 from sources import Note, Samples, Sources
 
-PARTS = ("controls", "tones", "patches", "dialects", "probes", "long", "speed")
+PARTS = ("controls", "tones", "patches", "dialects", "probes", "audits", "long", "speed")
 
 
 def one_second_note(wave: str) -> Note:
@@ -194,6 +194,28 @@ class Benchmark:
             self.report(f"{name}: right ones of {count} that fail", failed, 0, 0)
             self.report(f"{name}: a time 25% long passes", passed, 0, 0)
 
+    def audits(self, draw: random.Random, count: int) -> None:
+        print("audits of right synths")
+
+        def audit(command: list[str]) -> Any:
+            done = subprocess.run([self.program, "audit", "--format=json", "--", *command],
+                                  capture_output=True, check=True)
+            return json.loads(done.stdout)
+
+        for name, command_for in Players(self.program, self.sources.folder).for_audit().items():
+            found = 0
+            for _ in range(count):
+                patch = draw_patch(draw)
+                findings = audit(command_for(patch))["findings"]
+                found += bool(findings)
+                self.remark(bool(findings), patch, findings)
+            self.report(f"{name}: patches of {count} with a finding", found, 0, 0)
+        listed = subprocess.run([self.program, "presets"], capture_output=True, check=True,
+                                text=True).stdout.splitlines()
+        found = sum(bool(audit([self.program, "render", "{midi}", "--preset", line.split()[0],
+                                "--rate={rate}", "-o", "{output}"])["findings"]) for line in listed)
+        self.report(f"built-in presets of {len(listed)} with a finding", found, 0, 0)
+
     def long_stages(self) -> None:
         print("--against, with stages of 10 s at 48 kHz")
         for source, passes, low, high in (("stk", 1, -2, 2), ("juce", 0, -650, -550)):
@@ -263,7 +285,8 @@ def main() -> int:
                                      ("tones", benchmark.tones, options.cases),
                                      ("patches", benchmark.patches, (options.cases + 2) // 3),
                                      ("dialects", benchmark.dialects, options.cases),
-                                     ("probes", benchmark.probes, (options.cases + 5) // 6)):
+                                     ("probes", benchmark.probes, (options.cases + 5) // 6),
+                                     ("audits", benchmark.audits, (options.cases + 17) // 18)):
             if name in parts:
                 measure(random.Random(options.seed), count)
         if "long" in parts:

@@ -1,4 +1,4 @@
-"""The MIDI file of `adsr probe`, played by Csound and FluidSynth."""
+"""The MIDI files of `adsr probe` and `adsr audit`, played by Csound and FluidSynth."""
 
 import math
 import random
@@ -87,17 +87,25 @@ class Players:
                 "Csound, tone": partial(self.csound, 1, "aLevel", "poscil:a(aLevel / 2, 440)"),
                 "FluidSynth": self.fluidsynth}
 
+    def for_audit(self) -> dict[str, Callable[[Patch], list[str]]]:
+        """Each gives the command that `adsr audit` runs."""
+        return {"Csound": partial(self.csound_command, "aLevel", "poscil:a(aLevel / 2, cpsmidi())"),
+                "FluidSynth": self.fluidsynth_command}
+
     def write_probe(self, options: list[str]) -> list[str]:
         subprocess.run([self.program, "probe", "--quiet", *options, "-o", self.midi], check=True)
         return [*options, "--against", self.take]
 
-    def csound(self, block: int, level: str, output: str, asked: Patch, played: Patch) -> list[str]:
-        arguments = self.write_probe(["--like=csound-madsr", *asked.options()])
+    def play(self, command: list[str], rate: int, block: int) -> str:
+        words = [word.format(midi=self.midi, output=self.take, rate=rate, block=block)
+                 for word in command]
+        subprocess.run(words, check=True, capture_output=True)
+        return f"--block={block}"
+
+    def csound_command(self, level: str, output: str, played: Patch) -> list[str]:
         orchestra = self.folder / "probe.csd"
         orchestra.write_text(f"""<CsoundSynthesizer>
 <CsInstruments>
-sr = {played.rate}
-ksmps = {block}
 nchnls = 1
 0dbfs = 1
 instr 1
@@ -107,15 +115,20 @@ endin
 </CsInstruments>
 </CsoundSynthesizer>
 """)
-        subprocess.run(["csound", str(orchestra), "-T", "-F", self.midi, "-W", "-f", "-o",
-                        self.take], check=True, capture_output=True)
-        return [*arguments, f"--block={block}"]
+        return ["csound", str(orchestra), "-T", "-F", "{midi}", "-r", "{rate}", "--ksmps={block}",
+                "-W", "-f", "-o", "{output}"]
+
+    def fluidsynth_command(self, played: Patch) -> list[str]:
+        font = self.folder / "sine.sf2"
+        font.write_bytes(soundfont(played))
+        return ["fluidsynth", "-ni", "-R0", "-C0", "-o", "synth.min-note-length=0", "-r", "{rate}",
+                "-z", "{block}", "-O", "float", "-F", "{output}", str(font), "{midi}"]
+
+    def csound(self, block: int, level: str, output: str, asked: Patch, played: Patch) -> list[str]:
+        arguments = self.write_probe(["--like=csound-madsr", *asked.options()])
+        command = self.csound_command(level, output, played)
+        return [*arguments, self.play(command, played.rate, block)]
 
     def fluidsynth(self, asked: Patch, played: Patch) -> list[str]:
         arguments = self.write_probe(["--like=fluidsynth", "--hold=1ms", *asked.options()])
-        font = self.folder / "sine.sf2"
-        font.write_bytes(soundfont(played))
-        subprocess.run(["fluidsynth", "-ni", "-R0", "-C0", "-o", "synth.min-note-length=0", "-r",
-                        str(played.rate), "-O", "float", "-F", self.take, str(font), self.midi],
-                       check=True, capture_output=True)
-        return [*arguments, "--block=64"]
+        return [*arguments, self.play(self.fluidsynth_command(played), played.rate, 64)]

@@ -45,36 +45,51 @@ class ClickFinder {
 
   void search(std::size_t index, Findings& findings) const {
     constexpr double kShown = 0.1;  // Seconds to either side.
+    const Case& played = recording_.sheet().cases[index];
     const Trace level = recording_.level_of(index);
     for (const Jump& jump : find_jumps(level, kLeastJump * peak_)) {
-      const std::optional<Moment> moment = moment_of(jump, recording_.sheet().cases[index], level);
-      if (!moment || !is_click(jump, *moment, level)) continue;
-      findings.add(LevelJump{*moment, jump.before / peak_, jump.after / peak_,
-                             recording_.spot(index, jump.time),
-                             level.between(jump.time - kShown, jump.time + kShown)});
+      const std::optional<Moment> moment = moment_of(jump, played, level);
+      const bool is_found = moment == Moment::retrigger
+                                ? is_click_on_retrigger(jump, played, level)
+                                : moment && is_click(jump, held_.fall, level);
+      if (!is_found) continue;
+      LevelJump found{*moment, jump.before / peak_, jump.after / peak_,
+                      recording_.spot(index, jump.time)};
+      const Trace shown = level.between(jump.time - kShown, jump.time + kShown);
+      for (std::size_t i = 0; i < shown.size(); ++i)
+        found.around.emplace_back(shown.time(i), shown.levels[i]);
+      findings.add(found);
     }
   }
 
  private:
-  [[nodiscard]] bool is_click(const Jump& jump, Moment moment, const Trace& level) const {
-    const bool is_retrigger = moment == Moment::retrigger;
-    if (is_retrigger && has_quick_attack()) return false;
-    // A tone's level wavers for a period where its phase is set anew, so the jump must last.
+  [[nodiscard]] bool is_beyond(double move, double own) const {
+    return move >= std::max(kClearlyMore * own, kLeastJump * peak_);
+  }
+
+  // A fall that takes a millisecond or more is a short stage, or a fade that is meant.
+  [[nodiscard]] bool is_click(const Jump& jump, double own_fall, const Trace& level) const {
+    if (jump.rise() > 0) return is_beyond(jump.rise(), held_.rise);
+    return is_sudden(jump, level, recording_.signal()) &&
+           (is_beyond(-jump.rise(), own_fall) || is_cut(jump, level));
+  }
+
+  [[nodiscard]] bool is_click_on_retrigger(const Jump& jump, const Case& played,
+                                           const Trace& level) const {
     const double reach = jump_time(level);
-    const auto level_at = [&level](double time) { return level.between(time, time).mean(); };
-    const double lasting =
-        is_retrigger ? level_at(jump.time + reach) - level_at(jump.time - reach) : jump.rise();
-    const auto is_beyond = [this](double move, double own) {
-      return move >= std::max(kClearlyMore * own, kLeastJump * peak_);
-    };
-    if (jump.rise() > 0) return is_beyond(std::min(jump.rise(), lasting), held_.rise);
-    // A fall that takes a millisecond or more is a short stage, or a fade that is meant.
-    if (!is_sudden(jump, level, recording_.signal())) return false;
-    // A retrigger may end a release that has just begun, and a new voice may cancel a sounding one.
-    const double own = !is_retrigger
-                           ? held_.fall
-                           : std::max(whole_.fall, voices_ == Voices::mono ? 0 : held_.rise);
-    return is_beyond(-std::max(jump.rise(), lasting), own) || is_cut(jump, level);
+    if (has_quick_attack()) return false;
+    if (jump.rise() > 0) {
+      // A tone's level wavers for a period where its phase is set anew, so a rise must last.
+      const auto level_at = [&level](double time) { return level.between(time, time).mean(); };
+      return is_beyond(
+          std::min(jump.rise(), level_at(jump.time + reach) - level_at(jump.time - reach)),
+          held_.rise);
+    }
+    // A fall so soon after the note-off may be the note-off's, which other cases show by itself.
+    const Gate& first = played.gates.front();
+    if ((played.gates.back().start - first.start - first.duration).count() < reach) return false;
+    // It may end a release that has just begun, and a new voice may cancel a sounding one.
+    return is_click(jump, std::max(whole_.fall, voices_ == Voices::mono ? 0 : held_.rise), level);
   }
 
   // No stage, and no voice that cancels, makes the period after a loud instant so quiet.

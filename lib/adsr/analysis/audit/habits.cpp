@@ -36,7 +36,6 @@ Instrument instrument_of(const NoteFinding& note) {
 Voices voices_in(const Recording& recording) {
   constexpr double kOneTone = 0.985;  // These two are shares of how well a held note repeats.
   constexpr double kTwoTones = 0.85;
-  constexpr double kFaded = 0.5;  // The first key's level, as a share of the second's.
   constexpr double kDetuned = 1.02;
   constexpr double kLate = 0.8;  // Of the time for which both keys are down.
   const std::vector<std::size_t> chords = recording.cases_for(Purpose::two_keys);
@@ -44,9 +43,7 @@ Voices voices_in(const Recording& recording) {
   if (chords.empty() || held.empty() || !recording.is_pitched()) return Voices::unknown;
   const Signal& signal = recording.signal();
   const std::vector<Case>& cases = recording.sheet().cases;
-  const std::vector<Gate>& keys = cases[chords.front()].gates;
-  const Seconds age = keys.back().start - keys.front().start +
-                      kLate * (keys.front().start + keys.front().duration - keys.back().start);
+  const Seconds age = kLate * cases[chords.front()].gates.front().duration;
   const auto frame_in = [&](std::size_t index) {
     return std::min(
         static_cast<std::size_t>(
@@ -63,14 +60,6 @@ Voices voices_in(const Recording& recording) {
       *period * kDetuned);
   if (alone < kTwoTones) return Voices::unknown;
   if (both.likeness < kTwoTones * alone) return Voices::poly;
-  // A pluck may have faded under the second key by then.
-  const measure::Trace level = recording.level_of(held.front());
-  const auto level_at = [&](Seconds time) {
-    const double instant = (cases[held.front()].start() + time).count() + recording.lag();
-    return level.between(instant, instant).mean();
-  };
-  if (level_at(age) < kFaded * level_at(age - (keys.back().start - keys.front().start)))
-    return Voices::unknown;
   // A drum has one pitch on every key.
   const bool has_moved = measure::are_other_pitches(both.period, *period);
   return both.likeness > kOneTone * alone && has_moved ? Voices::mono : Voices::unknown;
@@ -80,7 +69,13 @@ std::optional<Habits> habits_in(const Recording& recording, const NoteFinding& n
                                 Voices voices) {
   const std::vector<std::size_t> indices = recording.cases_for(Purpose::probe);
   probe::Probe probe{{}, recording.sheet().next_start(indices.back())};
-  for (const std::size_t index : indices) probe.cases.push_back(recording.sheet().cases[index]);
+  for (const std::size_t index : indices) {
+    // A block or a least length of notes would decide such a case, and not a habit.
+    constexpr Seconds kShortGate{0.012};
+    probe::ProbeCase& added = probe.cases.emplace_back(recording.sheet().cases[index]);
+    if (added.topic == probe::Topic::early_release && added.gates.front().duration < kShortGate)
+      added.topic = probe::Topic::short_gate;
+  }
   Score score;
   play_as_preset(score, instrument_of(note), probe.gates(), {});
   const Signal signal = recording.signal_of(indices.front(), indices.back());

@@ -44,9 +44,8 @@ Case note_released_loud(Seconds gate) {
 }
 
 Case two_keys(Seconds gate) {
-  constexpr Seconds kApart{0.025};  // More than a block, so that the order of the keys is kept.
   Case made = single_note(Purpose::two_keys, "two keys", gate);
-  made.gates.push_back({kApart, made.gates.front().duration});
+  made.gates.push_back({kTick, made.gates.front().duration});
   return made;
 }
 

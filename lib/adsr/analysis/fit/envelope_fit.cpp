@@ -104,6 +104,24 @@ NoteModel with_real_note_off(const FitInput& input, const NoteModel& model) {
   return is_real ? model : single.model;
 }
 
+// How far the level strays from the model, beyond its noise.
+double model_error_of(const FitInput& input, const NoteModel& model) {
+  return Objective(input, model, {}).likeliest_model_error(model).model_error.size;
+}
+
+// A polynomial is longer than the bend that looks like it. Where neither is the true shape, either
+// may be a little nearer, so the polynomial must take most of the misfit away.
+NoteModel with_polynomials(const FitInput& input, const NoteModel& model) {
+  if (polynomial_variants_of(model).empty()) return model;
+  const NoteModel other = improve(input, model, 0, [](const NoteModel& now, const Objective&) {
+    std::vector<NoteModel> found = polynomial_variants_of(now);
+    if (now.attack.degree > 1)
+      std::ranges::move(simpler_variants_of(now), std::back_inserter(found));
+    return found;
+  });
+  return model_error_of(input, other) <= model_error_of(input, model) / 2 ? other : model;
+}
+
 // A bend of -6.9 or beyond is also a one-pole with a hold. That is the likelier meaning, unless the
 // other stages are bends too.
 NoteModel with_usual_attack(const FitInput& input, const NoteModel& model) {
@@ -230,13 +248,8 @@ EnvelopeFit fit_envelope(const FitInput& input, const EnvelopeFit* alike) {
   }
   NoteModel model = improve(input, best_guess(guesses, rough), 0, variants_of);
   model = with_real_note_off(input, model);
-  model = improve(input, model, 0, [](const NoteModel& now, const Objective&) {
-    std::vector<NoteModel> found = polynomial_variants_of(now);
-    if (now.attack.degree > 1)
-      std::ranges::move(simpler_variants_of(now), std::back_inserter(found));
-    return found;
-  });
-  const double strays = Objective(input, model, {}).likeliest_model_error(model).model_error.size;
+  model = with_polynomials(input, model);
+  const double strays = model_error_of(input, model);
   if (strays > 0) {
     model =
         improve(input, model, std::min(kImmaterial * model.gain, 2 * strays),

@@ -14,7 +14,8 @@ namespace {
 constexpr double kForever = std::numeric_limits<double>::infinity();
 
 // Seconds. The short means show quick stages, and the long ones see through noise and beats.
-constexpr std::array kMeanLengths{0.001, 0.04, 0.3};
+constexpr double kUsualMeanLength = 0.04;
+constexpr std::array kMeanLengths{0.001, kUsualMeanLength, 0.3};
 
 // The levels that a set's takes have at even steps of time, give or take half the slack.
 class Bands {
@@ -72,7 +73,7 @@ double mean_between(std::span<const Trace> takes, double begin, double end) {
 }
 
 double spread_of(std::span<const Trace> takes, double slack) {
-  return Bands(takes, kMeanLengths[1], slack, shortest_end(takes), 1).spread();
+  return Bands(takes, kUsualMeanLength, slack, shortest_end(takes), 1).spread();
 }
 
 Difference widest_difference(std::span<const Trace> first, std::span<const Trace> second,
@@ -80,7 +81,7 @@ Difference widest_difference(std::span<const Trace> first, std::span<const Trace
   // Two sets of four random values lie this many of their spreads apart once in some thousands.
   constexpr double kSpreads = 2;
   const double end = std::min(shortest_end(first), shortest_end(second));
-  Difference widest{.excess = -kForever, .chance = kForever};
+  Difference widest{.excess = -kForever};
   for (const double length : kMeanLengths) {
     const Bands one(first, length, slack, end, 1);
     const Bands other(second, length, slack, end, gain);
@@ -94,7 +95,7 @@ Difference widest_difference(std::span<const Trace> first, std::span<const Trace
       };
       widest = {time, mean_of(first), gain * mean_of(second), excess, widest.chance};
     }
-    widest.chance = std::min(widest.chance, chance);
+    if (length == kUsualMeanLength) widest.chance = chance;
   }
   return widest;
 }

@@ -14,7 +14,7 @@ struct Difference {
   double first = 0;  ///< The levels of the two sets then.
   double second = 0;
   double excess = 0;  ///< By which they are further apart than their timing and chance explain.
-  double chance = 0;  ///< A difference of this size could have come by chance.
+  double chance = 0;  ///< What chance explains, in means over some tens of milliseconds.
 };
 
 /// The most by which takes of one set differ, in means over some tens of milliseconds. Noise, beats

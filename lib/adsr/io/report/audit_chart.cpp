@@ -43,8 +43,11 @@ Chart chart_of_setups(const AuditRun& run) {
 }
 
 Chart chart_of_click(const AuditRun& run, const evidence::LevelJump& jump) {
+  Line line;
+  line.reserve(jump.around.size());
+  for (const auto& [time, level] : jump.around) line.push_back({time, crest_of(run) * level});
   return {.title = run.label + ": " + jump.spot.notes + ", in " + jump.spot.recording + ".wav",
-          .series = {{"", {line_of(jump.level, crest_of(run))}}},
+          .series = {{"", {line}}},
           .is_close_up = true,
           .mark = Chart::Mark{jump.spot.time.count(), "click"}};
 }

@@ -83,7 +83,8 @@ struct NotAudited {
     long_release,   ///< `amount` is the seconds that were waited.
     never_settles,  ///< `amount` is the seconds for which the note was held.
     quick_attack,
-    random_level,  ///< `amount` is the least difference that would show.
+    wavering_level,  ///< `amount` is the factor by which it moves.
+    random_level,    ///< `amount` is the least difference that would show.
     random_gain,
   };
 

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <iostream>
+#include <tuple>
 
 #include "tests/support/against.h"
 #include "tests/support/audit.h"
@@ -34,6 +35,19 @@ TEST(AuditProperties, ARightSynthHasNoFinding) {
   }
   std::cout << "the voices of " << with_voices << " of " << cases << " were told\n";
   EXPECT_GE(with_voices, cases / 2);
+}
+
+// Two oscillators beat, and a retrigger gives them new phases.
+TEST(AuditProperties, NewPhasesAreNoClickAndNoSilence) {
+  for (const auto& [seed, rate, block] :
+       {std::tuple{500131U, 44100, 64}, {500262U, 96000, 64}, {500539U, 48000, 512}})
+    EXPECT_EQ(rules_in(audit_of(oracle::random_plugin(seed), {{rate}, {block}})), "") << seed;
+}
+
+TEST(AuditProperties, ATailUnderTheNoiseDoesNotHideAClick) {
+  EXPECT_EQ(
+      rules_in(audit_of(random_plugin(605000, Bug::restarts_from_note_off_level), {{48000}, {64}})),
+      "click");
 }
 
 struct Planted {

@@ -25,7 +25,10 @@ constexpr double kLongBlock = 0.03;
 class ClickFinder {
  public:
   ClickFinder(const Recording& recording, Voices voices)
-      : recording_(recording), voices_(voices), peak_(recording.peak()) {
+      : recording_(recording),
+        voices_(voices),
+        peak_(recording.peak()),
+        wavering_(recording.wavering()) {
     for (const std::size_t index : recording.cases_for(Purpose::held)) {
       const Trace level = recording.level_of(index);
       held_.include(level.between(
@@ -41,6 +44,14 @@ class ClickFinder {
   [[nodiscard]] bool has_quick_attack() const {
     constexpr double kMostOfPeak = 0.8;
     return held_.rise > kMostOfPeak * peak_;
+  }
+
+  [[nodiscard]] std::optional<evidence::NotAudited> unjudged_on_retrigger() const {
+    using Reason = evidence::NotAudited::Reason;
+    constexpr double kPlainWavering = 1.5;
+    if (has_quick_attack()) return {{Reason::quick_attack}};
+    if (wavering_ > kPlainWavering) return {{Reason::wavering_level, wavering_}};
+    return {};
   }
 
   void search(std::size_t index, Findings& findings) const {
@@ -78,13 +89,14 @@ class ClickFinder {
                                            const Trace& level) const {
     const double reach = jump_time(level);
     if (has_quick_attack()) return false;
-    if (jump.rise() > 0) {
-      // A tone's level wavers for a period where its phase is set anew, so a rise must last.
-      const auto level_at = [&level](double time) { return level.between(time, time).mean(); };
-      return is_beyond(
-          std::min(jump.rise(), level_at(jump.time + reach) - level_at(jump.time - reach)),
-          held_.rise);
-    }
+    // Where the phases are set anew, a tone's level dips for a period, and a beat begins again. So
+    // a jump must last, and a rise must be more than a beat gives.
+    const auto level_at = [&level](double time) { return level.between(time, time).mean(); };
+    const double lasting = level_at(jump.time + reach) - level_at(jump.time - reach);
+    if (jump.rise() > 0)
+      return jump.after > wavering_ * jump.before &&
+             is_beyond(std::min(jump.rise(), lasting), held_.rise);
+    if (held_.rise - lasting < kLeastJump * peak_) return false;  // The attack makes up for some.
     // A fall so soon after the note-off may be the note-off's, which other cases show by itself.
     const Gate& first = played.gates.front();
     if ((played.gates.back().start - first.start - first.duration).count() < reach) return false;
@@ -122,6 +134,7 @@ class ClickFinder {
   const Recording& recording_;
   Voices voices_;
   double peak_;
+  double wavering_;
   measure::QuickestMoves held_;   // While the gate is high.
   measure::QuickestMoves whole_;  // With the release.
 };
@@ -134,9 +147,8 @@ void find_clicks(const Recording& recording, Voices voices, Findings& findings) 
   for (const Purpose purpose : {Purpose::held, Purpose::released_loud, Purpose::probe}) {
     for (const std::size_t index : recording.cases_for(purpose)) {
       finder.search(index, findings);
-      if (recording.sheet().cases[index].topic == probe::Topic::retrigger &&
-          finder.has_quick_attack())
-        findings.add(evidence::NotAudited{evidence::NotAudited::Reason::quick_attack});
+      if (recording.sheet().cases[index].topic != probe::Topic::retrigger) continue;
+      if (const auto gap = finder.unjudged_on_retrigger()) findings.add(*gap);
     }
   }
 }

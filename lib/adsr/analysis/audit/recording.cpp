@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "adsr/analysis/finding.h"
+#include "adsr/analysis/measure/difference.h"
 #include "adsr/analysis/measure/follower.h"
 #include "adsr/analysis/numeric/statistics.h"
 #include "adsr/core/decibels.h"
@@ -133,6 +134,13 @@ std::vector<Trace> Recording::takes_for(Purpose purpose) const {
       takes.emplace_back(level_of(index)).begin -= sheet_.cases[index].start().count() + lag_;
   }
   return takes;
+}
+
+double Recording::wavering() const {
+  const std::vector<std::size_t> held = cases_for(Purpose::held);
+  if (held.empty()) return 1;
+  return measure::wavering_of(takes_for(Purpose::held),
+                              sheet_.cases[held.front()].gates.front().duration.count());
 }
 
 bool Recording::is_audible(std::size_t index) const {

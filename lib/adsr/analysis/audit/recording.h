@@ -58,6 +58,9 @@ class Recording {
   /// The level of each case for this purpose, with its time counted from when it is heard.
   [[nodiscard]] std::vector<measure::Trace> takes_for(Purpose purpose) const;
 
+  /// The factor by which the level of its held notes moves, other than with their stages.
+  [[nodiscard]] double wavering() const;
+
   [[nodiscard]] bool is_audible(std::size_t index) const;
 
   /// How long a case sounds after its last note-off. None if it is not seen to end.

@@ -101,6 +101,7 @@ void find_silent_notes(const Recording& recording, Findings& findings) {
   constexpr double kLongBlock = 0.03;  // Seconds.
   const std::vector<Trace> held = recording.takes_for(Purpose::held);
   const double peak = recording.peak();
+  const double loud_tail = kLoudTail * peak / recording.wavering();
   for (std::size_t i = 0; i < recording.sheet().cases.size(); ++i) {
     const Case& each = recording.sheet().cases[i];
     if (each.purpose == Purpose::warm_up || each.purpose == Purpose::two_keys) continue;
@@ -114,8 +115,7 @@ void find_silent_notes(const Recording& recording, Findings& findings) {
                               ? 0
                               : level.between(start - kLongBlock, start - kLongBlock / 2).highest();
       const bool does_not_rise =
-          tail < kLoudTail * peak &&
-          level.between(start, start + length).highest() < tail + kFaint * peak;
+          tail < loud_tail && level.between(start, start + length).highest() < tail + kFaint * peak;
       if (is_due ? does_not_rise : each.purpose == Purpose::held && !recording.is_audible(i))
         findings.add(SilentNote{gate.duration, recording.spot(i, gate.start.count()),
                                 is_silent(recording.signal())});

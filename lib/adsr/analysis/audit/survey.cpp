@@ -142,7 +142,7 @@ bool judge_held_note(const Recording& held, Findings& findings) {
 
 Seconds rest_after(Seconds ringing) {
   constexpr Seconds kLeast{0.4};
-  constexpr double kMargin = 1.3;
+  constexpr double kMargin = 2;  // An exponential release goes on for long under the noise.
   return kLeast + kMargin * ringing;
 }
 

@@ -72,6 +72,32 @@ double mean_between(std::span<const Trace> takes, double begin, double end) {
   return sum / static_cast<double>(takes.size());
 }
 
+double wavering_of(std::span<const Trace> takes, double end) {
+  constexpr double kFaint = 0.05;  // Of the peak. A lower level counts as this one.
+  if (takes.empty()) return 1;
+  const double peak = std::ranges::max(takes, {}, &Trace::highest).highest();
+  double begin = end;
+  for (const Trace& take : takes) {
+    const auto highest = std::ranges::max_element(take.levels) - take.levels.begin();
+    begin = std::min(begin, take.time(highest));
+  }
+  // Stages only fall after the peak, so a level above any so far, in any take, is not theirs.
+  double lowest = peak;
+  double factor = 1;
+  for (int step = 1; begin + (step + 1) * kUsualMeanLength < end; ++step) {
+    const double time = begin + step * kUsualMeanLength;
+    double highest = 0;
+    for (const Trace& take : takes) {
+      const double level =
+          std::max(take.between(time, time + kUsualMeanLength).mean(), kFaint * peak);
+      lowest = std::min(lowest, level);
+      highest = std::max(highest, level);
+    }
+    factor = std::max(factor, highest / lowest);
+  }
+  return factor;
+}
+
 double spread_of(std::span<const Trace> takes, double slack) {
   return Bands(takes, kUsualMeanLength, slack, shortest_end(takes), 1).spread();
 }

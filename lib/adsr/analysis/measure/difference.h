@@ -17,6 +17,10 @@ struct Difference {
   double chance = 0;  ///< What chance explains, in means over some tens of milliseconds.
 };
 
+/// The factor by which beats, a tremolo or random phases move the level of these takes, from their
+/// peak up to `end`. It is about 1 for one plain oscillator.
+double wavering_of(std::span<const Trace> takes, double end);
+
 /// The most by which takes of one set differ, in means over some tens of milliseconds. Noise, beats
 /// and oscillators that begin at random phases make them differ. `slack` is the time by which any
 /// part of one take may be later than that of another.

@@ -97,6 +97,12 @@ std::string text_of(const NotAudited& found) {
     case Reason::quick_attack:
       return "clicks on a retrigger were not judged, since the attack is as quick as a jump; set "
              "it to 10 ms or more";
+    case Reason::wavering_level:
+      return fmt::format(
+          "a jump up on a retrigger by a factor of under {:.1f} was not judged, since the level of "
+          "a "
+          "held note wavers as much; use one plain oscillator",
+          found.amount);
     case Reason::random_level:
       return fmt::format(
           "differences of under {} between rates or block sizes were not judged, since the same "

@@ -42,8 +42,9 @@ int run(Request& request) {
   const Recording dry{recording->rate(), recording->channels(), recording->frames(),
                       [&] { recording->rewind(); },
                       [&](std::span<float> samples) { recording->read(samples); }};
-  const AudioSource shaped =
+  AudioSource shaped =
       naming_errors(input.name, [&] { return shape_recording(dry, std::move(input.score)); });
+  shaped.speakers = recording->speakers();
   Warnings warnings;
   write_audio(shaped, request.output, audio, warnings, progress_line(request.output));
   print_warnings(warnings);

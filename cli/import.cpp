@@ -35,6 +35,7 @@ Command import_command() {
       output_option(request->output)};
   add_general_options(command);
   add_track_options(command, request->load.selection);
+  add_table_options(command, request->load.table);
   command.run = [request] { return run(*request); };
   return command;
 }

@@ -131,6 +131,7 @@ int run(int argc, char** argv) {
   }
   for (const Command& command : commands) {
     if (!app.got_subcommand(command.name)) continue;
+    print_warnings_about_options();
     int status = kDone;
     with_threads(thread_limit(), [&] { status = command.run(); });
     return status;

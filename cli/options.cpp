@@ -21,6 +21,12 @@ namespace {
 
 int most_threads = 0;
 
+// They wait until all options are known, since --quiet may be the last.
+Warnings& warnings_about_options() {
+  static Warnings warnings;
+  return warnings;
+}
+
 std::size_t parse_choice(const std::string& text, std::span<const std::string_view> names) {
   const auto found = std::ranges::find(names, lower(text));
   if (found != names.end()) return static_cast<std::size_t>(found - names.begin());
@@ -172,8 +178,8 @@ std::function<void(const std::string&)> store_text_output(std::string& path) {
     const std::string extension = extension_of(given);
     const bool is_audio = std::ranges::count(kAudio, extension) > 0;
     if (is_audio || std::ranges::count(kOthers, extension) > 0) {
-      throw InputError(fmt::format(
-          "what this writes is text, so it cannot be named {}{}", extension,
+      warnings_about_options().push_back(fmt::format(
+          "{}: what this command writes is text, although the name ends in {}{}", given, extension,
           is_audio ? "; adsr render writes audio, and with --wave dc, the bare envelope" : ""));
     }
     path = given;
@@ -272,12 +278,27 @@ void add_track_options(Command& command, TrackSelection& selection) {
         true}});
 }
 
+void add_table_options(Command& command, TableOptions& table) {
+  constexpr Quantity kTempo{Quantity::Unit::none, 1e-3, 1e6};
+  command.add(
+      "Reading a table of notes",
+      {{"--header", "LIST", "What its columns hold, such as start,end,pitch; _ passes over one",
+        [&table](const std::string& text) { table.header = split_at_commas(text); }},
+       {"--times", "UNIT", "What its times count: seconds, ms, beats, ticks:480 or samples:44100",
+        [&table](const std::string& text) { table.set_times(text); }},
+       {"--tempo", "BPM", "Beats per minute, for times in beats or ticks",
+        [&table, kTempo](const std::string& text) {
+          table.tempo = parse_quantity(text, kTempo);
+        }}});
+}
+
 void add_input_options(Command& command, LoadOptions& load, Variants* several) {
   command.add("Playing",
               {{"--preset", "PRESET", "Play every note of a score on this preset or file",
                 [&load](const std::string& text) { store(load.preset.emplace())(text); }}});
   add_preset_options(command, load, several);
   add_track_options(command, load.selection);
+  add_table_options(command, load.table);
 }
 
 void add_preset_options(Command& command, LoadOptions& load, Variants* several) {
@@ -332,6 +353,10 @@ void add_general_options(Command& command) {
           most_threads = static_cast<int>(parse_whole(text, 1, 4096));
         }},
        {"-q,--quiet", "", "Show no warnings or progress", [](const std::string&) { be_quiet(); }}});
+}
+
+void print_warnings_about_options() {
+  print_warnings(warnings_about_options());
 }
 
 int thread_limit() {

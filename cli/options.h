@@ -28,7 +28,7 @@ std::function<void(const std::string&)> store(std::string& text);
 std::function<void(const std::string&)> append(std::vector<std::string>& texts);
 std::function<void(const std::string&)> set(bool& flag);
 
-/// Stores the path of a file of text. Throws InputError if it is named as audio or the like.
+/// Stores the path of a file of text, with a warning if it is named as audio or the like.
 std::function<void(const std::string&)> store_text_output(std::string& path);
 
 /// An option whose value is one of `choices`; `take` gets its index.
@@ -48,6 +48,7 @@ Option output_option(std::string& path);
 Option rate_option(LoadOptions& load);
 Option role_option(Role& role);
 void add_track_options(Command& command, TrackSelection& selection);
+void add_table_options(Command& command, TableOptions& table);
 Option instrument_option(LoadOptions& load);
 std::vector<Option> window_options(TimeWindow& window);
 void add_audio_options(Command& command, AudioOptions& audio);
@@ -62,6 +63,9 @@ void add_preset_options(Command& command, LoadOptions& load, Variants* several =
 /// Throws InputError if the window is empty, and warns if it begins after the input's end, which
 /// a `length` replaces.
 void check_window(TimeWindow window, const Input& input, std::optional<Seconds> length = {});
+
+/// For when all options have been taken.
+void print_warnings_about_options();
 
 /// What --threads gave, or 0.
 int thread_limit();

@@ -38,8 +38,10 @@ std::vector<Input> load_variants(const std::string& input, const LoadOptions& lo
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     inputs[i].variant = names[i];
     refuse_to_overwrite(output, inputs[i].files);
-    for (const std::string& warning : inputs[i].warnings) {
-      if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+    for (const Warnings* const list : {&inputs[i].warnings, &inputs[i].advice}) {
+      for (const std::string& warning : *list) {
+        if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+      }
     }
   }
   print_warnings(warnings);

@@ -56,6 +56,7 @@ VerifyReport verify_against_file(Request& request) {
     request.against.options.finds_gates =
         input.score.is_preset && request.load.gates.empty() && !request.against.is_probe;
     report = verify_signal(input, request.against, request.rates, request.allowed, request.output);
+    report.advice = input.advice;
     for (Finding& finding : report.findings) finding.is_denied = request.denied.has(finding.rule());
   } catch (const InputError& error) {
     report = error_report(names.front(), error);
@@ -88,6 +89,7 @@ int write_report(VerifyReport report, const Request& request) {
   std::set<std::string> seen;
   Warnings warnings;
   for (InputReport& input : report.inputs) {
+    warnings.insert(warnings.end(), input.advice.begin(), input.advice.end());
     for (Verdict& verdict : input.verdicts) {
       verdict.fails_on_warnings = request.is_strict;
       std::ranges::copy_if(

@@ -125,6 +125,7 @@ class Run {
     std::vector<SampleRate> rates = request_.rates;
     if (rates.empty()) rates = {SampleRate(44100), SampleRate(48000), SampleRate(96000)};
     InputReport report{input.name};
+    report.advice = input.advice;
     naming_errors(input.name, [&] {
       report.verdicts = verify(input.score, choices, rates, progress);
       const std::vector<Finding> changes =

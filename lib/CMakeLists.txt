@@ -38,6 +38,8 @@ list(REMOVE_ITEM file_sources ${envelope_sources})
 adsr_library(adsr_files adsr ${file_sources})
 # The kernels keep vectors in arrays, which targets with sizeless vectors do not allow.
 set(disabled_targets "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
+# They also need vectors of doubles, which 32-bit ARM lacks. All its targets come before EMU128.
+string(APPEND disabled_targets "|(HWY_ARCH_ARM_V7*(HWY_EMU128-1))")
 option(ADSR_HOLD_TO_AVX2 "Leave out the kernels for AVX-512, to time what most machines run" OFF)
 if(ADSR_HOLD_TO_AVX2)
   string(APPEND disabled_targets "|(HWY_AVX2-1)")  # Wider targets have the lower bits.

@@ -32,7 +32,9 @@ struct Piece::State {
             [&] {
               return adsr::render(std::move(input.score), {options.channels, {}}, warnings);
             })),
-        threads(options.threads) {}
+        threads(options.threads) {
+    warnings.insert(warnings.end(), input.advice.begin(), input.advice.end());
+  }
 
   Warnings warnings;
   std::vector<std::string> files;

@@ -85,5 +85,29 @@ TEST_F(DialectCommands, ConvertSaysWhereNothingComesClose) {
   expect_refusal("adsr convert tremolo --gate 0:80000 --to juce", "shorter gates");
 }
 
+TEST_F(DialectCommands, ConvertKeepsToTheProgramsRanges) {
+  for (const std::string like : {"soundfont", "fluidsynth", "sfizz", "liquidsfz", "tonejs"}) {
+    for (const std::string settings :
+         {"--decay 10 --sustain 0.9", "--attack 0 --decay 0 --release 0 --no-clamp",
+          "--attack 200 --hold 30 --release 300 --no-clamp"}) {
+      succeed("adsr convert " + settings + " --to " + like + " -o p.json");
+      EXPECT_EQ(run("adsr curve p.json -r 1 -o p.csv").err, "") << like << " " << settings;
+    }
+  }
+  EXPECT_TRUE(
+      holds(succeed("adsr convert --decay 10 --sustain 0.9 --to soundfont"), R"("decay": 101.6)"));
+}
+
+TEST_F(DialectCommands, LikeWarnsOutsideTheProgramsRanges) {
+  for (const auto& [options, warning] :
+       {std::pair{"soundfont --decay 1110", "decay 1110 s is clamped to 101.6 s, as in soundfont"},
+        {"fluidsynth --attack 0.1ms", "attack 0.0001 s is clamped to 0.0009765625 s"},
+        {"fluidsynth --hold 20", "hold 20 s is clamped to 17.96 s"},
+        {"sfizz --release 101", "a release of at most 100 s"},
+        {"tonejs --release 0", "Tone.js stays at the sustain level if the gate ends"}}) {
+    EXPECT_TRUE(holds(run(std::string("adsr curve -r 1 --like ") + options).err, warning));
+  }
+}
+
 }  // namespace
 }  // namespace adsr::test

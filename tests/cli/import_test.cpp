@@ -97,5 +97,27 @@ TEST(Midi, ControllersMoveANoteThroughItsRelease) {
       [{"at": 0.25, "gain": 1}, {"at": 0.6, "bend": -2}, {"at": 0.7, "pan": -1}]}])"));
 }
 
+using TableImport = Workspace;
+
+TEST_F(TableImport, OptionsSayWhatATableDoesNot) {
+  write("t.csv", "0,480,60\n960,1440,64\n");
+  expect_refusal("adsr import t.csv", "--header start,end,pitch");
+  const std::string command = "adsr import t.csv --header start,end,pitch";
+  expect_refusal(command + " --times ticks", "ticks:480");
+  expect_refusal(command + " --times ticks:480", "--tempo 120");
+  EXPECT_TRUE(holds(succeed(command + " --times ticks:480 --tempo 120"),
+                    R"("start": 1, "duration": 0.5, "pitch": 64)"));
+  expect_refusal("adsr render pad --tempo 120 -o a.wav", "are for a table of notes");
+}
+
+TEST_F(TableImport, AdviceIsShownButFailsNoStrictCheck) {
+  write("gates.csv", "start,duration\n0,0.5\n");
+  for (const std::string command : {"verify gates.csv --strict", "render gates.csv -o a.wav"}) {
+    const Outcome outcome = run("adsr " + command);
+    EXPECT_EQ(outcome.status, 0);
+    EXPECT_TRUE(holds(outcome.err, "every note is A4"));
+  }
+}
+
 }  // namespace
 }  // namespace adsr::test

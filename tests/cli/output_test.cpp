@@ -33,12 +33,15 @@ TEST_F(Output, AFailedWriteIsStatus3AndLeavesTheOldFile) {
   expect_refusal("adsr render pad -o none/a.wav", "none/a.wav: cannot write", 3);
 }
 
-TEST_F(Output, TextIsNeverWrittenUnderTheNameOfAudio) {
-  for (const char* command : {"curve pad", "verify pad", "presets pad", "convert pad --to juce",
-                              "analyze a.csv", "import a.mid"}) {
-    expect_refusal(fmt::format("adsr {} -o old.wav", command), "cannot be named .wav");
+TEST_F(Output, TextUnderTheNameOfAudioIsWrittenWithAWarning) {
+  for (const char* command :
+       {"curve pad -r 100", "verify pad --strict", "presets pad", "convert pad --to juce"}) {
+    const Outcome outcome = run(fmt::format("adsr {} -o text.wav", command));
+    EXPECT_EQ(outcome.status, 0);
+    EXPECT_TRUE(holds(outcome.err, "warning: text.wav: what this command writes is text"));
+    EXPECT_EQ(read("text.wav"), succeed(fmt::format("adsr {}", command)));
   }
-  expect_untouched();
+  EXPECT_EQ(run("adsr curve pad -r 100 -o text.png -q").err, "");
 }
 
 TEST_F(Output, FlacSaysWhichRatesItTakes) {

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include <cmath>
 #include "adsr/io/signal/signal_reader.h"
 #include "tests/support/workspace.h"
 
@@ -150,6 +151,91 @@ TEST_F(SignalFiles, SignalSaysWhetherDecibelsAreOfAudio) {
   write("a.csv", "seconds,dB\n0,-inf\n0.02,0\n0.1,-6.0206\n0.6,-6.0206\n0.9,-inf\n1,-inf\n");
   succeed("adsr verify --attack 0.02 --decay 0.08 --sustain 0.5 --release 0.3 --against a.csv");
   expect_refusal("adsr analyze a.csv --signal audio", "linear scale");
+}
+
+std::string wav_of(const std::string& format, const std::string& samples) {
+  return "RIFF" + little(20 + format.size() + samples.size()) + "WAVEfmt " + little(format.size()) +
+         format + "data" + little(samples.size()) + samples;
+}
+
+std::string format_of(std::uint64_t tag, std::uint64_t channels, std::uint64_t bytes,
+                      std::uint64_t bits) {
+  return little(tag, 2) + little(channels, 2) + little(8000) + little(8000 * channels * bytes) +
+         little(channels * bytes, 2) + little(bits, 2);
+}
+
+TEST_F(SignalFiles, SamplesThatDoNotFillTheirBytesKeepTheirLevel) {
+  struct Packing {
+    int bytes, bits, shift;
+    bool extends_sign;
+  };
+  for (const auto& [bytes, bits, shift, extends_sign] : {Packing{4, 24, 0, true},
+                                                         {4, 24, 0, false},
+                                                         {4, 24, 8, true},
+                                                         {3, 20, 0, true},
+                                                         {3, 20, 4, true}}) {
+    std::string samples;
+    std::vector<float> expected;
+    for (std::int64_t i = -2000; i < 2000; ++i) {
+      const std::int64_t sample = i * (1 << (bits - 1)) / 2500;
+      const std::int64_t mask = extends_sign ? -1 : (1 << bits) - 1;
+      samples += little(static_cast<std::uint64_t>((sample & mask) * (1 << shift)), bytes);
+      expected.push_back(std::ldexp(static_cast<float>(sample), 1 - bits));
+    }
+    write("in.wav", wav_of(format_of(1, 1, static_cast<std::uint64_t>(bytes),
+                                     static_cast<std::uint64_t>(bits)),
+                           samples));
+    EXPECT_EQ(read_sound("in.wav").samples, expected) << bits << " bits, shifted by " << shift;
+  }
+}
+
+TEST_F(SignalFiles, AnEncodingThatIsNotReadIsNamed) {
+  std::string alac = caf(kBytes) + samples_;
+  alac.replace(alac.find("lpcm"), 4, "alac");
+  for (const auto& [bytes, name] :
+       {std::pair{wav_of(format_of(0x674F, 1, 1, 16), "OggS" + samples_), "Ogg Vorbis in WAV"},
+        {wav_of(format_of(0x1234, 1, 1, 16), samples_), "the encoding 0x1234 in WAV"},
+        {"BW64" + rf64(kBytes).substr(4) + samples_, "BW64"},
+        {alac, "ALAC in CAF"}}) {
+    write("in", bytes);
+    expect_refusal("adsr analyze in", fmt::format("in: its format is {}, which is not read", name));
+  }
+}
+
+TEST_F(SignalFiles, ApplyKeepsTheSpeakerLayoutOrSaysThatItCannot) {
+  constexpr std::uint64_t kThreeOne = 0x0F;  // Left, right, centre and LFE.
+  const std::string guid = little(1) + big(0x00001000) + big(0x800000AA00389B71, 8);
+  write("in.wav", wav_of(format_of(0xFFFE, 4, 2, 16) + little(22, 2) + little(16, 2) +
+                             little(kThreeOne) + guid,
+                         samples_));
+  EXPECT_EQ(run("adsr apply in.wav default -o out.wav").err, "");
+  EXPECT_EQ(read("out.wav").substr(20, 2), little(0xFFFE, 2));
+  EXPECT_EQ(read("out.wav").substr(40, 4), little(kThreeOne));
+  EXPECT_EQ(succeed("adsr apply in.wav default -o - | cat"), read("out.wav"));
+  EXPECT_TRUE(holds(run("adsr apply in.wav default -o out.flac").err,
+                    "cannot hold the recording's speaker layout"));
+}
+
+TEST_F(SignalFiles, ThePadByteOfAnAiffIsNoSound) {
+  const std::string render = "adsr render default -r 1000 --length 3ms --format aiff -o ";
+  succeed(render + "odd.aiff");
+  const std::string file = read("odd.aiff");
+  EXPECT_EQ(file.substr(file.find("SSND") + 4, 4), big(8 + 9));
+  EXPECT_EQ(file.substr(file.find("COMM") + 10, 4), big(3));
+  EXPECT_EQ(file.substr(4, 4), big(file.size() - 8));
+  EXPECT_EQ(file.size() % 2, 0U);
+  EXPECT_EQ(succeed(render + "- | cat"), file);
+}
+
+TEST_F(SignalFiles, AColumnIsFoundWhateverTheGapsInItsName) {
+  write("scope.csv",
+        "\"Channel Data\",\"CH 1\",\"CH 2\"\n\"Time (s)\",\"Voltage (V)\",\"Voltage (V)\"\n"
+        "0,0,0\n0.1,1,0\n0.2,0.5,0\n0.3,0.5,0\n0.4,0,0\n");
+  for (const std::string name : {"CH1", "ch_1", "CH 1"}) {
+    Warnings warnings;
+    EXPECT_EQ(read_signal(path("scope.csv"), {.column = name}, warnings).samples.at(1), 1) << name;
+  }
+  expect_refusal("adsr analyze scope.csv --column CH3", R"(2 ("CH 1"), 3 ("CH 2"))");
 }
 
 }  // namespace

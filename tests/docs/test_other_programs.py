@@ -29,6 +29,13 @@ class OtherPrograms(InScratchFolder):
         self.expect("ffprobe", "ffprobe -v error -of csv=p=0 -show_entries frame=nb_samples {0}"
                     " | awk '{{ sum += $1 }} END {{ print sum }}'", FRAMES)
 
+    def test_ffmpeg_takes_an_aiff_with_a_pad_byte(self):
+        if not shutil.which("ffmpeg"):
+            self.skipTest("needs ffmpeg")
+        self.succeed("adsr render default -r 8000 --length 1001/8000 -o odd.aiff")
+        decoded = self.succeed("ffmpeg -v error -xerror -i odd.aiff -f s16le - | wc -c")
+        self.assertEqual(decoded.strip(), "2002")
+
     def test_pythons_wave(self):
         script = ("import sys, wave; name = sys.argv[1]; "
                   "file = wave.open(sys.stdin.buffer if name == '-' else name, 'rb'); "

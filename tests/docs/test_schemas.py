@@ -122,7 +122,10 @@ class Schemas(InScratchFolder):
                 values = []
                 for form, _ in choices:
                     values += form.get("enum", []) + ["zzzzzzzzzz"] * ("enum" in form)
+                    ends = form.get("additionalProperties") or {}
                     for bound, outward in (("minimum", -1), ("maximum", 1)):
+                        if (end := ends.get("items", {}).get(bound)) is not None:
+                            values += [{"key": [end, end]}, {"key": [end, end + outward]}]
                         # These two depend on the rest of their lists.
                         if bound in form and key != "loop" and (path[:1], key) != (["tempo"], "at"):
                             values += [form[bound], form[bound] + outward]
@@ -133,6 +136,10 @@ class Schemas(InScratchFolder):
         for preset in [
             {"attack": "10ms", "sustain": "-6 dB", "gain": {"velocity": [0, "-3dB"]}},
             {"attack": {"key": [1]}}, {"attack": {"key": [1, 2], "random": [1, 2]}},
+            {"attack": {"key": [1, 2], "comment": "a", "_b": 1}}, {"attack": {"comment": "a"}},
+            *({"attack": time, **keys} for time in (3600, 5000, {"key": [1, 5000]})
+              for keys in ({}, {"clamp": False}, {"like": "juce"}, {"like": None})),
+            {"envelope": {"release": 5000, "clamp": False}},
             {"attack": "soon"}, {"attack": 1, "envelope": {}}, {"attack": 1, "stages": [STAGE]},
             {"wave": "saw", "oscillators": [{}]}, {"stages": []}, {"stages": [{"to": 1}]},
             {"stages": [{"to": 1, "tau": 1, "curve": 1}]}, {"stages": [STAGE], "loop": 0},
@@ -159,6 +166,7 @@ class Schemas(InScratchFolder):
             self.assert_agree("preset", preset)
         for score in [
             [NOTE], [{"start": 0}], [{**NOTE, "pitch": "F#3"}], [{**NOTE, "pitch": "H3"}],
+            [{**NOTE, "pitch": ["E-4", "B--3", "C-1"]}],
             [{**NOTE, "pitch": 60, "frequency": 440}], {"instruments": {"a": "pad"}, "notes": []},
             {"velocity_scale": 127, "notes": [{**NOTE, "velocity": 100}]},
             {"time_unit": "beats", "notes": []},

@@ -111,7 +111,7 @@ TEST(Dialects, WarnOnlyWhereTheProgramMisbehavesOrClamps) {
   EXPECT_EQ(warned({.attack = 0s}), "csound-madsr csound-mxadsr elementary stk ");
   EXPECT_EQ(warned({.decay = 0s}), "stk tonejs ");
   EXPECT_EQ(warned({.sustain = 0}), "csound-mxadsr ");
-  EXPECT_EQ(warned({.release = 0s}), "stk ");
+  EXPECT_EQ(warned({.release = 0s}), "stk tonejs ");
   EXPECT_EQ(warned({.release = 2ms}), "fluidsynth sfizz ");
   EXPECT_EQ(warned({.release = 20s}), "bbx vcv ");
 }

@@ -94,10 +94,6 @@ TEST(Midi, AllSoundOffPassesThePedalAndAllNotesOffDoesNot) {
   EXPECT_EQ(notes_of(midi({"00 b0 40 7f 00 90 3c 7f 64 b0 7b 00 64 40 00"})), "0+1 60; ");
 }
 
-std::string exclusive(const std::string& hex) {
-  return fmt::format("00 f0 {:x} {} f7 ", bytes_of(hex).size() + 1, hex);
-}
-
 TEST(Midi, EachStandardChoosesItsDrumChannels) {
   const std::string gs = exclusive("41 10 42 12 40 00 7f 00 41");
   const std::string xg = exclusive("43 10 4c 00 00 7e 00");

@@ -27,6 +27,12 @@ std::string midi(const std::vector<std::string>& tracks, int format, const std::
   return file;
 }
 
+std::string exclusive(const std::string& hex) {
+  const std::size_t size = bytes_of(hex).size() + 1;
+  const std::string high = size < 0x80 ? "" : fmt::format("{:x}", 0x80 | size >> 7);
+  return fmt::format("00 f0 {} {:x} {} f7 ", high, size & 0x7F, hex);
+}
+
 std::string notes_of(const std::string& file, const LoadOptions& options) {
   std::string text;
   for (const Note& note : load(file, options).score.notes) {

@@ -14,6 +14,9 @@ std::string bytes_of(const std::string& hex);
 std::string midi(const std::vector<std::string>& tracks, int format = 1,
                  const std::string& division = "00 64");
 
+/// An exclusive message with these data, as an event with a delta of 0.
+std::string exclusive(const std::string& hex);
+
 /// "start+duration key" for each.
 std::string notes_of(const std::string& file, const LoadOptions& options = {});
 

@@ -151,6 +151,11 @@ struct Stall {
   bool is_by_rounding = false;  ///< If not, it stops one step short.
 };
 
+/// The settings are right, but the program rounds each of its steps to a float.
+struct FloatDrift {
+  std::string stage;
+};
+
 /// The level jumps where a note takes over from another.
 struct RetriggerJump {
   double from = 0;
@@ -211,8 +216,8 @@ using Cause =
                  cause::SoundInSilence, cause::EarlyEnd, cause::WrongTime, cause::WrongCurve,
                  cause::WrongTarget, cause::WrongKnob, cause::MissedGate, cause::WrongLoudness,
                  cause::MissingNote, cause::OtherHabit, cause::NeverReleases, cause::Residue,
-                 cause::Stall, cause::RetriggerJump, cause::Clicks, cause::LateBeginning,
-                 cause::NotAbsolute, cause::Blocks, cause::Coarseness, cause::UnseenStages,
-                 cause::NoteLikeClick, cause::SkippedCase>;
+                 cause::Stall, cause::FloatDrift, cause::RetriggerJump, cause::Clicks,
+                 cause::LateBeginning, cause::NotAbsolute, cause::Blocks, cause::Coarseness,
+                 cause::UnseenStages, cause::NoteLikeClick, cause::SkippedCase>;
 
 }  // namespace adsr

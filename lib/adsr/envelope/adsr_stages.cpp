@@ -46,7 +46,9 @@ AdsrStages stages_of(const Adsr& settings) noexcept {
   const auto append = [](auto& list, const Stages& phase, std::string_view name) {
     for (const Stage& stage : phase) list.push_back(stage).name = name;
   };
-  const auto wait = [&stages](Seconds time, StageKind kind, std::string_view name) {
+  const auto wait = [&](Seconds time, StageKind kind, std::string_view name) {
+    if (settings.like)
+      time = std::min(time, Seconds(dialect::entry_of(*settings.like).bounds.longest_wait));
     if (time != Seconds(0))
       stages.held.push_back({.name = std::string(name), .time = time, .kind = kind});
   };

@@ -1,8 +1,10 @@
 #include "adsr/envelope/dialect_rules.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "adsr/core/text.h"
+#include "adsr/envelope/adsr_stages.h"
 #include "adsr/envelope/constants.h"
 
 namespace adsr {
@@ -80,12 +82,17 @@ Warnings dialect_warnings(const Adsr& settings) {
   const dialect::Knobs given = dialect::knobs_of(settings);
   const dialect::Knobs kept = clamped(entry, given);
   Warnings warnings;
-  for (const dialect::Knob& knob : dialect::kKnobs) {
+  const auto compare = [&](std::string_view name, double asked, double played) {
     // As with our own clamp, a time of 0 asks for the shortest that there is.
-    if (given.*knob.value == 0 || given.*knob.value == kept.*knob.value) continue;
-    warnings.push_back(sentence(knob.name, " ", given.*knob.value, " s is clamped to ",
-                                kept.*knob.value, " s, as in ", entry.name));
-  }
+    if (asked != 0 && asked != played)
+      warnings.push_back(
+          sentence(name, " ", asked, " s is clamped to ", played, " s, as in ", entry.name));
+  };
+  for (const dialect::Knob& knob : dialect::kKnobs)
+    compare(knob.name, given.*knob.value, kept.*knob.value);
+  for (const auto& [name, wait] :
+       {std::pair{kDelayName, settings.delay}, {kHoldName, settings.hold}})
+    compare(name, wait.count(), std::min(wait.count(), entry.bounds.longest_wait));
   for (const dialect::Quirk& quirk : entry.quirks) {
     if (quirk.applies(given)) warnings.emplace_back(quirk.warning);
   }

@@ -60,8 +60,9 @@ Stages tonejs_approach(double target, double time) {
   return {pole_for(0.9 * time, target, std::log1p(time) / std::log(200)), line(target, 0.1 * time)};
 }
 
-constexpr double kCsoundSilence = 0.001;  // A level; an exponential segment cannot have 0.
-constexpr double kCsoundLead = 0.001;     // Seconds.
+constexpr double kFrameAt44100 = 1.0 / 44100;  // Seconds.
+constexpr double kCsoundSilence = 0.001;       // A level; an exponential segment cannot have 0.
+constexpr double kCsoundLead = 0.001;          // Seconds.
 constexpr double kSfizzTimeConstants = 9;
 constexpr double kSfizzFade = 0.05;             // Seconds.
 constexpr double kFluidTimeConstants = 11.052;  // 96 dB.
@@ -73,6 +74,32 @@ bool is_zero(const Knobs& knobs) {
 }
 
 constexpr Bounds kMillisecondToTenSeconds{{0.001, 0.001, 0, 0.001}, {10, 10, 1, 10}};
+// A SoundFont's times are -12000 to 8000 timecents, and its delay and hold at most 5000.
+constexpr double kShortestTimecents = 1.0 / 1024;  // Seconds, as are the next two.
+constexpr double kLongestTimecents = 101.6;
+constexpr double kLongestTimecentWait = 17.96;
+
+constexpr Bounds timecent_bounds(double shortest_release) {
+  return {.lowest = {kShortestTimecents, kShortestTimecents, 0, shortest_release},
+          .highest = {kLongestTimecents, kLongestTimecents, 1, kLongestTimecents},
+          .longest_wait = kLongestTimecentWait};
+}
+
+// Its players take longer times, but others need not.
+constexpr double kLongestInSfz = 100;  // Seconds.
+
+template <double Knobs::*Value>
+bool passes_sfz(const Knobs& knobs) {
+  return knobs.*Value > kLongestInSfz;
+}
+
+constexpr std::array kSfzRanges{Quirk{kAttack, passes_sfz<&Knobs::attack>, kLongestInSfz,
+                                      "the SFZ format allows an attack of at most 100 s"},
+                                Quirk{kDecay, passes_sfz<&Knobs::decay>, kLongestInSfz,
+                                      "the SFZ format allows a decay of at most 100 s"},
+                                Quirk{kRelease, passes_sfz<&Knobs::release>, kLongestInSfz,
+                                      "the SFZ format allows a release of at most 100 s"}};
+
 constexpr std::optional<Retrigger> kOwnVoice;
 
 constexpr std::array kTable{
@@ -127,7 +154,11 @@ constexpr std::array kTable{
           {[](const Knobs& k) { return Stages{aimed(0, k.release, -0.01)}; },
            "a one-pole toward -0.01, with R as its time constant, until it reaches 0"},
           Retrigger::level,
-          Evidence::recordings},
+          Evidence::recordings,
+          {},
+          {},
+          "It steps in float, so a stage of about a second or more drifts, and a slow decay stalls "
+          "short of the sustain level."},
     Entry{"earlevel",
           "EarLevel ADSR 1.03, with its default ratios",
           {[](const Knobs& k) { return Stages{aimed(1, k.attack / std::log(13.0 / 3), 1.3)}; },
@@ -170,7 +201,7 @@ constexpr std::array kTable{
            "falls by 96 dB for each R, until it reaches -96 dB, then 0"},
           kOwnVoice,
           Evidence::recordings,
-          {{0, 0, 0, 1.0 / 64}},
+          timecent_bounds(1.0 / 64),
           {},
           "It steps in blocks and through a table, and always holds for a moment, so check it with "
           "--block 64 --hold 1ms --level-tolerance 0.02."},
@@ -194,7 +225,7 @@ constexpr std::array kTable{
           kOwnVoice,
           Evidence::recordings,
           {},
-          {},
+          kSfzRanges,
           kSustainInPercent},
     Entry{
         "sfizz",
@@ -211,7 +242,7 @@ constexpr std::array kTable{
         kOwnVoice,
         Evidence::recordings,
         {.lowest = {0, 0.006, 0, 0.006}, .spares_zero = true},
-        {},
+        kSfzRanges,
         kSustainInPercent},
     Entry{"soundfont",
           "the SoundFont 2 format, its volume envelope",
@@ -224,7 +255,7 @@ constexpr std::array kTable{
            "falls by 100 dB for each R, until it reaches -100 dB, then 0"},
           kOwnVoice,
           Evidence::none,
-          {},
+          timecent_bounds(kShortestTimecents),
           {},
           "A file holds each time T as 1200 log2(T) timecents, and S as -200 log10(S) centibels."},
     Entry{"stk",
@@ -249,20 +280,24 @@ constexpr std::array kTable{
           {[](const Knobs& k) { return Stages{line(0, k.release, -4)}; }, "a bend of -4 to 0 in R"},
           Retrigger::level,
           Evidence::recordings},
-    Entry{"tonejs",
-          "Tone.js 15, Envelope, with its default curves",
-          kStraightAttack,
-          {[](const Knobs& k) { return tonejs_approach(k.sustain, k.decay); },
-           "a one-pole toward S for 90% of D, with a time constant of ln(1 + D) / ln 200, then a "
-           "straight line to S"},
-          {[](const Knobs& k) { return tonejs_approach(0, k.release); },
-           "the same as the decay, to 0 in R"},
-          Retrigger::slope,
-          Evidence::recordings,
-          {},
-          {Quirk{kDecay, [](const Knobs& k) { return k.decay == 0 && k.sustain < 1; },
-                 kShortestUsable,
-                 "Tone.js stays at 1 for a decay of 0; adsr jumps to the sustain level"}}},
+    Entry{
+        "tonejs",
+        "Tone.js 15, Envelope, with its default curves",
+        kStraightAttack,
+        {[](const Knobs& k) { return tonejs_approach(k.sustain, k.decay); },
+         "a one-pole toward S for 90% of D, with a time constant of ln(1 + D) / ln 200, then a "
+         "straight line to S"},
+        {[](const Knobs& k) { return tonejs_approach(0, k.release); },
+         "the same as the decay, to 0 in R"},
+        Retrigger::slope,
+        Evidence::recordings,
+        {},
+        {Quirk{kDecay, [](const Knobs& k) { return k.decay == 0 && k.sustain < 1; },
+               kShortestUsable,
+               "Tone.js stays at 1 for a decay of 0; adsr jumps to the sustain level"},
+         Quirk{kRelease, [](const Knobs& k) { return k.release < kFrameAt44100; }, kShortestUsable,
+               "with a release of 0, or under a frame, Tone.js stays at the sustain level if the "
+               "gate ends during the attack or the decay; adsr falls to 0"}}},
     Entry{"vcv",
           "VCV Fundamental 2.6, ADSR",
           {[](const Knobs& k) { return Stages{aimed(1, k.attack, 1.2)}; },
@@ -275,7 +310,8 @@ constexpr std::array kTable{
           Evidence::recordings,
           kMillisecondToTenSeconds,
           {},
-          "A level of 1 is 10 V."}};
+          "A level of 1 is 10 V. It steps in float, so a stage of about a second or more drifts, "
+          "and a slow decay stalls short of the sustain level."}};
 
 }  // namespace
 

@@ -49,6 +49,7 @@ struct Bounds {
   Knobs lowest{};
   Knobs highest{kNone, kNone, 1, kNone};
   bool spares_zero = false;
+  double longest_wait = kNone;  ///< Of the delay, and of the hold.
 };
 
 /// Settings at which the program misbehaves. The phases play the nearest sensible curve.

@@ -60,14 +60,17 @@ bool begins_like_json(std::string_view text) {
 
 bool begins_like_table(std::string_view text) {
   const std::string_view line = first_line_past_comments(text);
-  return line.find_first_of(",;\t|") != std::string_view::npos &&
-         line.find_first_of("{[:") == std::string_view::npos;
+  const bool has_times =
+      line.find_first_of("0123456789") == 0 && line.find(' ') != std::string_view::npos;
+  return has_times || (line.find_first_of(",;\t|") != std::string_view::npos &&
+                       line.find_first_of("{[:") == std::string_view::npos);
 }
 
 class Loader {
  public:
   Loader(const std::string& name, const LoadOptions& options) : options_(options) {
     input_.name = name;
+    if (options.preset) presets_.expect_replacement();
   }
 
   Input load(std::string bytes) {
@@ -78,6 +81,8 @@ class Loader {
     } else {
       read_text(std::move(bytes));
     }
+    if (!is_table_ && !options_.table.empty())
+      throw InputError(input_.name + ": --header, --times and --tempo are for a table of notes");
     if (!options_.instruments.empty()) choose_instruments();
     if (options_.preset) replace_instruments(*options_.preset);
     named([this](Warnings& warnings) { apply_options(warnings); });
@@ -98,8 +103,9 @@ class Loader {
     std::string remark = encoding_remark(bytes);
     std::string text = decode_text(std::move(bytes), input_.name);
     if (!begins_like_json(text)) {
-      if (std::optional<Score> score =
-              read_note_table(text, input_.name, presets_, input_.warnings)) {
+      if (std::optional<Score> score = read_note_table(text, input_.name, options_.table, presets_,
+                                                       input_.warnings, input_.advice)) {
+        is_table_ = true;
         input_.score = std::move(*score);
         return;
       }
@@ -107,7 +113,9 @@ class Loader {
         throw InputError(
             input_.name +
             R"(: this is not valid JSON, nor a table of notes, whose header names "start", and "duration" or "end")" +
-            remark);
+            remark +
+            "; if it is a table with no header or with other headings, name its columns, as in "
+            "--header start,end,pitch");
       }
     }
     const json::Text source(input_.name, std::move(text), std::move(remark));
@@ -137,11 +145,15 @@ class Loader {
     input_.score.is_preset = true;
   }
 
-  void take_performance(const Performance& performance) {
+  void take_performance(Performance performance) {
+    std::string title = performance.title;
     named([&](Warnings& warnings) {
-      input_.score = arrange(transcribe(performance, options_.selection, warnings), presets_);
+      input_.score =
+          arrange(transcribe(std::move(performance), options_.selection, warnings, input_.advice),
+                  presets_);
     });
-    input_.score.title = performance.title;
+    for (std::string& advice : input_.advice) advice.insert(0, input_.name + ": ");
+    input_.score.title = std::move(title);
     input_.is_performance = true;
   }
 
@@ -205,6 +217,7 @@ class Loader {
 
   const LoadOptions& options_;
   Input input_;
+  bool is_table_ = false;
   PresetReader presets_{input_.warnings, input_.files, options_.keeps_origins};
 };
 

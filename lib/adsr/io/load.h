@@ -8,6 +8,7 @@
 
 #include "adsr/analysis/sound/auditions.h"
 #include "adsr/io/file/naming_errors.h"
+#include "adsr/io/score/table_options.h"
 #include "adsr/score/score.h"
 #include "adsr/score/transcribe.h"
 
@@ -24,6 +25,7 @@ struct LoadOptions {
   std::optional<SampleRate> rate;
   std::optional<std::uint64_t> seed;
   TrackSelection selection;
+  TableOptions table;
   std::vector<std::string> instruments;  ///< The only ones to be heard or shown; empty for all.
   bool keeps_origins = false;            ///< Whether to note where each setting was written.
 };
@@ -37,6 +39,7 @@ struct Input {
   Score score;
   bool is_performance = false;  ///< From a MIDI or Tone.js file.
   Warnings warnings;            ///< Each begins with a file's name.
+  Warnings advice;  ///< The same, but of what may well be meant, so that no check fails on it.
   bool is_builtin = false;
   std::vector<std::string> files;  ///< All that were read.
   std::string variant;  ///< Tells it from the same input under other options; mostly empty.

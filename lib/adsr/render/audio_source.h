@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <span>
+#include <vector>
 
 #include "adsr/core/units.h"
 
@@ -17,6 +18,8 @@ struct AudioSource {
   Frame frames = 0;
   std::function<void(const AudioSink&)> play;
   Frame first = 0;  ///< Where an excerpt begins in the whole.
+  /// Where each channel belongs, in the codes of libsndfile. Empty for mono, stereo, or if unknown.
+  std::vector<int> speakers{};
 };
 
 }  // namespace adsr

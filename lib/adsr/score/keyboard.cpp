@@ -14,7 +14,7 @@ void Keyboard::take(const PlayerEvent& event, bool is_unpaired) {
   lift_timed_keys(event.time + kCoincident);
   if (event.kind == Kind::note_on) press(event, is_unpaired);
   if (event.kind == Kind::note_off) release(event, is_unpaired);
-  if (event.kind == Kind::controller) control(event);
+  if (event.kind == Kind::controller || event.kind == Kind::reset) control(event);
   if (event.kind == Kind::track_end) track_ends_[event.track] = event.time;
   last_time_ = std::max(last_time_, event.time);
 }
@@ -23,7 +23,7 @@ std::vector<Seconds> Keyboard::finish(Warnings& warnings) {
   lift_timed_keys(kNever);
   std::size_t unended = 0;
   for (auto& [number, channel] : channels_) {
-    lift_pedal(channel, last_time_);
+    damp(channel, last_time_, true);
     for (const auto& [place, note] : channel.unpaired) hold_until(note, track_ends_[place.second]);
     unended += channel.unpaired.size();
   }
@@ -51,6 +51,7 @@ void Keyboard::press(const PlayerEvent& event, bool is_unpaired) {
   for (auto held = first; held != last; ++held) hold_until(held->second, event.time);
   channel.pedalled.erase(first, last);
   channel.last_struck[event.number] = event.time;
+  ++channel.down[event.number];
 
   const std::size_t note = strokes_.size();
   strokes_.push_back({event.time, event.number});
@@ -82,15 +83,23 @@ void Keyboard::release(const PlayerEvent& event, bool is_unpaired) {
 
 void Keyboard::control(const PlayerEvent& event) {
   Channel& channel = channels_[event.channel];
+  const ChannelState before = channel.state;
   channel.state.apply(event);
+  if (!channel.state.sostenuto_is_down()) {
+    channel.caught.clear();
+  } else if (!before.sostenuto_is_down()) {
+    for (const auto& [key, count] : channel.down) channel.caught.insert(key);
+  }
   if (ChannelState::lifts_all_keys(event)) {
     for (Held* const held : {&channel.pressed, &channel.unpaired}) {
       for (const auto& [place, note] : *held) lift(channel, note, event.time);
       held->clear();
     }
   }
-  if (!channel.state.pedal_is_down() || event.number == controller::kAllSoundOff) {
-    lift_pedal(channel, event.time);
+  const bool damps_all = event.is_controller(controller::kAllSoundOff);
+  if (damps_all || before.pedal_is_down() != channel.state.pedal_is_down() ||
+      before.sostenuto_is_down() != channel.state.sostenuto_is_down()) {
+    damp(channel, event.time, damps_all);
   }
 }
 
@@ -98,7 +107,8 @@ void Keyboard::lift(Channel& channel, std::size_t note, Seconds time) {
   hold_until(note, time);
   const Stroke& stroke = strokes_[note];
   const bool struck_again = channel.last_struck[stroke.key] > stroke.start;
-  if (channel.state.pedal_is_down() && !struck_again) channel.pedalled.emplace(stroke.key, note);
+  if (--channel.down[stroke.key] == 0) channel.down.erase(stroke.key);
+  if (channel.pedals_hold(stroke.key) && !struck_again) channel.pedalled.emplace(stroke.key, note);
 }
 
 void Keyboard::lift_timed_keys(Seconds until) {
@@ -110,9 +120,14 @@ void Keyboard::lift_timed_keys(Seconds until) {
   }
 }
 
-void Keyboard::lift_pedal(Channel& channel, Seconds time) {
-  for (const auto& [key, note] : channel.pedalled) hold_until(note, time);
-  channel.pedalled.clear();
+void Keyboard::damp(Channel& channel, Seconds time, bool damps_all) {
+  std::multimap<int, std::size_t>& notes = channel.pedalled;
+  for (int key = 0; key < kMidiKeys && !notes.empty(); ++key) {
+    if (!damps_all && channel.pedals_hold(key)) continue;
+    const auto [first, last] = notes.equal_range(key);
+    for (auto held = first; held != last; ++held) hold_until(held->second, time);
+    notes.erase(first, last);
+  }
 }
 
 }  // namespace adsr

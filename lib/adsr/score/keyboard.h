@@ -12,7 +12,7 @@
 
 namespace adsr {
 
-/// Works out how long each note of a performance is held, by its key and by the pedal.
+/// Works out how long each note of a performance is held, by its key and by the pedals.
 class Keyboard {
  public:
   /// Takes each event in turn, with what find_unpaired() says of it. Notes that are not wanted
@@ -32,11 +32,17 @@ class Keyboard {
   using Held = std::multimap<std::pair<int, std::size_t>, std::size_t>;
 
   struct Channel {
-    ChannelState state;
+    ChannelState state{0};
     Held pressed;
     Held unpaired;
     std::multimap<int, std::size_t> pedalled;  // By key.
     std::map<int, Seconds> last_struck;
+    std::map<int, int> down;  // How many notes hold each key down.
+    std::set<int> caught;     // The keys that were down when the sostenuto pedal was pressed.
+
+    [[nodiscard]] bool pedals_hold(int key) const {
+      return state.pedal_is_down() || caught.contains(key);
+    }
   };
 
   void press(const PlayerEvent& event, bool is_unpaired);
@@ -44,7 +50,7 @@ class Keyboard {
   void control(const PlayerEvent& event);
   void lift(Channel& channel, std::size_t note, Seconds time);
   void lift_timed_keys(Seconds until);
-  void lift_pedal(Channel& channel, Seconds time);
+  void damp(Channel& channel, Seconds time, bool damps_all);
   void hold_until(std::size_t note, Seconds time);
 
   std::vector<Stroke> strokes_;

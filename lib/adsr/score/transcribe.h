@@ -32,8 +32,8 @@ struct Transcription {
 };
 
 /// Pairs note-ons with note-offs, lets the pedal hold them, and has each note follow its channel's
-/// volume, pan and bend.
-Transcription transcribe(const Performance& performance, const TrackSelection& selection,
-                         Warnings& warnings);
+/// volume, pan, bend and tuning. `advice` is told of what the file relies on but is not played.
+Transcription transcribe(Performance performance, const TrackSelection& selection,
+                         Warnings& warnings, Warnings& advice);
 
 }  // namespace adsr

@@ -21,6 +21,11 @@ EnvelopeSpec kept_keys(const EnvelopeSpec& source, Dialect like) {
   kept.like = like;
   kept.delay = source.delay;
   kept.hold = source.hold;
+  const double longest = dialect::entry_of(like).bounds.longest_wait;
+  for (std::optional<Parameter>* const wait : {&kept.delay, &kept.hold}) {
+    if (!*wait) continue;
+    for (double* const end : {&(*wait)->first, &(*wait)->last}) *end = std::min(*end, longest);
+  }
   kept.peak = source.peak;
   kept.power = source.power;
   kept.retrigger = source.retrigger;

@@ -56,7 +56,7 @@ class Explainer {
           &Explainer::by_known_bug, &Explainer::by_stall, &Explainer::by_residue,
           &Explainer::by_retrigger_jump, &Explainer::by_settings, &Explainer::by_placement,
           &Explainer::by_blocks, &Explainer::by_any_clicks, &Explainer::by_coarseness,
-          &Explainer::by_any_shape}) {
+          &Explainer::by_float_drift, &Explainer::by_any_shape}) {
       // No kind of cause may take all of the work that is left.
       const std::int64_t reserve = budget_.points / 3;
       budget_.points -= reserve;
@@ -188,11 +188,25 @@ class Explainer {
       const auto found = account(given_.measured, lenient_, wrong.change, wrong.placement);
       if (!found) return false;
 
-      explained = with_cause(judged_by(*found), wrong.findings.front().cause);
-      if (!explained->ok()) blame(*explained, wrong.findings, found->passed, given_.measured);
+      explained = judged_by(*found);
+      if (explained->ok()) return true;
+      std::vector<settings::Blame> findings = wrong.findings;
+      if (is_float_drift(given_.measured, *explained, found->passed.curve)) {
+        for (settings::Blame& each : findings) each.cause = cause::FloatDrift{each.stage};
+      }
+      explained = with_cause(*std::move(explained), findings.front().cause);
+      blame(*explained, findings, found->passed, given_.measured);
       return true;
     });
     return explained;
+  }
+
+  // Drift that no other setting imitates.
+  std::optional<Comparison> by_float_drift() const {
+    if (failed_.curve[faulty_section(given_.measured, failed_)].arc.is_idle ||
+        !is_float_drift(given_.measured, failed_, {}))
+      return {};
+    return with_cause(failed_, cause::FloatDrift{failed_.trial.fault.value_or(Fault{}).stage});
   }
 
   std::optional<Comparison> by_blocks() const {

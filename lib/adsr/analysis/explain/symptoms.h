@@ -55,4 +55,9 @@ std::size_t faulty_section(const measure::Measured& measured, const compare::Com
 std::optional<Cause> describe_stall(const measure::Measured& measured,
                                     const compare::Comparison& failed);
 
+/// Whether the notes around the fault are what their settings give in a program that steps a float.
+/// `rival` is the curve of other settings that account for the signal, and may be empty.
+bool is_float_drift(const measure::Measured& measured, const compare::Comparison& failed,
+                    model::Sections rival);
+
 }  // namespace adsr::explain

@@ -4,6 +4,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "adsr/core/units.h"
 #include "adsr/io/file/descriptor.h"
@@ -20,6 +21,9 @@ class AudioReader {
   [[nodiscard]] SampleRate rate() const;
   [[nodiscard]] int channels() const;
   [[nodiscard]] Frame frames() const;
+
+  /// As in AudioSource.
+  [[nodiscard]] std::vector<int> speakers() const;
 
   /// The step between a sample's values, or 0 for floats.
   [[nodiscard]] double resolution() const;

@@ -14,6 +14,7 @@
 #include "adsr/core/text.h"
 #include "adsr/dsp/mix.h"
 #include "adsr/io/audio/audio_encoding.h"
+#include "adsr/io/audio/sound_encoder.h"
 
 namespace adsr {
 namespace {
@@ -120,6 +121,21 @@ class PartFiles {
                    files_[i]);
   }
 
+  void warn_of_lost_speakers(Warnings& warnings) const {
+    for (std::size_t i = 0; i < parts_.size(); ++i) {
+      const auto& [format, encoding, dither] = encodings_[i];
+      const AudioSource& source = parts_[i].source;
+      if (source.speakers.empty() || format == AudioFormat::csv ||
+          SoundEncoder(source, format, encoding, [](std::int64_t, std::string_view) {
+          }).keeps_speakers())
+        continue;
+      warnings.push_back(
+          files_[i].name() +
+          ": it cannot hold the recording's speaker layout, so players may send channels "
+          "to the wrong speakers; WAV holds most layouts");
+    }
+  }
+
   void restart() { std::ranges::for_each(files_, &OutputFile::restart); }
 
   void commit() {
@@ -158,6 +174,7 @@ void write_audio_parts(std::span<const AudioOutput> parts, const std::optional<A
                        const ProgressReport& progress) {
   constexpr double kNoBound = std::numeric_limits<double>::infinity();
   PartFiles files(parts, options);
+  files.warn_of_lost_speakers(warnings);
   const bool turns_down = files.has_integers() && !options.clip;
   Player player(progress);
   if (whole && (options.normalize_db || turns_down)) player.measure(*whole);

@@ -77,8 +77,9 @@ constexpr std::array kContainers{
 struct SampleChunk {
   Field size;
   Bytes first_sample;
-  Bytes overhead = 0;        // What `size` counts beside the samples.
-  bool is_followed = false;  // By another chunk, if it is empty.
+  Bytes overhead = 0;                 // What `size` counts beside the samples.
+  bool is_followed = false;           // By another chunk, if it is empty.
+  std::optional<Field> format_tag{};  // The first field of a WAV's format.
 };
 
 // Taggers put one before any format. Its size is four bytes of seven bits.
@@ -104,15 +105,17 @@ std::optional<SampleChunk> walk_chunks(const Descriptor& file, const Container& 
            size_at(at).read(file) <= end - at - head + format.counted_head;
   };
   std::optional<Field> long_size;  // RF64 keeps it in a chunk of its own, after that of the file.
+  std::optional<Field> format_tag;
   Bytes at = begin + format.first_chunk;
   for (int count = 0; count < kMostChunks && at + head <= end; ++count) {
     const std::string id = read_at(file, at, 4);
     if (id == "ds64") long_size = Field{at + head + 8, 8, false};
+    if (id == "fmt ") format_tag = Field{at + head, 2, format.is_big_endian};
     if (id == format.audio_id) {
       const Bytes first = at + head + format.audio_preamble;
       return SampleChunk{long_size.value_or(size_at(at)), first,
                          format.counted_head + format.audio_preamble,
-                         is_chunk(first) && read_at(file, first, 4) != format.magic};
+                         is_chunk(first) && read_at(file, first, 4) != format.magic, format_tag};
     }
     const Bytes size = size_at(at).read(file);
     if (size < format.counted_head || size > end) break;
@@ -141,8 +144,36 @@ bool stands_for_unknown(Bytes size, const Field& field) {
 
 }  // namespace
 
-std::optional<SizePatch> check_audio_size(const Descriptor& file, const std::string& name) {
-  SizePatch patch{id3_tag_size(file), regular_size(file).value_or(0), 0, ""};
+std::optional<WaveFormat> find_wave_format(const Descriptor& file,
+                                           const std::optional<HeaderPatch>& patch) {
+  // Bytes from the format tag to these fields. The last two are of the extensible format.
+  enum Place : std::uint8_t {
+    kChannels = 2,
+    kFrameBytes = 12,
+    kBits = 14,
+    kValidBits = 18,
+    kSubformat = 24
+  };
+  constexpr int kExtensible = 0xFFFE;
+  WaveFormat format{.all_bits_valid = patch.value_or(
+                        HeaderPatch{id3_tag_size(file), regular_size(file).value_or(0)})};
+  const std::optional<SampleChunk> chunk =
+      find_samples(file, format.all_bits_valid.begin, format.all_bits_valid.end);
+  if (!chunk || !chunk->format_tag) return std::nullopt;
+  const Field tag = *chunk->format_tag;
+  const auto read = [&](Bytes place) {
+    return static_cast<int>(Field{tag.at + place, 2, tag.is_big_endian}.read(file));
+  };
+  const bool is_extensible = read(0) == kExtensible;
+  format.encoding = read(is_extensible ? kSubformat : 0);
+  format.valid_bits = read(is_extensible ? kValidBits : kBits);
+  format.stored_bits = 8 * (read(kFrameBytes) / std::max(read(kChannels), 1));
+  format.all_bits_valid.fields[tag.at + kBits] = tag.encode(static_cast<Bytes>(format.stored_bits));
+  return format;
+}
+
+std::optional<HeaderPatch> check_audio_size(const Descriptor& file, const std::string& name) {
+  HeaderPatch patch{id3_tag_size(file), regular_size(file).value_or(0)};
   const std::optional<SampleChunk> chunk = find_samples(file, patch.begin, patch.end);
   if (!chunk || chunk->first_sample > patch.end) return std::nullopt;
   const Bytes size = chunk->size.read(file);
@@ -155,18 +186,19 @@ std::optional<SizePatch> check_audio_size(const Descriptor& file, const std::str
     throw InputError(fmt::format("{}: the file is cut off: it has {} of its {} bytes of audio",
                                  name, found, stated));
   }
-  patch.field = chunk->size.at;
+  Bytes field = chunk->size.at;
   // On a pipe, libsndfile's rewrites of the header land before the samples and after them.
   const Bytes header = chunk->first_sample - patch.begin;
   if (found >= 2 * header &&
       read_at(file, chunk->first_sample, 4) == read_at(file, patch.begin, 4)) {
-    patch = {patch.begin + header, patch.end - header, patch.field + header, ""};
+    patch = {patch.begin + header, patch.end - header};
+    field += header;
     found -= 2 * header;
   }
   if (chunk->size.width == 4 && found + chunk->overhead > std::numeric_limits<std::uint32_t>::max())
     throw InputError(name +
                      ": its audio passes the 4 GiB that this format holds; write it as RF64");
-  patch.bytes = chunk->size.encode(found + chunk->overhead);
+  patch.fields[field] = chunk->size.encode(found + chunk->overhead);
   return patch;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <utility>
+#include <vector>
 
 #include "adsr/core/error.h"
 
@@ -11,7 +12,7 @@ namespace {
 
 constexpr std::size_t kBufferBytes = 1 << 17;
 
-int format_code(AudioFormat format, Encoding encoding) {
+int format_code(AudioFormat format, Encoding encoding, bool names_speakers) {
   const int samples = encoding == Encoding::pcm16   ? SF_FORMAT_PCM_16
                       : encoding == Encoding::pcm24 ? SF_FORMAT_PCM_24
                                                     : SF_FORMAT_FLOAT;
@@ -19,8 +20,31 @@ int format_code(AudioFormat format, Encoding encoding) {
     case AudioFormat::rf64: return SF_FORMAT_RF64 | samples;
     case AudioFormat::flac: return SF_FORMAT_FLAC | samples;
     case AudioFormat::aiff: return SF_FORMAT_AIFF | samples;
-    default: return SF_FORMAT_WAV | samples;
+    default: return (names_speakers ? SF_FORMAT_WAVEX : SF_FORMAT_WAV) | samples;
   }
+}
+
+// FLAC states no layout, but has one for each number of channels. A WAV file may call its last pair
+// either rear or side.
+bool is_flac_layout(std::vector<int> speakers) {
+  constexpr int kLeft = SF_CHANNEL_MAP_LEFT;
+  constexpr int kRight = SF_CHANNEL_MAP_RIGHT;
+  constexpr int kCentre = SF_CHANNEL_MAP_CENTER;
+  constexpr int kLow = SF_CHANNEL_MAP_LFE;
+  constexpr int kRearLeft = SF_CHANNEL_MAP_REAR_LEFT;
+  constexpr int kRearRight = SF_CHANNEL_MAP_REAR_RIGHT;
+  constexpr int kSideLeft = SF_CHANNEL_MAP_SIDE_LEFT;
+  constexpr int kSideRight = SF_CHANNEL_MAP_SIDE_RIGHT;
+  const std::vector<std::vector<int>> layouts{
+      {kLeft, kRight, kCentre},
+      {kLeft, kRight, kRearLeft, kRearRight},
+      {kLeft, kRight, kCentre, kRearLeft, kRearRight},
+      {kLeft, kRight, kCentre, kLow, kRearLeft, kRearRight},
+      {kLeft, kRight, kCentre, kLow, SF_CHANNEL_MAP_REAR_CENTER, kRearLeft, kRearRight},
+      {kLeft, kRight, kCentre, kLow, kRearLeft, kRearRight, kRearLeft, kRearRight}};
+  std::ranges::replace(speakers, kSideLeft, kRearLeft);
+  std::ranges::replace(speakers, kSideRight, kRearRight);
+  return std::ranges::count(layouts, speakers) > 0;
 }
 
 SoundEncoder& encoder_of(void* pointer) {
@@ -49,11 +73,17 @@ SoundEncoder::SoundEncoder(const AudioSource& source, AudioFormat format, Encodi
   SF_INFO info{};
   info.samplerate = source.rate.per_second();
   info.channels = source.channels;
-  info.format = format_code(format, encoding);
+  info.format = format_code(format, encoding, !source.speakers.empty());
   file_ = sf_open_virtual(&callbacks, SFM_WRITE, &info, this);
   check(file_ != nullptr);
   // A PEAK chunk holds the clock time. On RF64, which has none, this same call would add one.
   if (format != AudioFormat::rf64) sf_command(file_, SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
+  if (std::vector<int> map = source.speakers; !map.empty()) {
+    keeps_speakers_ = format == AudioFormat::flac
+                          ? is_flac_layout(map)
+                          : sf_command(file_, SFC_SET_CHANNEL_MAP_INFO, map.data(),
+                                       static_cast<int>(std::span(map).size_bytes())) == SF_TRUE;
+  }
   // FLAC writes no header before its first samples, and there may be none.
   sf_command(file_, SFC_UPDATE_HEADER_NOW, nullptr, 0);
   flush();
@@ -61,6 +91,8 @@ SoundEncoder::SoundEncoder(const AudioSource& source, AudioFormat format, Encodi
   buffer_position_ = 0;
   buffer_ = header.substr(0, static_cast<std::size_t>(size_));
   store_ = std::move(store);
+  const std::int64_t sample_bytes = source.frames * source.channels * (bits_of(encoding) / 8);
+  if (format == AudioFormat::aiff && sample_bytes % 2 != 0) odd_aiff_ = {size_, sample_bytes};
 }
 
 SoundEncoder::~SoundEncoder() {
@@ -118,6 +150,14 @@ void SoundEncoder::skip_to(Frame frame) {
 void SoundEncoder::finish() {
   check(sf_close(std::exchange(file_, nullptr)) == 0);
   flush();
+  if (!odd_aiff_) return;
+  // libsndfile counts the pad byte into the size of the samples' chunk, and readers take it for
+  // sound.
+  constexpr std::int64_t kPreamble = 8;  // Between that size and the samples.
+  std::string size;
+  for (const int shift : {24, 16, 8, 0})
+    size += static_cast<char>((odd_aiff_->bytes + kPreamble) >> shift);
+  store_(odd_aiff_->begin - kPreamble - std::ssize(size), size);
 }
 
 }  // namespace adsr

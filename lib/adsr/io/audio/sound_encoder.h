@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -29,6 +30,9 @@ class SoundEncoder {
   /// Bytes so far; just after opening, those of the header.
   [[nodiscard]] std::int64_t size() const { return size_; }
 
+  /// Whether the file can say where the source's channels belong.
+  [[nodiscard]] bool keeps_speakers() const { return keeps_speakers_; }
+
   void write(std::span<const float> samples);
   void write(std::span<const std::int32_t> samples);
 
@@ -38,6 +42,11 @@ class SoundEncoder {
   void finish();
 
  private:
+  struct Samples {
+    std::int64_t begin;
+    std::int64_t bytes;
+  };
+
   sf_count_t seek(sf_count_t offset, int whence);
   sf_count_t take(std::string_view bytes) noexcept;
   void flush();
@@ -48,6 +57,8 @@ class SoundEncoder {
   std::int64_t buffer_position_ = 0;
   std::int64_t position_ = 0;
   std::int64_t size_ = 0;
+  std::optional<Samples> odd_aiff_;
+  bool keeps_speakers_ = true;
   std::exception_ptr error_;
   SNDFILE* file_ = nullptr;
 };

@@ -98,6 +98,27 @@ bool is_named(const Column& column, const std::string& name) {
   return is_name(column.name, name) || is_name(column.heading(), name) || is_name(bare, name);
 }
 
+// "CH 1", "ch_1" and "CH1" are the same.
+std::string without_gaps(std::string_view name) {
+  std::string joined = lower(name.substr(0, name.find_first_of("([")));
+  std::erase_if(joined,
+                [](char letter) { return letter == ' ' || letter == '_' || letter == '-'; });
+  return joined;
+}
+
+// Where columns share a heading, a row above it may tell them apart.
+std::string telling_name(const Table& table, const Column& column) {
+  if (std::ranges::count(table.columns, column.heading(), &Column::heading) == 1)
+    return column.heading();
+  for (const std::string& alias : column.aliases) {
+    const auto has_it = [&alias](const Column& each) {
+      return std::ranges::count(each.aliases, alias) > 0;
+    };
+    if (!alias.empty() && std::ranges::count_if(table.columns, has_it) == 1) return alias;
+  }
+  return column.heading();
+}
+
 // A column's number is left out where --column would take it for the name of another.
 std::string list_of(const Table& table, const std::vector<std::size_t>& indices) {
   std::vector<std::string> names;
@@ -108,7 +129,7 @@ std::string list_of(const Table& table, const std::vector<std::size_t>& indices)
     names.push_back(column.name.empty() ? number
                     : parse_number(column.name) || std::ranges::any_of(table.columns, takes_number)
                         ? in_quotes(column.name)
-                        : fmt::format("{} ({})", number, in_quotes(column.heading())));
+                        : fmt::format("{} ({})", number, in_quotes(telling_name(table, column))));
   }
   return shorten(fmt::format("{}", fmt::join(names, ", ")), 300);
 }
@@ -118,12 +139,16 @@ std::size_t find_column(const Table& table, const std::vector<std::size_t>& nume
   const std::string name = lower(trim(wanted));
   const auto is_wanted = [&name](std::string_view text) { return is_name(text, name); };
   const std::vector<Column>& columns = table.columns;
-  const std::array<std::function<bool(std::size_t)>, 5> best_first{
+  const std::array<std::function<bool(std::size_t)>, 6> best_first{
       [&](std::size_t i) { return is_wanted(columns[i].heading()); },
       [&](std::size_t i) { return is_named(columns[i], name); },
       [&](std::size_t i) { return parse_number(name) == static_cast<double>(i + 1); },
       [&](std::size_t i) { return lower(columns[i].heading()).starts_with(name + ' '); },
-      [&](std::size_t i) { return std::ranges::any_of(columns[i].aliases, is_wanted); }};
+      [&](std::size_t i) { return std::ranges::any_of(columns[i].aliases, is_wanted); },
+      [&](std::size_t i) {
+        return !without_gaps(name).empty() && name.find_first_of("([") == std::string::npos &&
+               std::ranges::count(columns[i].aliases, without_gaps(name), without_gaps) > 0;
+      }};
   for (const auto& fits : best_first) {
     std::vector<std::size_t> found = numeric;
     std::erase_if(found, std::not_fn(fits));

@@ -40,6 +40,11 @@ constexpr std::array kSignatures{
               "FLAC"sv,
               "FLAC in Ogg", kConvert},
     Signature{"OggS\0???????????????????????Speex"sv, "Speex", kConvert},
+    Signature{"BW64????WAVE", "BW64", kConvert},
+    Signature{"caff????desc????????????????alac", "ALAC in CAF", kConvert},
+    Signature{"caff????desc????????????????aac ", "AAC in CAF", kConvert},
+    Signature{"caff????desc????????????????opus", "Opus in CAF", kConvert},
+    Signature{"caff????desc????????????????flac", "FLAC in CAF", kConvert},
     Signature{"MThd\0"sv, "MIDI", "it is a score, which adsr render plays"},
     Signature{"PK\x03\x04", "ZIP (an archive, or a spreadsheet such as XLSX or ODS)",
               "unpack it, or export the signal as CSV"},
@@ -57,7 +62,15 @@ constexpr std::array kSignatures{
     Signature{"7z\xBC\xAF", "7-Zip", kUnpack},
     Signature{"\x28\xB5\x2F\xFD", "Zstandard", kUnpack}};
 
+std::string refusal(std::string_view format, std::string_view advice) {
+  return fmt::format("its format is {}, which is not read as a signal; {}", format, advice);
+}
+
 }  // namespace
+
+std::string audio_refusal(std::string_view format) {
+  return refusal(format, kConvert);
+}
 
 std::optional<ForeignFormat> foreign_format(const Descriptor& file) {
   constexpr std::size_t kLongestSignature = 64;
@@ -66,9 +79,7 @@ std::optional<ForeignFormat> foreign_format(const Descriptor& file) {
     const auto fits = [](char wanted, char found) { return wanted == '?' || wanted == found; };
     if (!std::ranges::equal(signature.start, head.substr(0, signature.start.size()), fits))
       continue;
-    return ForeignFormat{signature.advice == kConvert,
-                         fmt::format("its format is {}, which is not read as a signal; {}",
-                                     signature.name, signature.advice)};
+    return ForeignFormat{signature.advice == kConvert, refusal(signature.name, signature.advice)};
   }
   return std::nullopt;
 }

@@ -1,6 +1,5 @@
 #include "adsr/io/midi/general_midi.h"
 
-#include <array>
 #include <map>
 #include <utility>
 
@@ -18,30 +17,6 @@ std::string_view drum_for(int key) {
   return "hi-hat";
 }
 
-std::string_view preset_for(int program) {
-  constexpr std::array<std::string_view, 16> kFamilies{
-      "piano",         // Pianos
-      "percussive",    // Chromatic percussion
-      "organ",         // Organs
-      "pluck",         // Guitars
-      "filter-sweep",  // Basses
-      "pad",           // Strings
-      "pad",           // Ensembles
-      "brass",         // Brass
-      "brass",         // Reeds
-      "organ",         // Pipes
-      "parabolic",     // Synth leads
-      "pad",           // Synth pads
-      "smooth-ahdsr",  // Synth effects
-      "pluck",         // Ethnic
-      "percussive",    // Percussive
-      "percussive",    // Sound effects
-  };
-  if (program == 45 || program == 46) return "pluck";       // Pizzicato strings, harp
-  if (program == 47 || program == 55) return "percussive";  // Timpani, orchestra hit
-  return kFamilies.at(static_cast<std::size_t>(program / 8));
-}
-
 }  // namespace
 
 Score arrange(Transcription transcription, PresetReader& presets) {
@@ -51,7 +26,7 @@ Score arrange(Transcription transcription, PresetReader& presets) {
   std::map<std::string_view, std::size_t> indices;
   for (const PlayedNote& played : transcription.notes) {
     const std::string_view name =
-        played.is_drum ? drum_for(played.key) : preset_for(played.program);
+        played.is_drum ? drum_for(played.key) : preset_for_program(played.program);
     const auto [entry, is_new] = indices.try_emplace(name, score.instruments.size());
     if (is_new) {
       score.instruments.push_back(presets.read_text(name, find_builtin(name)->json));

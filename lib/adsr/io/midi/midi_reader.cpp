@@ -53,8 +53,8 @@ struct Tracks {
   std::size_t notes = 0;
 
   // A first pass that stores nothing, so that a file past the limits is refused cheaply.
-  void add(const ByteReader& chunk, Warnings& mended) {
-    const TrackReader reader(chunk, readers.size());
+  void add(const ByteReader& chunk, DevicePorts& devices, Warnings& mended) {
+    const TrackReader reader(chunk, readers.size(), devices);
     TrackReader ahead = reader;
     for (std::optional<TrackEvent> event; (event = ahead.next()); ++events) {
       if (event->tempo == 0 && event->played.kind == PlayerEvent::Kind::note_on) ++notes;
@@ -64,11 +64,12 @@ struct Tracks {
   }
 };
 
-Tracks find_tracks(const ByteReader& file, std::size_t count, Warnings& mended) {
+Tracks find_tracks(const ByteReader& file, std::size_t count, DevicePorts& devices,
+                   Warnings& mended) {
   Tracks tracks;
   for (const ByteReader& chunk : find_track_chunks(file, count, mended)) {
     try {
-      tracks.add(chunk, mended);
+      tracks.add(chunk, devices, mended);
     } catch (const InputError& error) {
       if (tracks.readers.size() < count) throw;
       mended.push_back(fmt::format("{}; the header does not count this track, and it is not played",
@@ -147,7 +148,8 @@ Performance read_midi(std::string_view bytes, const std::string& name, Warnings&
   if (format > 2) header.fail(header.offset() - 2, fmt::format("unknown MIDI format {}", format));
   const std::uint32_t track_count = header.number(2);
   const Clock clock = read_division(header);
-  Tracks found = find_tracks(file, track_count, mended);
+  DevicePorts devices;
+  Tracks found = find_tracks(file, track_count, devices, mended);
   check_limits(found, name);
   std::vector<TrackReader>& tracks = found.readers;
   constexpr std::size_t kMostWarnings = 10;

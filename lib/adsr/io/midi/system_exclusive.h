@@ -1,15 +1,14 @@
 #pragma once
 
-#include <optional>
 #include <string_view>
+#include <vector>
 
 #include "adsr/score/performance.h"
 
 namespace adsr {
 
-/// The reset, master tuning or choice of a drum channel in a message of General MIDI, Roland's GS
-/// or Yamaha's XG. `data` follows its first byte and its length. The channel is one of its own
-/// port.
-std::optional<PlayerEvent> read_system_exclusive(std::string_view data);
+/// What bears on notes in a universal message, or in one of Roland's GS or Yamaha's XG. `data`
+/// follows its first byte and its length. Channels are those of its own port.
+std::vector<PlayerEvent> read_system_exclusive(std::string_view data);
 
 }  // namespace adsr

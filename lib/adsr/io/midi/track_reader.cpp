@@ -25,13 +25,19 @@ enum Status : std::uint8_t {
   kMeta = 0xFF,
 };
 
-enum Meta : std::uint8_t { kTrackName = 0x03, kPort = 0x21, kEndOfTrack = 0x2F, kTempo = 0x51 };
+enum Meta : std::uint8_t {
+  kTrackName = 0x03,
+  kDeviceName = 0x09,
+  kPort = 0x21,
+  kEndOfTrack = 0x2F,
+  kTempo = 0x51
+};
 
 }  // namespace
 
 std::optional<TrackEvent> TrackReader::next() {
   if (has_ended_) return std::nullopt;
-  while (!has_ended_ && !bytes_.empty()) {
+  while (waiting_.empty() && !has_ended_ && !bytes_.empty()) {
     tick_ += bytes_.variable_number();
     // The standard ends running status at a meta or system event, but real files rely on it.
     const std::uint8_t status =
@@ -41,18 +47,27 @@ std::optional<TrackEvent> TrackReader::next() {
     if (status == kMeta) {
       found = read_meta();
     } else if (status >= kSystemExclusive) {
-      found = read_system_message(status);
+      read_system_message(status);
     } else {
       found = read_message(status);
     }
     if (found) return found;
+  }
+  if (!waiting_.empty()) {
+    TrackEvent found{tick_, 0, waiting_.back()};
+    waiting_.pop_back();
+    found.played.channel += kPortChannels * port_;
+    found.played.track = track_;
+    return found;
   }
   has_ended_ = true;
   return event(Kind::track_end, 0, 0);
 }
 
 TrackEvent TrackReader::event(Kind kind, std::uint8_t number, double value) const {
-  return {tick_, 0, {{}, kind, number, 16 * port_ + (running_status_ & 0x0F), track_, value}};
+  return {tick_,
+          0,
+          {{}, kind, number, kPortChannels * port_ + (running_status_ & 0x0F), track_, value}};
 }
 
 std::optional<TrackEvent> TrackReader::read_message(std::uint8_t status) {
@@ -76,23 +91,42 @@ std::optional<TrackEvent> TrackReader::read_meta() {
   ByteReader data = bytes_.take_part(size, "a meta event");
   if (type == kEndOfTrack) has_ended_ = true;
   if (type == kTrackName && name_.empty()) name_ = data.take(size);
-  if (type == kPort && size == 1) port_ = data.peek();
+  if (type == kDeviceName && !has_port_number_) name_device(trim(data.take(size)));
+  if (type == kPort && size == 1) {
+    port_ = data.peek();
+    has_port_number_ = true;
+  }
   if (type != kTempo || size < 3) return std::nullopt;
   const std::uint32_t tempo = data.number(3);
   if (tempo == 0) data.fail(data.offset() - 3, "a tempo of 0 microseconds per beat");
   return TrackEvent{tick_, tempo};
 }
 
-std::optional<TrackEvent> TrackReader::read_system_message(std::uint8_t status) {
-  if (status == kEscape) bytes_.take(bytes_.variable_number());
+// The first device is also that of tracks which name none. The others follow the numbered ports.
+void TrackReader::name_device(std::string_view name) {
+  constexpr int kNumberedPorts = 256;
+  constexpr std::size_t kMostDevices = 256;  // Further names leave the port as it is.
+  if (devices_->size() < kMostDevices)
+    devices_->try_emplace(
+        name, devices_->empty() ? 0 : kNumberedPorts + static_cast<int>(devices_->size()));
+  if (devices_->contains(name)) port_ = devices_->at(name);
+}
+
+void TrackReader::read_system_message(std::uint8_t status) {
   if (status == kTimeCode || status == kSongSelect) bytes_.take(1);
   if (status == kSongPosition) bytes_.take(2);
-  if (status != kSystemExclusive) return std::nullopt;
-  std::optional<PlayerEvent> played = read_system_exclusive(bytes_.take(bytes_.variable_number()));
-  if (!played) return std::nullopt;
-  played->channel += 16 * port_;
-  played->track = track_;
-  return TrackEvent{tick_, 0, *played};
+  if (status != kSystemExclusive && status != kEscape) return;
+  std::string_view packet = bytes_.take(bytes_.variable_number());
+  const bool is_escaped_whole = status == kEscape && packet.starts_with('\xF0');
+  const bool begins = status == kSystemExclusive || is_escaped_whole;
+  if (is_escaped_whole) packet.remove_prefix(1);
+  if (begins) unfinished_exclusive_.clear();
+  if (begins || !unfinished_exclusive_.empty()) unfinished_exclusive_ += packet;
+  // Some files leave out the last byte, so a first packet counts as far as it goes.
+  const bool ends = packet.ends_with('\xF7');
+  if (begins || ends) waiting_ = read_system_exclusive(unfinished_exclusive_);
+  std::ranges::reverse(waiting_);
+  if (ends) unfinished_exclusive_.clear();
 }
 
 std::uint8_t TrackReader::data_byte() {

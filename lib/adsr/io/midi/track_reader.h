@@ -1,8 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "adsr/io/midi/byte_reader.h"
 #include "adsr/score/performance.h"
@@ -16,10 +19,15 @@ struct TrackEvent {
   PlayerEvent played{};
 };
 
+/// The port of each device that a file names.
+using DevicePorts = std::map<std::string_view, int>;
+
 /// Yields the events of one MIDI track that bear on notes. The last is its end.
 class TrackReader {
  public:
-  TrackReader(ByteReader bytes, std::size_t track) : bytes_(bytes), track_(track) {}
+  /// All tracks of a file share `devices`, which must outlive them.
+  TrackReader(ByteReader bytes, std::size_t track, DevicePorts& devices)
+      : bytes_(bytes), track_(track), devices_(&devices) {}
 
   std::optional<TrackEvent> next();
 
@@ -32,15 +40,20 @@ class TrackReader {
  private:
   std::optional<TrackEvent> read_message(std::uint8_t status);
   std::optional<TrackEvent> read_meta();
-  std::optional<TrackEvent> read_system_message(std::uint8_t status);
+  void name_device(std::string_view name);
+  void read_system_message(std::uint8_t status);
   std::uint8_t data_byte();
   [[nodiscard]] TrackEvent event(PlayerEvent::Kind kind, std::uint8_t number, double value) const;
 
   ByteReader bytes_;
   std::size_t track_;
+  DevicePorts* devices_;
   std::uint64_t tick_ = 0;
   std::uint8_t running_status_ = 0;
   int port_ = 0;
+  bool has_port_number_ = false;
+  std::string unfinished_exclusive_;  // Its further packets follow as escapes.
+  std::vector<PlayerEvent> waiting_;  // What is left of an exclusive message, last first.
   bool has_ended_ = false;
   std::string_view name_;
   std::size_t large_bytes_ = 0;  // Data bytes with their top bit set.

@@ -191,6 +191,12 @@ class Writer {
                                  found.stage, found.target, found.level)};
   }
 
+  Wording operator()(const FloatDrift& found) const {
+    return {"drift", found.stage + " drifts by float rounding",
+            ": the signal is what these settings give in a program that steps its level in single "
+            "precision"};
+  }
+
   Wording operator()(const RetriggerJump& found) const {
     return {"click", "a click on a retrigger",
             fmt::format(": the level jumps from {:.2f} to {:.2f}", found.from, found.to)};

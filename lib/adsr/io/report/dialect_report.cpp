@@ -48,6 +48,8 @@ std::string bounds_of(const dialect::Bounds& bounds) {
                         : fmt::format("{} {}at least {}", knob.name,
                                       bounds.spares_zero ? "0 or " : "", readable(lowest)));
   }
+  if (std::isfinite(bounds.longest_wait))
+    parts.push_back("delay and hold at most " + readable(Seconds(bounds.longest_wait)));
   return fmt::format("{}", fmt::join(parts, "; "));
 }
 

@@ -19,6 +19,7 @@ struct InputReport {
   std::string input;
   std::vector<Verdict> verdicts{};  ///< One for each rate, one for an error, or none if it is gone.
   std::vector<Finding> findings{};
+  Warnings advice{};  ///< From the reader. It is shown, but never fails.
 
   [[nodiscard]] bool has_error() const { return !verdicts.empty() && !verdicts[0].error.empty(); }
   [[nodiscard]] bool has_denied_finding() const {

@@ -29,6 +29,7 @@ std::uint32_t NameIndex::find(const json::Value& name) const {
   const std::string text = json::read_text(name);
   const auto found = indices_.find(lower(trim(text)));
   if (found != indices_.end()) return found->second;
+  if (fallback_) return *fallback_;
   const std::vector<std::string_view> names(names_.begin(), names_.end());
   name.fail(fmt::format(
       "unknown {} {}; {}", noun_, in_quotes(text),

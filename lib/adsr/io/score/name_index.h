@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -23,6 +24,9 @@ class NameIndex {
   /// Adds the keys of an object, and returns their members. Throws InputError, as find() does.
   std::vector<const json::Value*> add_keys(const json::Value& object);
 
+  /// From now on, any unknown name stands for this known one, which is in lower case.
+  void fall_back_to(const std::string& name) { fallback_ = at(name); }
+
   [[nodiscard]] std::uint32_t find(const json::Value& name) const;
 
   /// For a name in lower case that is known to be there.
@@ -33,6 +37,7 @@ class NameIndex {
   std::string_view key_;
   std::map<std::string, std::uint32_t> indices_;
   std::vector<std::string> names_;  // As they were written.
+  std::optional<std::uint32_t> fallback_;
 };
 
 }  // namespace adsr

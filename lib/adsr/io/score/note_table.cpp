@@ -3,241 +3,219 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <map>
+#include <mutex>
 #include <utility>
 #include <vector>
 
-#include "adsr/core/limits.h"
+#include "adsr/core/number.h"
 #include "adsr/core/parallel.h"
 #include "adsr/core/text.h"
-#include "adsr/io/csv/lines.h"
-#include "adsr/io/csv/notation.h"
-#include "adsr/io/json/fields.h"
+#include "adsr/io/score/builtin_presets.h"
+#include "adsr/io/score/json_numbers.h"
+#include "adsr/io/score/note_columns.h"
 #include "adsr/io/score/score_reader.h"
 
 namespace adsr {
 namespace {
 
-using Cells = std::vector<std::string_view>;
+using Cells = NoteGrid::Cells;
+using json::Value;
 
-constexpr std::array<std::string_view, 9> kKeys{
-    "start", "duration", "end", "pitch", "frequency", "velocity", "gain", "pan", "instrument"};
-// The last column of Basic Pitch, which has any number of cells.
-constexpr std::string_view kBendCells = "pitch_bend";
-
-constexpr std::array<std::string_view, 7> kUnits{"s", "sec", "seconds", "ms", "beats", "hz", "db"};
-
-struct Heading {
-  std::string key;   // Empty for a column that is passed over.
-  std::string unit;  // For its plain numbers; may be empty.
+// What is played, but perhaps not as it was meant.
+enum class Doubt : std::uint8_t {
+  no_pitch,
+  unknown_instrument,
+  unnamed_cell,
+  octave_or_flat,
+  flat
 };
 
-// "Start (ms)", "start_time_s".
-Heading heading_of(std::string_view cell) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 9> kOtherNames{
-      {{"start_time", "start"},
-       {"onset", "start"},
-       {"time", "start"},
-       {"end_time", "end"},
-       {"offset", "end"},
-       {"pitch_midi", "pitch"},
-       {"midi", "pitch"},
-       {"note", "pitch"},
-       {"unnamed:_0", ""}}};
-  if (json::is_ignored_key(cell)) return {};
-  std::string name = lower(trim(cell));
-  if (name.ends_with(')') || name.ends_with(']')) name.pop_back();
-  std::ranges::replace_if(
-      name, [](char letter) { return letter == ' ' || letter == '(' || letter == '['; }, '_');
-  Heading heading{name, ""};
-  for (const std::string_view unit : kUnits) {
-    if (!name.ends_with(fmt::format("_{}", unit))) continue;
-    heading = {name.substr(0, name.find_last_not_of('_', name.size() - unit.size() - 1) + 1),
-               std::string(unit)};
-  }
-  for (const auto& [other, key] : kOtherNames) {
-    if (heading.key == other) heading.key = key;
-  }
-  if (heading.key == "pitch" && heading.unit == "hz") heading.key = "frequency";
-  return heading;
+// For a time, a pitch or a level, the number that two columns must agree on.
+double measure_of(const Value& value, const Value& note) {
+  if (value.key == "pitch") return read_pitch(value).key;
+  if (value.key == "frequency")
+    return Pitch::from_hertz(read_quantity(value, quantity::kFrequency)).key;
+  const Value* const start = value.key == "duration" ? note.find("start") : nullptr;
+  return read_quantity(value, quantity::kNoteTime) +
+         (start != nullptr ? read_quantity(*start, quantity::kNoteTime) : 0);
 }
 
 class NoteTable {
  public:
-  NoteTable(std::string_view text, const std::string& name)
-      : text_(text), source_(name, text, [this](std::size_t offset) { return place_of(offset); }) {}
+  NoteTable(const NoteGrid& grid, std::vector<NoteColumn> columns, const TableOptions& options,
+            bool is_instrument_replaced)
+      : grid_(grid),
+        columns_(std::move(columns)),
+        rows_(grid.rows()),
+        is_header_given_(!options.header.empty()),
+        is_instrument_replaced_(is_instrument_replaced) {
+    std::erase_if(rows_, [this](std::string_view row) { return is_rest(row); });
+  }
 
-  // The header is the first line that names a start and a length, under any separator.
-  bool find_header() {
-    constexpr std::size_t kLongestHeader = 1 << 16;
-    std::string_view rest = text_;
-    for (std::size_t lines = 0; lines < csv::kMostTitles && !rest.empty(); ++lines) {
-      const std::string_view line = csv::take_line(rest);
-      if (line.size() > kLongestHeader) return false;
-      if (line.find('{') != std::string_view::npos) continue;  // JSON, under some other text.
-      for (const char separator : {';', '\t', '|', ',', ' '}) {
-        (notation_ = {separator}).split(csv::without_comment_mark(line), names_);
-        headings_.clear();
-        std::ranges::transform(names_, std::back_inserter(headings_), heading_of);
-        const auto has = [this](std::string_view key) {
-          return std::ranges::count(headings_, key, &Heading::key) > 0;
-        };
-        body_ = rest;
-        if (has("start") && (has("duration") || has("end"))) return true;
-      }
+  Score read(PresetReader& presets, Warnings& warnings) {
+    const auto visit_rows = [&](const NoteVisitor& visit) {
+      constexpr std::size_t kSlice = 1024;
+      parallel_for((rows_.size() + kSlice - 1) / kSlice, [&](std::size_t slice) {
+        Cells cells;
+        for (std::size_t i = slice * kSlice; i < std::min(rows_.size(), (slice + 1) * kSlice); ++i)
+          visit(note_in(rows_[i], cells), i);
+      });
+    };
+    Score score = read_bare_notes(rows_.size(), visit_rows, presets);
+    add_warnings(warnings);
+    return score;
+  }
+
+ private:
+  [[nodiscard]] bool is_rest(std::string_view row) const {
+    if (row.find("est") == std::string_view::npos && row.find("EST") == std::string_view::npos)
+      return false;
+    Cells cells;
+    grid_.notation().split(row, cells);
+    for (std::size_t i = 0; i < std::min(cells.size(), grid_.headings().size()); ++i) {
+      const NoteHeading& heading = grid_.headings()[i];
+      const bool is_played = std::ranges::count(columns_, i, &NoteColumn::index) > 0;
+      if (heading.is_pitch() && is_played && is_name(cells[i], "rest")) return true;
     }
     return false;
   }
 
-  Score read(PresetReader& presets, Warnings& warnings) {
-    check_headings(warnings);
-    take_row_of_units();
-    std::vector<std::string_view> rows;
-    for (std::string_view line; !(line = csv::take_line(body_)).empty();) {
-      if (!is_comment(line)) rows.push_back(line);
-      if (rows.size() > limits::kNotes)
-        at(line).fail(fmt::format("the notes pass the limit of {}", limits::kNotes));
-    }
-    const bool counts_milliseconds = std::ranges::count(headings_, "ms", &Heading::unit) > 0;
-    notation_.decimal_mark = csv::tell_decimal_mark(rows, notation_.separator, counts_milliseconds);
-    const auto visit_rows = [&](const NoteVisitor& visit) {
-      constexpr std::size_t kSlice = 1024;
-      parallel_for((rows.size() + kSlice - 1) / kSlice, [&](std::size_t slice) {
-        Cells cells;
-        for (std::size_t i = slice * kSlice; i < std::min(rows.size(), (slice + 1) * kSlice); ++i) {
-          visit(note_in(rows[i], cells), i);
-        }
-      });
-    };
-    return read_bare_notes(rows.size(), visit_rows, presets);
+  // Keeps the first in the text, whichever thread finds it.
+  void doubt(Doubt kind, std::string_view part) {
+    const std::scoped_lock lock(doubts_mutex_);
+    std::string_view& first = doubts_.try_emplace(kind, part).first->second;
+    if (part.data() < first.data()) first = part;
   }
 
- private:
-  [[nodiscard]] json::Value at(std::string_view part, json::Type type = json::Type::object) const {
-    json::Value value;
-    value.source = &source_;
-    value.offset = value.key_offset = static_cast<std::size_t>(part.data() - text_.data());
-    value.type = type;
+  void add_warnings(Warnings& warnings) const {
+    for (const auto& [kind, part] : doubts_) {
+      const std::string text = in_quotes(trim(part));
+      std::string cause;
+      if (kind == Doubt::no_pitch)
+        cause =
+            R"(this note has no pitch, so it is A4, like any other without one; for silence, write "rest")";
+      if (kind == Doubt::unknown_instrument)
+        cause =
+            text +
+            R"( is no built-in preset, so it plays "default", like any other such name; --preset chooses another sound)";
+      if (kind == Doubt::unnamed_cell)
+        cause = text + " is past the columns of --header, so it is not played";
+      if (kind == Doubt::octave_or_flat && doubts_.contains(Doubt::flat))
+        cause = text +
+                " is read as octave -1, although other names have a hyphen for a flat; for a flat "
+                "in octave 1, write b, as in Bb1";
+      if (!cause.empty()) warnings.push_back(fmt::format("{}: {}", grid_.place_of(part), cause));
+    }
+  }
+
+  static void make_seconds(Value& time, const NoteColumn& column) {
+    if (column.seconds_each == Precise(1) && column.origin == 0) return;
+    const WrittenTime written = time.type == json::Type::number
+                                    ? WrittenTime{time.number}
+                                    : at_place(time, [&] { return parse_time(time.text); });
+    if (written.unit != WrittenTime::Unit::none) return;
+    time.type = json::Type::number;
+    time.number = (column.seconds_each * (written.amount - column.origin).rounded()).rounded();
+  }
+
+  // A slip in a preset's name is left for the reader of notes to refuse.
+  void choose_preset(Value& name, std::string_view cell) {
+    if (find_builtin(name.text) != nullptr || is_instrument_replaced_) return;
+    const double program = parse_number(name.text).value_or(-1);
+    if (program >= 0 && program < kPrograms && program == std::floor(program)) {
+      name.text = preset_for_program(static_cast<int>(program));
+    } else if (!close_name(name.text, builtin_names())) {
+      name.text = "default";
+      doubt(Doubt::unknown_instrument, cell);
+    }
+  }
+
+  [[nodiscard]] Value value_in(std::string_view cell, const NoteColumn& column) {
+    Value value = grid_.value_in(cell, column.heading);
+    if (column.heading.is_time()) make_seconds(value, column);
+    if (value.key == "instrument") choose_preset(value, cell);
+    if (value.key == "pitch" && value.type == json::Type::string && value.text.find('-') == 1)
+      doubt(value.text.substr(1) == "-1" ? Doubt::octave_or_flat : Doubt::flat, cell);
     return value;
   }
 
-  // "notes.csv: line 3, column 2".
-  [[nodiscard]] std::string place_of(std::size_t offset) const {
-    const std::size_t line_begin = offset == 0 ? 0 : text_.find_last_of("\r\n", offset - 1) + 1;
-    Cells before;
-    notation_.split(text_.substr(line_begin, offset - line_begin), before);
-    return fmt::format("{}: {}, column {}", source_.name(),
-                       csv::line_of(text_, text_.substr(offset)), before.size());
+  // Tables round their numbers, and a measured frequency lies between two keys.
+  static void require_agreement(const Value& first, const Value& second, const Value& note,
+                                const NoteHeading& heading) {
+    constexpr double kSeconds = 0.015;
+    constexpr double kSemitones = 0.75;
+    const bool agree = heading.is_time() || heading.is_pitch()
+                           ? std::abs(measure_of(first, note) - measure_of(second, note)) <=
+                                 (heading.is_time() ? kSeconds : kSemitones)
+                           : first.text == second.text;
+    if (agree) return;
+    second.fail(
+        fmt::format("this {} disagrees with the {} in an earlier column; to pass over one of them, "
+                    "name it _ in --header",
+                    second.key, first.key));
   }
 
-  void check_headings(Warnings& warnings) {
-    has_bend_cells_ = headings_.back().key == kBendCells;
-    if (has_bend_cells_) {
-      headings_.pop_back();
-      warnings.push_back(
-          fmt::format("{}: the column {} is not played", source_.name(), kBendCells));
-    }
-    for (std::size_t i = 0; i < headings_.size(); ++i) {
-      std::string& key = headings_[i].key;
-      if (key.empty() || std::ranges::count(kKeys, key) > 0) continue;
-      const std::string cause = fmt::format("unknown heading {}", in_quotes(names_[i]));
-      if (close_name(key, kKeys))
-        at(names_[i]).fail(fmt::format("{}; {}", cause, suggest(key, kKeys)));
-      warnings.push_back(fmt::format("{}: {}, so its column is not played",
-                                     place_of(at(names_[i]).offset), cause));
-      key.clear();
-    }
-  }
-
-  // A row without digits under the header, in which each time has a unit or a dash.
-  void take_row_of_units() {
-    std::string_view rest = body_;
-    const std::string_view row = csv::take_line(rest);
-    if (row.find_first_of("0123456789") != std::string_view::npos || csv::is_comment(row)) return;
-    Cells cells;
-    notation_.split(row, cells);
-    std::vector<Heading> with_units = headings_;
-    for (std::size_t i = 0; i < std::min(cells.size(), headings_.size()); ++i) {
-      Heading& heading = with_units[i];
-      const std::string unit = heading_of(fmt::format("x {}", trim(cells[i]))).unit;
-      const bool is_time =
-          heading.key == "start" || heading.key == "duration" || heading.key == "end";
-      if (is_time && unit.empty() && !trim(cells[i]).empty() && trim(cells[i]) != "-") return;
-      if (!unit.empty()) heading = heading_of(fmt::format("{} {}", heading.key, unit));
-    }
-    headings_ = std::move(with_units);
-    body_ = rest;
-  }
-
-  // A first column of text may well begin with a comment's mark.
-  [[nodiscard]] bool is_comment(std::string_view line) const {
-    if (!csv::is_comment(line)) return false;
-    Cells cells;
-    notation_.split(line, cells);
-    return !headings_.front().key.empty() || cells.size() < headings_.size();
-  }
-
-  [[nodiscard]] json::Value value_in(std::string_view cell, const Heading& heading) const {
-    json::Value value = at(cell, json::Type::string);
-    value.key = heading.key;
-    value.text = trim(cell);
-    if (heading.key == "instrument") {
-      for (std::size_t i = 0; (i = value.text.find("\"\"", i)) != std::string::npos; ++i)
-        value.text.erase(i, 1);
-      return value;
-    }
-    // A unit is left to the reader of quantities, which knows those of its key.
-    const bool has_unit = csv::has_time_unit(cell) || csv::shows_decibels(cell) ||
-                          value.text.ends_with('v') || value.text.ends_with('V');
-    const std::optional<double> number = has_unit ? std::nullopt : notation_.number(cell);
-    if (!number || !std::isfinite(*number)) {
-      if (notation_.decimal_mark == ',' || notation_.separator != ',')
-        std::ranges::replace(value.text, ',', '.');
-      const bool is_plain_fraction =
-          value.text.find('/') != std::string::npos &&
-          value.text.find_first_not_of("0123456789./ ") == std::string::npos;
-      if (is_plain_fraction) value.text += heading.unit;
-    } else if (heading.unit.empty()) {
-      value.type = json::Type::number;
-      value.number = *number;
-    } else {
-      value.text = fmt::format("{} {}", *number, heading.unit);
-    }
-    return value;
-  }
-
-  [[nodiscard]] json::Value note_in(std::string_view row, Cells& cells) const {
-    notation_.split(row, cells);
-    json::Value note = at(row);
-    for (std::size_t i = 0; i < cells.size(); ++i) {
+  [[nodiscard]] Value note_in(std::string_view row, Cells& cells) {
+    grid_.notation().split(row, cells);
+    // The last column of Basic Pitch has any number of cells.
+    const bool may_go_on = grid_.headings().back().name == "pitch_bend";
+    for (std::size_t i = grid_.headings().size(); i < cells.size() && !may_go_on; ++i) {
       if (trim(cells[i]).empty()) continue;
-      if (i >= headings_.size()) {
-        if (!has_bend_cells_)
-          at(cells[i]).fail(fmt::format("{} is under no heading", in_quotes(cells[i])));
-      } else if (!headings_[i].key.empty()) {
-        note.children.push_back(value_in(cells[i], headings_[i]));
+      if (!is_header_given_) grid_.at(cells[i]).fail(in_quotes(cells[i]) + " is under no heading");
+      doubt(Doubt::unnamed_cell, cells[i]);
+    }
+    Value note = grid_.at(row);
+    const auto is_filled = [&cells](const NoteColumn& column) {
+      return column.index < cells.size() && !trim(cells[column.index]).empty();
+    };
+    std::vector<std::pair<const NoteColumn*, const NoteColumn*>> twins;
+    bool lacks_pitch = false;
+    for (const NoteColumn& column : columns_) {
+      const auto first = std::ranges::find_if(columns_, [&](const NoteColumn& other) {
+        return other.heading.rivals(column.heading) && is_filled(other);
+      });
+      lacks_pitch |= first == columns_.end() && column.heading.is_pitch();
+      if (!is_filled(column)) continue;
+      if (&*first == &column) {
+        note.children.push_back(value_in(cells[column.index], column));
+      } else {
+        twins.emplace_back(&*first, &column);
       }
+    }
+    if (lacks_pitch) doubt(Doubt::no_pitch, row);
+    for (const auto& [first, second] : twins) {
+      require_agreement(value_in(cells[first->index], *first),
+                        value_in(cells[second->index], *second), note, first->heading);
     }
     return note;
   }
 
-  std::string_view text_;
-  json::Text source_;
-  std::string_view body_;
-  csv::Notation notation_;
-  Cells names_;
-  std::vector<Heading> headings_;
-  bool has_bend_cells_ = false;
+  const NoteGrid& grid_;
+  std::vector<NoteColumn> columns_;
+  std::vector<std::string_view> rows_;  // Without the rests.
+  bool is_header_given_;
+  bool is_instrument_replaced_;
+  std::mutex doubts_mutex_;
+  std::map<Doubt, std::string_view> doubts_;
 };
 
 }  // namespace
 
 std::optional<Score> read_note_table(std::string_view text, const std::string& name,
-                                     PresetReader& presets, Warnings& warnings) {
-  NoteTable table(text, name);
-  if (!table.find_header()) return std::nullopt;
-  return table.read(presets, warnings);
+                                     const TableOptions& options, PresetReader& presets,
+                                     Warnings& warnings, Warnings& advice) {
+  NoteGrid grid(text, name);
+  if (!options.header.empty()) {
+    grid.give_header(options.header);
+  } else if (!grid.find_header()) {
+    return std::nullopt;
+  }
+  grid.take_rows();
+  return NoteTable(grid, choose_columns(grid, options, warnings, advice), options,
+                   presets.are_replaced())
+      .read(presets, warnings);
 }
 
 }  // namespace adsr

@@ -21,6 +21,10 @@ class PresetReader {
   /// Whether to note where each setting was written.
   [[nodiscard]] bool keeps_origins() const { return keeps_origins_; }
 
+  /// For when one preset will play every note. A note's instrument then need not exist.
+  void expect_replacement() { are_replaced_ = true; }
+  [[nodiscard]] bool are_replaced() const { return are_replaced_; }
+
   /// For times in beats; a score sets it before its instruments are read.
   [[nodiscard]] Tempo& tempo() { return tempo_; }
 
@@ -38,6 +42,7 @@ class PresetReader {
   Warnings& warnings_;
   std::vector<std::string>& files_;
   bool keeps_origins_;
+  bool are_replaced_ = false;
   Tempo tempo_;
   std::vector<std::filesystem::path> chain_;  // The files that are being inherited from.
   std::map<std::filesystem::path, Instrument> inherited_;

@@ -73,11 +73,13 @@ std::string_view examples_of(Unit unit) {
 // Semitones above C of the same octave, from a letter and its accidentals, which are consumed.
 std::optional<int> take_pitch_class(std::string_view& name) {
   constexpr std::array kSemitones{9, 11, 0, 2, 4, 5, 7};
-  constexpr std::array<std::pair<std::string_view, int>, 4> kAccidentals{
-      {{"#", 1}, {"b", -1}, {"♯", 1}, {"♭", -1}}};
+  // The hyphen is music21's flat.
+  constexpr std::array<std::pair<std::string_view, int>, 5> kAccidentals{
+      {{"#", 1}, {"b", -1}, {"♯", 1}, {"♭", -1}, {"-", -1}}};
   if (name.empty() || name[0] < 'a' || name[0] > 'g') return std::nullopt;
   int semitones = kSemitones[static_cast<std::size_t>(name[0] - 'a')];
   name.remove_prefix(1);
+  if (name == "-1") return semitones;  // MIDI's lowest octave.
   for (const auto& [sign, shift] : kAccidentals) {
     if (!name.starts_with(sign)) continue;
     for (int count = 0; count < 2 && name.starts_with(sign); ++count) {
@@ -94,7 +96,7 @@ std::optional<int> take_pitch_class(std::string_view& name) {
 double Tempo::seconds_in(double beats) const {
   if (!beats_per_minute)
     throw InputError(
-        R"(beats can be written only inside a JSON score that has a "tempo"; in a preset, a table or an option, give seconds)");
+        R"(beats can be written only inside a JSON score that has a "tempo"; in a preset or an option, give seconds, and for a table, plain numbers with --times beats --tempo BPM)");
   if (!is_used) is_used = true;
   return beats * 60 / *beats_per_minute;
 }

@@ -65,7 +65,7 @@ double parse_quantity(std::string_view text, const Quantity& quantity, const Tem
 
 Pitch pitch_of_key(double key);
 
-/// A MIDI number, or a name such as "C4", "f#3" or "Bb2".
+/// A MIDI number, or a name such as "C4", "f#3", "Bb2" or "B-2".
 Pitch parse_pitch(std::string_view text);
 
 /// The name of one of the known rules, or "all".

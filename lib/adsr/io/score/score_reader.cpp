@@ -112,6 +112,7 @@ class ScoreReader {
         score_.instruments.emplace_back(presets_.read_text(preset.name, preset.json))
             .expect.clear();
     }
+    if (presets_.are_replaced()) names_.instruments.fall_back_to("default");
   }
 
   // It replaces the notes of any earlier pass, and their own changes.

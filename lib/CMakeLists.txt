@@ -45,6 +45,12 @@ if(ADSR_HOLD_TO_AVX2)
   string(APPEND disabled_targets "|(HWY_AVX2-1)")  # Wider targets have the lower bits.
 endif()
 target_compile_definitions(adsr_files PRIVATE "HWY_DISABLED_TARGETS=(${disabled_targets})")
+# On 32-bit ARM, GCC needs this flag for Highway's headers. No other compiler or processor takes it.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-mfp16-format=ieee ADSR_NEEDS_FP16_FORMAT)
+if(ADSR_NEEDS_FP16_FORMAT)
+  target_compile_options(adsr_files PUBLIC $<BUILD_INTERFACE:-mfp16-format=ieee>)
+endif()
 target_precompile_headers(adsr_files PRIVATE ${common_headers})
 # Without optimisation, a pragma of fmt's leaks out of GCC's precompiled header and breaks the
 # intrinsics of Highway and Eigen.

@@ -39,6 +39,7 @@ TEST(NoteTable, OtherColumnsAndRowsLoseNoNote) {
   for (const std::string text : {"start (ms),duration (ms)\n0,500\n\"1,000\",500\n",
                                  "start;duration\n[ms];s\n0;0,5\n1000;0,5\n",
                                  "comment,start,duration\n#1,0,0.5\n# a rest\n,1,0.5\n",
+                                 "# sample length\nstart,duration\n0,0.5\n1,0.5\n",
                                  "start,duration,Lyrics\n0,0.5,la\n1,0.5,\n"}) {
     EXPECT_EQ(described(text), "0 0.5 69 1 1 default; 1 0.5 69 1 1 default; ") << text;
   }
@@ -149,6 +150,7 @@ TEST(NoteTable, AGivenHeaderNamesOrRenamesTheColumns) {
   EXPECT_TRUE(
       holds(load("0,1,60,99\n", options).warnings.at(0), "is past the columns of --header"));
   EXPECT_THROW(load("a,b,c\n", options), InputError);
+  EXPECT_THROW(load("n/a,0.5,60\n1,1.5,63\n", options), InputError);
   EXPECT_THROW(load(R"([{"start": 0, "end": 1}])", options), InputError);
   EXPECT_THROW(load("start,end\n0,1\n", with("", 120)), InputError);
 }

@@ -37,10 +37,13 @@ TEST(AuditProperties, ARightSynthHasNoFinding) {
   EXPECT_GE(with_voices, cases / 2);
 }
 
-// Two oscillators beat, and a retrigger gives them new phases.
+// A retrigger gives new phases to two oscillators that beat, or to a narrow pulse.
 TEST(AuditProperties, NewPhasesAreNoClickAndNoSilence) {
-  for (const auto& [seed, rate, block] :
-       {std::tuple{500131U, 44100, 64}, {500262U, 96000, 64}, {500539U, 48000, 512}})
+  for (const auto& [seed, rate, block] : {std::tuple{500131U, 44100, 64},
+                                          {500262U, 96000, 64},
+                                          {500539U, 48000, 512},
+                                          {700165U, 44100, 64},
+                                          {700178U, 44100, 64}})
     EXPECT_EQ(rules_in(audit_of(oracle::random_plugin(seed), {{rate}, {block}})), "") << seed;
 }
 

@@ -89,14 +89,15 @@ class ClickFinder {
                                            const Trace& level) const {
     const double reach = jump_time(level);
     if (has_quick_attack()) return false;
-    // Where the phases are set anew, a tone's level dips for a period, and a beat begins again. So
-    // a jump must last, and a rise must be more than a beat gives.
+    // Where the phases are set anew, a beat begins again, and a tone's level dips for a period. So
+    // a jump must be more than a beat gives, and it must last.
+    if (std::max(jump.before, jump.after) < wavering_ * std::min(jump.before, jump.after))
+      return false;
     const auto level_at = [&level](double time) { return level.between(time, time).mean(); };
     const double lasting = level_at(jump.time + reach) - level_at(jump.time - reach);
-    if (jump.rise() > 0)
-      return jump.after > wavering_ * jump.before &&
-             is_beyond(std::min(jump.rise(), lasting), held_.rise);
-    if (held_.rise - lasting < kLeastJump * peak_) return false;  // The attack makes up for some.
+    if (jump.rise() > 0) return is_beyond(std::min(jump.rise(), lasting), held_.rise);
+    // By then the attack has made up for some of a fall.
+    if (held_.rise - lasting < std::max(kLeastJump * peak_, -jump.rise() / 2)) return false;
     // A fall so soon after the note-off may be the note-off's, which other cases show by itself.
     const Gate& first = played.gates.front();
     if ((played.gates.back().start - first.start - first.duration).count() < reach) return false;

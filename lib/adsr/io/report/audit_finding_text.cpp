@@ -99,7 +99,7 @@ std::string text_of(const NotAudited& found) {
              "it to 10 ms or more";
     case Reason::wavering_level:
       return fmt::format(
-          "a jump up on a retrigger by a factor of under {:.1f} was not judged, since the level of "
+          "a jump on a retrigger by a factor of under {:.1f} was not judged, since the level of "
           "a "
           "held note wavers as much; use one plain oscillator",
           found.amount);

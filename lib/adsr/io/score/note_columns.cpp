@@ -65,7 +65,7 @@ class Chooser {
     // The lengths follow the unit of the starts.
     for (const bool are_starts : {true, false}) {
       for (std::size_t i = 0; i < headings_.size(); ++i) {
-        if ((headings_[i].key == "start") == are_starts && is_played(i))
+        if (headings_[i].is_start() == are_starts && is_played(i))
           columns_.push_back({i, headings_[i]});
       }
     }

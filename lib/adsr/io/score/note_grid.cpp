@@ -29,20 +29,30 @@ NoteGrid::NoteGrid(std::string_view text, const std::string& name)
     : text_(text),
       source_(name, text, [this](std::size_t offset) { return place_of(text_.substr(offset)); }) {}
 
-// Returns whether they name a start and a length.
-bool NoteGrid::take_headings() {
+// Returns whether they name a start and a length, at least so surely.
+bool NoteGrid::take_headings(NoteHeading::Sureness least) {
   headings_.clear();
   std::ranges::transform(names_, std::back_inserter(headings_), read_heading);
-  const auto has_start = [this] {
-    return std::ranges::count(headings_, "start", &NoteHeading::key) > 0;
-  };
-  // For music21, the offset is where a note begins, in quarter notes.
+  // For music21, the offset is where a note begins.
   const auto offset = std::ranges::find(headings_, "offset", &NoteHeading::name);
-  if (!has_start() && offset != headings_.end()) offset->key = "start";
-  return has_start() && std::ranges::any_of(headings_, &NoteHeading::is_length);
+  if (offset != headings_.end() && std::ranges::none_of(headings_, &NoteHeading::is_start)) {
+    offset->key = "start";
+    offset->sureness = NoteHeading::Sureness::other_program;
+  }
+  const auto has = [&](bool (NoteHeading::*is_wanted)() const) {
+    return std::ranges::any_of(headings_, [&](const NoteHeading& each) {
+      return (each.*is_wanted)() && each.sureness <= least;
+    });
+  };
+  return has(&NoteHeading::is_start) && has(&NoteHeading::is_length);
 }
 
+// Other programs' names are common words, which a title above our own header may have too.
 bool NoteGrid::find_header() {
+  return find_header(NoteHeading::Sureness::own) || find_header(NoteHeading::Sureness::vague);
+}
+
+bool NoteGrid::find_header(NoteHeading::Sureness least) {
   constexpr std::size_t kLongestHeader = 1 << 16;
   body_ = text_;
   for (std::size_t lines = 0; lines < csv::kMostTitles && !body_.empty(); ++lines) {
@@ -51,7 +61,7 @@ bool NoteGrid::find_header() {
     if (line.find('{') != kNowhere) continue;  // JSON, under some other text.
     for (const char separator : kSeparators) {
       (notation_ = {separator}).split(csv::without_comment_mark(line), names_);
-      if (take_headings()) return true;
+      if (take_headings(least)) return true;
     }
   }
   return false;
@@ -60,15 +70,31 @@ bool NoteGrid::find_header() {
 void NoteGrid::give_header(std::span<const std::string> header) {
   is_header_given_ = true;
   names_.assign(header.begin(), header.end());
-  if (!take_headings())
+  if (!take_headings(NoteHeading::Sureness::vague))
     throw InputError(name() + R"(: --header must name "start", and "duration" or "end")");
   notation_ = {kSeparators.front()};
-  std::string_view rest = body_ = text_;
-  for (std::size_t lines = 0; lines < csv::kMostTitles && !rest.empty(); ++lines, body_ = rest) {
-    const std::string_view line = csv::take_line(rest);
-    if (!csv::is_comment(line) && settle_separator(line)) return;
+  const auto skip_until = [this](const auto& is_row) {
+    std::string_view rest = body_ = text_;
+    for (std::size_t lines = 0; lines < csv::kMostTitles && !rest.empty(); ++lines, body_ = rest) {
+      if (is_row(csv::take_line(rest))) return;
+    }
+    throw InputError(name() + ": no row has times in the columns that --header names for them");
+  };
+  skip_until(
+      [this](std::string_view line) { return !csv::is_comment(line) && settle_separator(line); });
+  // A row with one faulty time is no title, and must be refused.
+  skip_until([this](std::string_view line) {
+    Cells cells;
+    notation_.split(line, cells);
+    return !csv::is_comment(line) && cells.size() >= 2 && any_time(cells, &NoteHeading::is_time);
+  });
+}
+
+bool NoteGrid::any_time(const Cells& cells, bool (NoteHeading::*is_wanted)() const) const {
+  for (std::size_t i = 0; i < std::min(cells.size(), headings_.size()); ++i) {
+    if ((headings_[i].*is_wanted)() && looks_like_time(cells[i])) return true;
   }
-  throw InputError(name() + ": no row has times in the columns that --header names for them");
+  return false;
 }
 
 // A header in a comment may have another separator than the rows. Returns whether the row has its
@@ -77,13 +103,7 @@ bool NoteGrid::settle_separator(std::string_view row) {
   const auto suits = [&](char separator) {
     Cells cells;
     csv::Notation{separator}.split(row, cells);
-    bool has_start = false;
-    bool has_length = false;
-    for (std::size_t i = 0; i < std::min(cells.size(), headings_.size()); ++i) {
-      has_start |= headings_[i].key == "start" && looks_like_time(cells[i]);
-      has_length |= headings_[i].is_length() && looks_like_time(cells[i]);
-    }
-    return has_start && has_length;
+    return any_time(cells, &NoteHeading::is_start) && any_time(cells, &NoteHeading::is_length);
   };
   if (suits(notation_.separator)) return true;
   const auto* const other = std::ranges::find_if(kSeparators, suits);

@@ -48,7 +48,9 @@ class NoteGrid {
   [[nodiscard]] json::Value value_in(std::string_view cell, const NoteHeading& heading) const;
 
  private:
-  bool take_headings();
+  bool find_header(NoteHeading::Sureness least);
+  bool take_headings(NoteHeading::Sureness least);
+  [[nodiscard]] bool any_time(const Cells& cells, bool (NoteHeading::*is_wanted)() const) const;
   bool settle_separator(std::string_view row);
   void take_row_of_units();
   [[nodiscard]] bool is_comment(std::string_view line) const;

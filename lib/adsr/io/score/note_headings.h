@@ -20,8 +20,9 @@ struct NoteHeading {
   std::optional<NoteTimes> times{};
   Sureness sureness = Sureness::own;
 
+  [[nodiscard]] bool is_start() const { return key == "start"; }
   [[nodiscard]] bool is_length() const { return key == "duration" || key == "end"; }
-  [[nodiscard]] bool is_time() const { return key == "start" || is_length(); }
+  [[nodiscard]] bool is_time() const { return is_start() || is_length(); }
   [[nodiscard]] bool is_pitch() const { return key == "pitch" || key == "frequency"; }
 
   /// Whether both are for the same thing of a note, such as its length.

@@ -28,6 +28,9 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "^(GNU|Clang|AppleClang)$" AND NOT MSVC)
   add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion
     $<$<BOOL:${ADSR_WERROR}>:-Werror>)
 endif()
+if(UNIX AND CMAKE_SIZEOF_VOID_P EQUAL 4)
+  add_compile_definitions(_FILE_OFFSET_BITS=64)  # For files past 2 GiB.
+endif()
 if(ADSR_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   if(NOT ADSR_SANITIZE_POINTERS)

@@ -85,6 +85,13 @@ TEST(MidiMessages, PortsAndNamedDevicesAreApart) {
   }
 }
 
+TEST(MidiMessages, ADeviceHasTheNumberThatAnyTrackGivesIt) {
+  EXPECT_EQ(
+      notes_of(midi({"00 ff 21 01 00 00 ff 09 01 41 00 e0 00 60",
+                     "00 ff 21 01 01 00 ff 09 01 42 00 e0 00 00", "00 ff 09 01 42 00 90 40 7f"})),
+      "0+0 62; ");
+}
+
 TEST(MidiMessages, AllSoundOffFadesWhatSoundsAndSparesLaterNotes) {
   // A pad is released, and then cut.
   const Piece piece =
@@ -169,6 +176,8 @@ TEST(MidiMessages, AZoneOfMpeHasWideBendsAndNoDrums) {
   EXPECT_EQ(notes_of(midi({kLowerZone + "00 b5 65 00 00 64 00 00 06 18 " + notes})),
             "0+0 66; 0+0 64; ");
   EXPECT_EQ(notes_of(midi({kLowerZone + "00 b0 06 00 " + notes})), "0+0 60.5; 0+0 64; ");
+  EXPECT_EQ(notes_of(midi({kLowerZone + "00 e1 00 50 00 91 3c 7f 64 b0 06 00 64 91 3e 7f"})),
+            "0+0.5 72; 1+0 62; ");
   // The upper zone takes channels 10 to 15 away, and its manager bends them.
   EXPECT_EQ(notes_of(midi(
                 {kLowerZone + "00 bf 65 00 00 64 06 00 06 06 00 ef 00 00 00 e0 00 60 " + notes})),

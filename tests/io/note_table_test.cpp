@@ -166,6 +166,11 @@ TEST(NoteTable, WhatIsProbablyMisreadGetsAWarning) {
            {"start,duration,pitch\n0,1,E-4\n1,1,B-1\n", R"("B-1" is read as octave -1)"},
            {"start,end,pitch,instrument\n0,1,60,Violin\n1,2,60,Viola\n",
             R"("Violin" is no built-in preset)"},
+           {"start,end,pitch,instrument\n0,1,60,bass\n1,2,60,Piano1\n",
+            R"("bass" is no built-in preset)"},
+           {"start,end,pitch,alter,octave\n0,1,60,0,4\n",
+            R"("alter", so its column is not played; nor are "octave")"},
+
            {"start,end,key\n0,1,C major\n", R"(the cells under "key" are no pitch)"}}) {
     const Warnings warnings = load(text).warnings;
     ASSERT_EQ(warnings.size(), 1U) << text;
@@ -173,10 +178,24 @@ TEST(NoteTable, WhatIsProbablyMisreadGetsAWarning) {
   }
 }
 
+TEST(NoteTable, OffsetsWithinMeasuresGetAWarning) {
+  const std::string bar = "measure,offset,quarterLength,pitch\n1,0,2,60\n1,2,2,62\n";
+  EXPECT_TRUE(
+      holds(load(bar + "2,0,2,64\n", with("", 60)).warnings.at(0), "the start of each measure"));
+  EXPECT_EQ(load(bar + "2,4,2,64\n", with("", 60)).warnings, Warnings());
+}
+
 TEST(NoteTable, WhatMayBeMeantGetsAdviceOnly) {
   for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
            {"start,duration\n0,1\n", "every note is A4"},
-           {"start,duration,pitch\n0,480,60\n", "--times ticks:480"}}) {
+           {"start,duration,pitch\n0,480,60\n", "--times ticks:480"},
+           {"time,pitch,duration\n0,60,12\n12,62,12\n24,64,6\n", "a usual note lasts 12 s"},
+           {"start_ms,duration,pitch\n0,500,60\n",
+            R"("duration" has no unit, so it is read as seconds)"},
+           {"start,end,pitch\n0,1,60\n1,2,-1\n", R"(for silence, write "rest")"},
+           {"id,time_ms,value,duration_ms\n1,0,64.3,1\n",
+            "MIDI numbers; to play them as hertz, give --header _,start_ms,frequency,duration_ms"},
+           {"TIME,VALUE,DURATION,LABEL\n0,64.3,1\n", "are read as hertz"}}) {
     EXPECT_EQ(load(text).warnings, Warnings());
     EXPECT_TRUE(holds(load(text).advice.at(0), message));
   }

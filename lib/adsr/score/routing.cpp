@@ -117,7 +117,8 @@ class Port {
       send_to_members(zone, like(event, Kind::zone_bend, zone.bend));
   }
 
-  // The newer zone takes the channels that both would have.
+  // The newer zone takes the channels that both would have. A channel that joins or leaves starts
+  // afresh.
   void resize(Zone& zone, const PlayerEvent& event) {
     constexpr double kUsualRange = 2;  // These two are semitones.
     constexpr double kMemberRange = 48;
@@ -131,6 +132,10 @@ class Port {
       const bool joins = zone.has_member(channel);
       const bool leaves = state_of(channel).is_zone_member() && !is_member(channel);
       if (!joins && !leaves && (channel != zone.manager || zone.size == 0)) continue;
+      if (joins != state_of(channel).is_zone_member()) {
+        for (const std::uint8_t message : {kAllSoundOff, kResetControllers})
+          send(like(event, Kind::controller, 0, message), channel);
+      }
       send(like(event, Kind::zone_member, joins ? 1 : 0), channel);
       send(like(event, Kind::bend_range, joins ? kMemberRange : kUsualRange), channel);
       send(like(event, Kind::zone_bend, joins ? zone.bend : 0), channel);

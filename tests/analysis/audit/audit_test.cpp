@@ -53,6 +53,12 @@ TEST(Audit, AReleaseThatOutlastsTheWaitIsNotStuck) {
   EXPECT_TRUE(audit.takes.empty());
 }
 
+TEST(Audit, NoHabitIsNamedForEarlyReleasesThatStick) {
+  const Audit audit = audit_of({.bug = PluginBug::misses_note_off_in_attack}, {{8000}, {32}});
+  EXPECT_EQ(rules_in(audit), "stuck-note");
+  EXPECT_TRUE(audit.habits.early_release.alike.empty());
+}
+
 TEST(Audit, NamesVoicesAndHabitsWithoutAFinding) {
   using enum Plugin::Retrigger;
   using enum Plugin::Release;

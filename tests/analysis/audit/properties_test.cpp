@@ -43,8 +43,14 @@ TEST(AuditProperties, NewPhasesAreNoClickAndNoSilence) {
                                           {500262U, 96000, 64},
                                           {500539U, 48000, 512},
                                           {700165U, 44100, 64},
-                                          {700178U, 44100, 64}})
+                                          {700178U, 44100, 64},
+                                          {800015U, 48000, 64}})
     EXPECT_EQ(rules_in(audit_of(oracle::random_plugin(seed), {{rate}, {block}})), "") << seed;
+}
+
+TEST(AuditProperties, AShortReleaseOfANarrowPulseIsNoClick) {
+  for (const auto& [seed, rate] : {std::pair{700147U, 48000}, {800073U, 44100}, {800238U, 96000}})
+    EXPECT_EQ(rules_in(audit_of(oracle::random_plugin(seed), {{rate}, {64}})), "") << seed;
 }
 
 TEST(AuditProperties, ATailUnderTheNoiseDoesNotHideAClick) {

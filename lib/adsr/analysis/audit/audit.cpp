@@ -63,14 +63,20 @@ class Recorder {
       if (!ringing) judge_unended(waited, *index, findings_);
       const Case unended = cases_[*index];
       if (unended.purpose == Purpose::warm_up || unended.label == cases_[1].label) return {};
+      dropped_.push_back(unended.topic);
       std::erase_if(cases_, [&unended](const Case& each) { return each.label == unended.label; });
     }
+  }
+
+  [[nodiscard]] bool has_dropped(probe::Topic topic) const {
+    return std::ranges::count(dropped_, topic) > 0;
   }
 
  private:
   const Player& play_;
   SignalKind kind_;
   std::vector<Case> cases_;
+  std::vector<probe::Topic> dropped_;
   Seconds rest_;
   Findings& findings_;
   int waits_ = 0;
@@ -96,6 +102,11 @@ void judge_setups(const Player& play, std::span<const Setup> setups, Audit& resu
     if (!recording) return findings.add(NotAudited{NotAudited::Reason::no_whole_note});
     const bool is_usual = &setup == setups.data();
     if (is_usual) find_habits(*recording, result);
+    // The cases that are left would show a habit that the synth does not always have.
+    if (is_usual && recorder.has_dropped(probe::Topic::early_release))
+      result.habits.early_release = {{}, ProbedHabit::Unknown::unusual};
+    if (is_usual && recorder.has_dropped(probe::Topic::retrigger))
+      result.habits.retrigger = {{}, ProbedHabit::Unknown::unusual};
     find_silent_notes(*recording, findings);
     // Longer blocks may turn a short stage into a step.
     if (setup.block == setups.front().block) find_clicks(*recording, result.voices, findings);

@@ -96,8 +96,8 @@ class ClickFinder {
     const auto level_at = [&level](double time) { return level.between(time, time).mean(); };
     const double lasting = level_at(jump.time + reach) - level_at(jump.time - reach);
     if (jump.rise() > 0) return is_beyond(std::min(jump.rise(), lasting), held_.rise);
-    // By then the attack has made up for some of a fall.
-    if (held_.rise - lasting < std::max(kLeastJump * peak_, -jump.rise() / 2)) return false;
+    // By then the attack has made up for some of a fall, though how much depends on its instant.
+    if (held_.rise / 2 - lasting < std::max(kLeastJump * peak_, -jump.rise() / 2)) return false;
     // A fall so soon after the note-off may be the note-off's, which other cases show by itself.
     const Gate& first = played.gates.front();
     if ((played.gates.back().start - first.start - first.duration).count() < reach) return false;

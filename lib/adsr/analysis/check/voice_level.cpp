@@ -95,7 +95,8 @@ Voicing laid_over(Score score, const Signal& signal, const Analysis& heard, bool
                   is_likely};
   const Frame later = std::llround((offset - signal.origin) * signal.rate);
   for (Frame frame = std::max<Frame>(later, 0);
-       frame < std::min(std::ssize(signal.samples), std::ssize(sound.samples) + later); ++frame)
+       frame < std::min<Frame>(std::ssize(signal.samples), std::ssize(sound.samples) + later);
+       ++frame)
     voicing.sound.samples[static_cast<std::size_t>(frame)] =
         sound.samples[static_cast<std::size_t>(frame - later)];
   return voicing;

@@ -71,8 +71,8 @@ std::vector<Jump> find_jumps(const Trace& trace, double least) {
   return jumps;
 }
 
-// It is sudden if, at some instant, the last half millisecond is still loud, while the next one and
-// the next whole period are already quiet.
+// It is sudden if, at some instant, the last half millisecond and the last whole period are still
+// loud, while the next of each are already quiet.
 bool is_sudden(const Jump& fall, const Trace& trace, const Signal& signal) {
   // Shares of the fall that may lie outside each. A short time shows a level less surely.
   constexpr double kBeforeInstant = 0.2;
@@ -102,15 +102,18 @@ bool is_sudden(const Jump& fall, const Trace& trace, const Signal& signal) {
   // A stage may take the level further down, from the middle of that period to where `after` is
   // read.
   const double quiet = fall.after + kAfterPeriod * size + fall.beside / 4;
+  const double loud = fall.before - kBeforeInstant * size - fall.beside / 2;
   for (std::size_t i = 0; i + kPointsInSudden < std::min(now.size(), earlier.size()); ++i) {
     const std::size_t next = frame_at(now.time(i) + kSudden / 2);
     const auto frames = static_cast<std::size_t>(std::lround(period));
     const bool is_loud = level_at(i) >= fall.before - kBeforeInstant * size;
     // The fall has begun, and a wave that seems loud again after that only has another phase.
     if (!is_loud && repeats && earlier.levels[i] >= kFaintest * fall.before) break;
-    if (is_loud && level_at(i + kPointsInSudden) <= fall.after + kAfterInstant * size &&
-        next + frames <= signal.samples.size() &&
-        std::sqrt(power_in(signal, next, frames)) <= quiet)
+    if (!is_loud || level_at(i + kPointsInSudden) > fall.after + kAfterInstant * size ||
+        next < frames || next + frames > signal.samples.size())
+      continue;
+    if (std::sqrt(power_in(signal, next, frames)) <= quiet &&
+        std::sqrt(power_in(signal, next - frames, frames)) >= loud)
       return true;
   }
   return false;

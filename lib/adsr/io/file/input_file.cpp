@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdint>
 #include <vector>
 
 #include "adsr/core/error.h"
@@ -17,7 +18,7 @@ namespace {
 
 constexpr std::size_t kReadBytes = 1 << 20;
 // A WAV file on a pipe states its size in 32 bits, so more than this is a stream without an end.
-constexpr std::size_t kMostPipedBytes = std::size_t{1} << 32;
+constexpr std::uint64_t kMostPipedBytes = std::uint64_t{1} << 32;
 
 // Reads until `count` bytes or the end of the file.
 std::string read_up_to(const Descriptor& file, std::size_t count, const std::string& name) {
@@ -67,7 +68,7 @@ Descriptor open_seekable_input(const std::string& path) {
     throw InputError(name + ": is a device or a terminal, not a file or a pipe");
   }
   Descriptor copy = anonymous_file();
-  std::size_t size = 0;
+  std::uint64_t size = 0;
   for (std::string part; !(part = read_up_to(file, kReadBytes, name)).empty();) {
     size += part.size();
     if (size > kMostPipedBytes) throw InputError(name + ": passes the limit of 4 GiB for a pipe");

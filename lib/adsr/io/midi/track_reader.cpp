@@ -91,25 +91,25 @@ std::optional<TrackEvent> TrackReader::read_meta() {
   ByteReader data = bytes_.take_part(size, "a meta event");
   if (type == kEndOfTrack) has_ended_ = true;
   if (type == kTrackName && name_.empty()) name_ = data.take(size);
-  if (type == kDeviceName && !has_port_number_) name_device(trim(data.take(size)));
-  if (type == kPort && size == 1) {
-    port_ = data.peek();
-    has_port_number_ = true;
-  }
+  if (type == kDeviceName) device_ = trim(data.take(size));
+  if (type == kPort && size == 1) port_number_ = data.peek();
+  if (type == kDeviceName || type == kPort) choose_port();
   if (type != kTempo || size < 3) return std::nullopt;
   const std::uint32_t tempo = data.number(3);
   if (tempo == 0) data.fail(data.offset() - 3, "a tempo of 0 microseconds per beat");
   return TrackEvent{tick_, tempo};
 }
 
-// The first device is also that of tracks which name none. The others follow the numbered ports.
-void TrackReader::name_device(std::string_view name) {
+// A device has the number that any track gives it. Failing that, the first is also the device of
+// tracks that name none, and the others follow the numbered ports.
+void TrackReader::choose_port() {
   constexpr int kNumberedPorts = 256;
   constexpr std::size_t kMostDevices = 256;  // Further names leave the port as it is.
-  if (devices_->size() < kMostDevices)
-    devices_->try_emplace(
-        name, devices_->empty() ? 0 : kNumberedPorts + static_cast<int>(devices_->size()));
-  if (devices_->contains(name)) port_ = devices_->at(name);
+  port_ = port_number_.value_or(port_);
+  if (device_.empty() || (devices_->size() >= kMostDevices && !devices_->contains(device_))) return;
+  const int spare = devices_->empty() ? 0 : kNumberedPorts + static_cast<int>(devices_->size());
+  int& port = devices_->try_emplace(device_, spare).first->second;
+  port_ = port = port_number_.value_or(port);
 }
 
 void TrackReader::read_system_message(std::uint8_t status) {

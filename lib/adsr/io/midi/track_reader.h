@@ -40,7 +40,7 @@ class TrackReader {
  private:
   std::optional<TrackEvent> read_message(std::uint8_t status);
   std::optional<TrackEvent> read_meta();
-  void name_device(std::string_view name);
+  void choose_port();
   void read_system_message(std::uint8_t status);
   std::uint8_t data_byte();
   [[nodiscard]] TrackEvent event(PlayerEvent::Kind kind, std::uint8_t number, double value) const;
@@ -51,7 +51,8 @@ class TrackReader {
   std::uint64_t tick_ = 0;
   std::uint8_t running_status_ = 0;
   int port_ = 0;
-  bool has_port_number_ = false;
+  std::optional<int> port_number_;  // These two are as the track gives them.
+  std::string_view device_;
   std::string unfinished_exclusive_;  // Its further packets follow as escapes.
   std::vector<PlayerEvent> waiting_;  // What is left of an exclusive message, last first.
   bool has_ended_ = false;

@@ -27,7 +27,8 @@ constexpr std::array<std::string_view, 2> kRestKeys{"rest", "start"};
 constexpr std::array<std::string_view, 7> kCallKeys{"pattern",   "start",    "repeat",    "every",
                                                     "transpose", "velocity", "instrument"};
 constexpr double kMidiVelocity = 127;
-constexpr std::string_view kChordAdvice = R"(write a chord as "pitch": ["C4", "E4", "G4"])";
+constexpr std::string_view kChordAdvice =
+    R"(write a chord as "pitch": ["C4", "E4", "G4"], or in a table, as a row for each note)";
 
 void refuse_strays(const Value& object, json::Names keys, std::string_view advice) {
   for (const std::string_view key : keys) {

@@ -1,54 +1,21 @@
 #include "adsr/io/score/note_columns.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cmath>
+#include <array>
 #include <tuple>
 
 #include "adsr/core/text.h"
-#include "adsr/io/score/json_numbers.h"
+#include "adsr/io/score/column_content.h"
+#include "adsr/score/pitch.h"
 
 namespace adsr {
 namespace {
 
 using Sureness = NoteHeading::Sureness;
 using enum NoteTimes;
-
-constexpr double kHighestKey = 127;
-
-// What the first rows of a column hold.
-struct Content {
-  std::vector<double> numbers;  // Those without a unit, in rising order.
-  std::size_t filled = 0;
-  bool is_readable = true;  // As its key.
-
-  [[nodiscard]] double highest() const { return numbers.empty() ? 0 : numbers.back(); }
-  [[nodiscard]] bool is_whole() const {
-    return std::ranges::all_of(numbers, [](double each) { return each == std::floor(each); });
-  }
-
-  // Keys are not so high, and fractions of keys would not all be the hertz of some other key.
-  [[nodiscard]] bool looks_like_hertz() const {
-    constexpr double kInTune = 0.02;  // Semitones.
-    return highest() > kHighestKey || (!is_whole() && std::ranges::all_of(numbers, [](double each) {
-             return std::abs(std::remainder(Pitch::from_hertz(each).key, 1)) < kInTune;
-           }));
-  }
-};
-
-bool is_readable(const json::Value& value, const NoteHeading& heading) {
-  if (value.type == json::Type::number) return heading.name != "name";
-  try {
-    if (heading.is_time()) parse_time(value.text);
-    if (heading.key == "pitch") parse_pitch(value.text);
-    if (heading.key == "frequency") parse_quantity(value.text, quantity::kFrequency);
-    if (heading.key == "velocity") parse_quantity(value.text, quantity::kLevel);
-    return true;
-  } catch (const InputError&) {
-    return heading.is_pitch() && is_name(value.text, "rest");
-  }
-}
 
 class Chooser {
  public:
@@ -61,7 +28,8 @@ class Chooser {
 
   std::vector<NoteColumn> choose() && {
     know_programs();
-    for (std::size_t i = 0; i < headings_.size(); ++i) contents_.push_back(content_of(i));
+    for (std::size_t i = 0; i < headings_.size(); ++i)
+      contents_.push_back(survey_column(grid_, i, headings_[i]));
     // The lengths follow the unit of the starts.
     for (const bool are_starts : {true, false}) {
       for (std::size_t i = 0; i < headings_.size(); ++i) {
@@ -69,10 +37,9 @@ class Chooser {
           columns_.push_back({i, headings_[i]});
       }
     }
-    for (std::size_t i = 0; i < headings_.size(); ++i) {
-      if (std::ranges::count(columns_, i, &NoteColumn::index) == 0) pass_over(i);
-    }
+    pass_over_the_rest();
     settle_times();
+    doubt_offsets();
     settle_pitches();
     std::ranges::sort(columns_, {}, &NoteColumn::index);
     return std::move(columns_);
@@ -98,34 +65,6 @@ class Chooser {
       if (heading.name == "offset" && heading.key == "start" && !heading.times && !options_.times)
         heading.times = quarters;  // music21.
     }
-  }
-
-  [[nodiscard]] Content content_of(std::size_t column) const {
-    constexpr std::size_t kEnoughRows = 1000;
-    Content content;
-    if (headings_[column].key.empty()) return content;
-    NoteGrid::Cells cells;
-    for (std::size_t row = 0; row < std::min(grid_.rows().size(), kEnoughRows); ++row) {
-      grid_.notation().split(grid_.rows()[row], cells);
-      if (column >= cells.size() || trim(cells[column]).empty()) continue;
-      const json::Value value = grid_.value_in(cells[column], headings_[column]);
-      ++content.filled;
-      content.is_readable &= is_readable(value, headings_[column]);
-      if (value.type == json::Type::number) content.numbers.push_back(value.number);
-    }
-    std::ranges::sort(content.numbers);
-    if (headings_[column].sureness == Sureness::own) return content;
-    // A name that is not ours may mean something else, so its numbers must suit it too.
-    const NoteHeading& heading = headings_[column];
-    const bool has_range =
-        heading.key == "velocity" || (heading.key == "pitch" && heading.name != "value");
-    const double highest = heading.key == "velocity" && !content.is_whole() ? 1 : kHighestKey;
-    const bool is_low =
-        !content.numbers.empty() && !heading.is_time() &&
-        content.numbers.front() < (heading.key == "frequency" ? quantity::kFrequency.low : 0);
-    content.is_readable &=
-        content.filled > 0 && !is_low && !(has_range && content.highest() > highest);
-    return content;
   }
 
   // Lower is better. Seconds and milliseconds need no option, so they come before what is counted.
@@ -162,25 +101,58 @@ class Chooser {
         columns_, [&like](const NoteColumn& each) { return each.heading.rivals(like); });
   }
 
-  void pass_over(std::size_t column) {
-    const NoteHeading& heading = headings_[column];
-    if (heading.is_bookkeeping() || (!heading.key.empty() && plays(heading))) return;
-    const std::string place = grid_.place_of_heading(column);
-    const std::string text = in_quotes(grid_.heading_text(column));
-    if (heading.name == "pitch_bend") {
-      warnings_.push_back(grid_.name() + ": the column pitch_bend is not played");
-    } else if (!heading.key.empty()) {
-      warnings_.push_back(
-          fmt::format("{}: the cells under {} are no {}, so that column is not played", place, text,
-                      heading.key));
-    } else if (const auto meant = heading.slip_for(); meant && !plays({"", *meant})) {
-      throw InputError(fmt::format(
-          R"({}: unknown heading {}; did you mean "{}"? To pass over a column, name it _ in --header)",
-          place, text, *meant));
-    } else {
-      warnings_.push_back(
-          fmt::format("{}: unknown heading {}, so its column is not played", place, text));
+  [[nodiscard]] std::string quoted(std::size_t column) const {
+    return in_quotes(grid_.heading_text(column));
+  }
+
+  // The table's own header as an option, with one column renamed.
+  [[nodiscard]] std::string header_with(std::size_t column, std::string_view name) const {
+    std::vector<std::string> names;
+    for (std::size_t i = 0; i < headings_.size(); ++i) {
+      const bool is_kept = std::ranges::count(columns_, i, &NoteColumn::index) > 0;
+      const NoteHeading& heading = headings_[i];
+      constexpr std::array<std::string_view, 6> kUnits{"_s",     "_ms",      "_quarters",
+                                                       "_beats", "_samples", "_ticks"};
+      const std::string unit = heading.is_time() && heading.times
+                                   ? std::string(kUnits[static_cast<std::size_t>(*heading.times)])
+                               : heading.unit == "db" ? "_db"
+                                                      : "";
+      names.push_back(i == column ? std::string(name)
+                      : is_kept   ? std::string(heading.key) + unit
+                                  : "_");
     }
+    return shorten(fmt::format("--header {}", fmt::join(names, ",")), 300);
+  }
+
+  void pass_over_the_rest() {
+    std::vector<std::string> unknown;
+    for (std::size_t i = 0; i < headings_.size(); ++i) {
+      const NoteHeading& heading = headings_[i];
+      if (heading.is_bookkeeping() || (!heading.key.empty() && plays(heading))) continue;
+      if (const auto meant = heading.slip_for();
+          heading.key.empty() && meant && !plays({"", *meant})) {
+        throw InputError(
+            fmt::format(R"({}: unknown heading {}; did you mean "{}"? To pass over it, give {})",
+                        grid_.place_of_heading(i), quoted(i), *meant, header_with(i, "_")));
+      }
+      if (!spare_column_) spare_column_ = i;
+      if (heading.name == "pitch_bend") {
+        warnings_.push_back(grid_.name() + ": the column pitch_bend is not played");
+      } else if (!heading.key.empty()) {
+        warnings_.push_back(
+            fmt::format("{}: the cells under {} are no {}, so that column is not played",
+                        grid_.place_of_heading(i), quoted(i), heading.key));
+      } else {
+        unknown.push_back(unknown.empty() ? fmt::format("{}: unknown heading {}",
+                                                        grid_.place_of_heading(i), quoted(i))
+                                          : quoted(i));
+      }
+    }
+    if (unknown.empty()) return;
+    const std::string others =
+        shorten(fmt::format("{}", fmt::join(std::span(unknown).subspan(1), ", ")), 300);
+    warnings_.push_back(fmt::format("{}, so its column is not played{}", unknown.front(),
+                                    others.empty() ? "" : "; nor are " + others));
   }
 
   [[nodiscard]] Precise seconds_in(NoteTimes times, const NoteColumn& column) const {
@@ -188,8 +160,8 @@ class Chooser {
                            std::string_view need) {
       if (value) return *value;
       throw InputError(fmt::format("{}: {} counts {}; give {}",
-                                   grid_.place_of_heading(column.index),
-                                   in_quotes(grid_.heading_text(column.index)), counts, need));
+                                   grid_.place_of_heading(column.index), quoted(column.index),
+                                   counts, need));
     };
     switch (times) {
       case seconds: return 1;
@@ -236,23 +208,30 @@ class Chooser {
 
   // No piece has notes so long or so far apart, but a drone or an installation may.
   void doubt_seconds() {
-    constexpr double kLongNote = 20;  // These two are seconds.
+    constexpr double kLongNote = 20;  // These three are seconds.
+    constexpr double kLongWholeNote =
+        6;  // Where all times are whole numbers, as steps of a grid are.
     constexpr double kLongPiece = 3600;
-    const Content& starts = contents_[columns_.front().index];
+    const NoteColumn& start = columns_.front();
     const NoteColumn& length =
         *std::ranges::find_if(columns_, &NoteHeading::is_length, &NoteColumn::heading);
-    const std::vector<double>& lengths = contents_[length.index].numbers;
-    if (starts.numbers.empty() || lengths.empty()) return;
-    const auto middle = [](const std::vector<double>& numbers) {
-      return numbers[numbers.size() / 2];
-    };
+    const ColumnContent& starts = contents_[start.index];
+    const ColumnContent& lengths = contents_[length.index];
+    for (const auto& [plain, other] : {std::pair{&start, &length}, {&length, &start}}) {
+      if (other->heading.times != milliseconds || contents_[plain->index].highest() == 0) continue;
+      advice_.push_back(fmt::format(
+          "{}: {} has no unit, so it is read as seconds, although {} is in milliseconds; give "
+          "--times ms or --times seconds",
+          grid_.place_of_heading(plain->index), quoted(plain->index), quoted(other->index)));
+    }
+    if (starts.numbers.empty() || lengths.numbers.empty()) return;
     const bool are_ends = length.heading.key == "end";
-    const double usual = middle(lengths) - (are_ends ? middle(starts.numbers) : 0);
-    const double end =
-        are_ends ? lengths.back() : std::max(starts.highest() + usual, lengths.back());
+    const double usual = lengths.middle() - (are_ends ? starts.middle() : 0);
+    const double end = std::max(starts.highest() + (are_ends ? 0 : usual), lengths.highest());
     const bool is_long = end > kLongPiece;
-    if (usual < kLongNote && !(is_long && end > kLongNote * static_cast<double>(starts.filled)))
-      return;
+    const bool is_on_grid = starts.filled > 2 && starts.is_whole() && lengths.is_whole();
+    const bool is_sparse = is_long && end > kLongNote * static_cast<double>(starts.filled);
+    if (usual < (is_on_grid ? kLongWholeNote : kLongNote) && !is_sparse) return;
     (is_long ? warnings_ : advice_)
         .push_back(fmt::format(
             "{}: its times are read as seconds, so a usual note lasts {}{}; if they count "
@@ -262,41 +241,66 @@ class Chooser {
             is_long ? fmt::format(" and the whole at least {:.1f} hours", end / kLongPiece) : ""));
   }
 
+  // Unless a score is flattened, music21 counts each offset from the start of its measure.
+  void doubt_offsets() {
+    constexpr double kLongestMeasure = 8;  // Quarter notes.
+    const ColumnContent& starts = contents_[columns_.front().index];
+    if (columns_.front().heading.name == "offset" && has("measure") && starts.falls_back &&
+        starts.highest() < kLongestMeasure)
+      warnings_.push_back(grid_.name() +
+                          ": its offsets seem to count from the start of each measure, but are "
+                          "played from the start of the piece");
+  }
+
+  void settle_pitch(NoteColumn& column) {
+    constexpr double kLowestAudibleKey = 12;
+    const ColumnContent& content = contents_[column.index];
+    const std::string what = fmt::format(
+        "{}: the numbers under {}", grid_.place_of_heading(column.index), quoted(column.index));
+    const std::string as_hertz =
+        "to play them as hertz, give " + header_with(column.index, "frequency");
+    if (column.heading.name == "value") {
+      // Sonic Visualiser, which also writes a label, has hertz here unless the notes came from
+      // MIDI.
+      const bool is_hertz = content.looks_like_hertz() || (has("label") && !content.is_whole());
+      if (is_hertz) column.heading.key = "frequency";
+      if (content.looks_like_hertz()) return;
+      advice_.push_back(is_hertz
+                            ? what + " are read as hertz; to play them as MIDI numbers, give " +
+                                  header_with(column.index, "pitch")
+                            : what + " are read as MIDI numbers; " + as_hertz);
+    } else if (content.looks_like_hertz()) {
+      const std::string doubt =
+          what + " look like hertz, but a pitch is a MIDI number; " + as_hertz;
+      if (content.highest() > Pitch::kHighestKey) throw InputError(doubt);
+      warnings_.push_back(doubt);
+    } else if (content.lowest() <= 0 && content.highest() > kLowestAudibleKey) {
+      advice_.push_back(fmt::format(
+          R"({} include {}, which is played as a key far too low to hear; for silence, write "rest")",
+          what, content.lowest()));
+    }
+  }
+
   void settle_pitches() {
-    constexpr std::string_view kExample = "--header start,duration,frequency";
     if (!plays({"", "pitch"}) && !grid_.rows().empty()) {
-      advice_.push_back(grid_.name() +
-                        ": no column is known to hold the pitch, so every note is A4; to say which "
-                        "does, name the columns, as in --header start,duration,pitch");
+      advice_.push_back(fmt::format(
+          "{}: no column is known to hold the pitch, so every note is A4; name that column, as in "
+          "{}",
+          grid_.name(),
+          spare_column_ ? header_with(*spare_column_, "pitch") : "--header start,duration,pitch"));
     }
     for (NoteColumn& column : columns_) {
-      const Content& content = contents_[column.index];
-      if (column.heading.key != "pitch" || content.numbers.empty()) continue;
-      const std::string what =
-          fmt::format("{}: the numbers under {}", grid_.place_of_heading(column.index),
-                      in_quotes(grid_.heading_text(column.index)));
-      const std::string remedy =
-          fmt::format(R"(to play them as hertz, name that column "frequency", as in {})", kExample);
-      if (column.heading.name == "value") {
-        // Sonic Visualiser has hertz here, unless the notes came from a MIDI file.
-        if (content.highest() > kHighestKey || !content.is_whole())
-          column.heading.key = "frequency";
-        if (column.heading.key == "pitch")
-          advice_.push_back(fmt::format("{} are read as MIDI numbers; {}", what, remedy));
-      } else if (content.looks_like_hertz()) {
-        const std::string doubt =
-            fmt::format("{} look like hertz, but a pitch is a MIDI number; {}", what, remedy);
-        if (content.highest() > Pitch::kHighestKey) throw InputError(doubt);
-        warnings_.push_back(doubt);
-      }
+      if (column.heading.key == "pitch" && !contents_[column.index].numbers.empty())
+        settle_pitch(column);
     }
   }
 
   const NoteGrid& grid_;
   TableOptions options_;
   std::vector<NoteHeading> headings_;
-  std::vector<Content> contents_;
-  std::vector<NoteColumn> columns_;  // The starts come first.
+  std::vector<ColumnContent> contents_;
+  std::vector<NoteColumn> columns_;          // The starts come first.
+  std::optional<std::size_t> spare_column_;  // The first that is passed over with a warning.
   Warnings& warnings_;
   Warnings& advice_;
 };

@@ -47,7 +47,8 @@ struct Meaning {
 
 constexpr std::array kMeanings{
     Meaning{"start", Sureness::own, "start starttime onset time "},
-    Meaning{"start", Sureness::other_program, "begin onsettime noteon notestart noteonset "},
+    Meaning{"start", Sureness::other_program,
+            "begin begintime onsettime noteon notestart noteonset "},
     Meaning{"start", Sureness::other_program, "quarterbeats ", quarters},
     Meaning{"start", Sureness::vague, "frame sample ", samples},
     Meaning{"start", Sureness::vague, "tick ticks ", ticks},
@@ -112,9 +113,10 @@ NoteHeading read_heading(std::string_view cell) {
 }
 
 bool NoteHeading::is_bookkeeping() const {
-  return name.empty() || is_among(without_gaps(name),
-                                  "unnamed:0 id index noteid track channel part voice staff bar "
-                                  "measure beat step notevalue divspq ");
+  return name.empty() ||
+         is_among(without_gaps(name),
+                  "unnamed:0 id index noteid track channel midichannel part voice staff bar "
+                  "measure beat step notevalue divspq ");
 }
 
 std::optional<std::string_view> NoteHeading::slip_for() const {

@@ -120,16 +120,25 @@ class NoteTable {
     time.number = (column.seconds_each * (written.amount - column.origin).rounded()).rounded();
   }
 
-  // A slip in a preset's name is left for the reader of notes to refuse.
   void choose_preset(Value& name, std::string_view cell) {
     if (find_builtin(name.text) != nullptr || is_instrument_replaced_) return;
     const double program = parse_number(name.text).value_or(-1);
     if (program >= 0 && program < kPrograms && program == std::floor(program)) {
       name.text = preset_for_program(static_cast<int>(program));
-    } else if (!close_name(name.text, builtin_names())) {
-      name.text = "default";
-      doubt(Doubt::unknown_instrument, cell);
+      return;
     }
+    // Other programs' names have capitals or digits, or are this instrument, which is no slip for
+    // brass.
+    const bool may_be_ours =
+        name.text.find_first_not_of("abcdefghijklmnopqrstuvwxyz-") == std::string::npos &&
+        name.text != "bass";
+    if (const auto meant = close_name(name.text, builtin_names()); meant && may_be_ours) {
+      name.fail(fmt::format(
+          R"(unknown instrument {}; did you mean "{}"? With --preset, the names do not matter)",
+          in_quotes(name.text), *meant));
+    }
+    name.text = "default";
+    doubt(Doubt::unknown_instrument, cell);
   }
 
   [[nodiscard]] Value value_in(std::string_view cell, const NoteColumn& column) {

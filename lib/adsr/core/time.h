@@ -27,8 +27,10 @@ struct FrameRange {
   Frame end = 0;
 
   [[nodiscard]] bool empty() const { return end <= begin; }
+  /// On a 32-bit system, a range without an end has the largest size that there is.
   [[nodiscard]] std::size_t size() const {
-    return empty() ? 0 : static_cast<std::size_t>(end - begin);
+    constexpr Frame kMost = std::numeric_limits<std::ptrdiff_t>::max();
+    return empty() ? 0 : static_cast<std::size_t>(std::min(end - begin, kMost));
   }
   [[nodiscard]] FrameRange within(FrameRange other) const {
     return {std::max(begin, other.begin), std::min(end, other.end)};

@@ -53,7 +53,7 @@ template <class Source>
 void fill_envelope(std::span<float> out, Frame first, SampleRate rate, const Source& source) {
   while (!out.empty()) {
     const Stretch stretch = source.stretch_at(lookup_time(first, rate));
-    const auto left = static_cast<std::size_t>(stretch.end_frame(first, rate) - first);
+    const std::size_t left = FrameRange{first, stretch.end_frame(first, rate)}.size();
     const std::size_t count = std::min({left, out.size(), dsp::kBlockFrames});
     dsp::fill_levels(out.first(count), stretch.levels_from(static_cast<double>(first), rate));
     out = out.subspan(count);

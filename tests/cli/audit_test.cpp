@@ -60,7 +60,8 @@ TEST_F(AuditCommand, ReportsTheEnvelopeAndWritesWhatIsAskedFor) {
 
 TEST_F(AuditCommand, NoBuiltInPresetHasAFinding) {
   EXPECT_EQ(
-      succeed("for name in brass cymbal default kick organ parabolic percussive pluck snare; do "
+      succeed("for name in brass cymbal default filter-sweep kick organ parabolic percussive pluck "
+              "snare; do "
               "adsr audit -q --deny all -- "
               "adsr render {midi} --preset $name -r {rate} -o {output} | head -1; done | uniq"),
       "ok    adsr: no finding at 44100, 48000, 96000 Hz\n");

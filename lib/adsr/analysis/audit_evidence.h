@@ -86,6 +86,7 @@ struct NotAudited {
     wavering_level,  ///< `amount` is the factor by which it moves.
     random_level,    ///< `amount` is the least difference that would show.
     random_gain,
+    normalized,
   };
 
   Reason reason = Reason::one_rate;

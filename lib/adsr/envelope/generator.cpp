@@ -68,7 +68,7 @@ void Generator::catch_up() noexcept {
 void Generator::look_anew(std::size_t most) noexcept {
   State& state = *state_;
   const Frame frames = std::min(state.envelope.frames_left(), kFramesForEachAnchor);
-  state.writer.start(state.envelope.levels(), FrameRange{0, frames}.size());
+  state.writer.start(state.envelope.levels(), static_cast<std::size_t>(frames));
   state.first_ahead = 0;
   ahead_.next = 0;
   ahead_.size = state.writer.write(std::span(ahead_.levels).first(most));

@@ -89,7 +89,9 @@ void find_habits(const Recording& recording, Audit& result) {
   const std::optional<Habits> habits =
       note && !note->is_poor_fit ? habits_in(recording, *note, result.voices) : std::nullopt;
   result.habits = habits.value_or(Habits{unknown, unknown});
-  if (result.voices == Voices::unknown &&
+  // In a shorter release, a quick fade or a block looks like a second voice.
+  constexpr Seconds kPlainRelease{0.05};
+  if (result.voices == Voices::unknown && result.survey.ringing > kPlainRelease &&
       result.habits.retrigger.alike == std::vector{Habit::own_voice})
     result.voices = Voices::poly;
 }

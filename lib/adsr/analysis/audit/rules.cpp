@@ -33,6 +33,14 @@ double slack_of(const Recording& recording) {
          2 * recording.level_of(0).window;
 }
 
+// Programs that keep a file from clipping turn it down to about -1 dBFS or a little more.
+bool peaks_near_full_scale(const Signal& signal) {
+  constexpr double kNear = 0.88;
+  const auto [low, high] = numeric::extremes(signal.samples);
+  const double peak = std::max(high, -low);
+  return peak >= kNear && peak < 1;
+}
+
 template <class Dependence>
 void keep_larger(Dependence& kept, const Dependence& found) {
   if (std::abs(found.usual_level - found.other_level) >
@@ -128,6 +136,7 @@ Takes::Takes(const Recording& recording)
       peak(recording.peak()),
       slack(slack_of(recording)),
       is_pitched_or_bare(recording.is_pitched() || recording.kind() == SignalKind::control),
+      may_be_normalized(peaks_near_full_scale(recording.signal())),
       held(takes_of(recording, Purpose::held)),
       released_loud(takes_of(recording, Purpose::released_loud)) {}
 
@@ -148,7 +157,10 @@ void find_dependence(const Takes& usual, const Takes& other, Findings& findings)
   const auto loudness_of = [](const Takes& takes) {
     return mean_between(takes.held.levels, 0, takes.held.gate.count());
   };
-  const double gain = has_own_gain ? loudness_of(usual) / loudness_of(other) : 1;
+  const double ratio = loudness_of(usual) / loudness_of(other);
+  const bool is_turned_down =
+      (usual.may_be_normalized || other.may_be_normalized) && std::abs(ratio - 1) > kRepeatable;
+  const double gain = has_own_gain || is_turned_down ? ratio : 1;
   const double slack = std::max(usual.slack, other.slack);
   for (const auto note : {&Takes::held, &Takes::released_loud}) {
     if ((usual.*note).levels.empty() || (other.*note).levels.empty()) continue;
@@ -163,7 +175,10 @@ void find_dependence(const Takes& usual, const Takes& other, Findings& findings)
     const double peak = std::max(usual.peak, gain * other.peak);
     if (widest.chance > kMostDifference * peak)
       findings.add(NotAudited{Reason::random_level, kMostDifference + widest.chance / peak});
-    if (widest.excess <= kMostDifference * peak + moved) continue;
+    if (widest.excess <= kMostDifference * peak + moved) {
+      if (is_turned_down && !has_own_gain) findings.add(NotAudited{Reason::normalized});
+      continue;
+    }
     const auto add = [&]<class Found>(Found /*kind*/) {
       findings.add(Found{usual.setup, other.setup, widest.first / usual.peak,
                          widest.second / usual.peak, Seconds(widest.time), (usual.*note).gate});

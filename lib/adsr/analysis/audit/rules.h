@@ -49,6 +49,7 @@ struct Takes {
   double peak;
   double slack;  ///< Seconds by which its blocks may move any part of a note.
   bool is_pitched_or_bare;
+  bool may_be_normalized;  ///< Its file peaks just under full scale.
   OfNote held;
   OfNote released_loud;  ///< Mostly without takes.
 

@@ -108,6 +108,9 @@ std::string text_of(const NotAudited& found) {
           "differences of under {} between rates or block sizes were not judged, since the same "
           "note differs from take to take; use one plain oscillator",
           percent(found.amount));
+    case Reason::normalized:
+      return "the recordings differ in loudness, which was not judged, since they peak near full "
+             "scale and the program may have turned them down; lower its gain";
     case Reason::random_gain: break;
   }
   return "the loudness at other rates was not judged, since that of a noisy sound may depend on "

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <nlohmann/json.hpp>
 
 #include "tests/support/workspace.h"
@@ -207,7 +209,7 @@ TEST_F(AuditCommand, RefusesWhatCouldNotWork) {
            {"-o table.csv", "--format csv"},
            {"--pitch 125", "key 121 at most"},
            {"--baseline b.json -o b.json", "would both be written"}}) {
-    expect_refusal("adsr audit " + options + kSynth, message);
+    expect_refusal(fmt::format("adsr audit {}{}", options, kSynth), message);
   }
   expect_refusal("adsr audit --set k=1,2 -o m.json" + kSynth + " {k}", "preset-{k}.json");
   expect_refusal("adsr verify --deny stuck-note", "unknown rule");

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "adsr/envelope/dialect.h"
@@ -90,7 +92,7 @@ TEST_F(DialectCommands, ConvertKeepsToTheProgramsRanges) {
     for (const std::string settings :
          {"--decay 10 --sustain 0.9", "--attack 0 --decay 0 --release 0 --no-clamp",
           "--attack 200 --hold 30 --release 300 --no-clamp"}) {
-      succeed("adsr convert " + settings + " --to " + like + " -o p.json");
+      succeed(fmt::format("adsr convert {} --to {} -o p.json", settings, like));
       EXPECT_EQ(run("adsr curve p.json -r 1 -o p.csv").err, "") << like << " " << settings;
     }
   }

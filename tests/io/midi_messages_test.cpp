@@ -55,9 +55,10 @@ TEST(MidiMessages, SostenutoHoldsOnlyTheKeysThatWereDown) {
 
 TEST(MidiMessages, AResetClearsControllersBendPedalAndProgram) {
   for (const std::string& reset : {kGeneralReset, kGsReset, exclusive("43 10 4c 00 00 7e 00")}) {
-    const std::string track =
-        "00 c0 38 00 b0 07 00 00 0a 00 00 40 7f 00 e0 00 00 00 90 3c 7f 00 3c 00 " + kWait + reset +
-        "64 90 3c 7f 64 3c 00 " + kWait;
+    const std::string track = fmt::format(
+        "00 c0 38 00 b0 07 00 00 0a 00 00 40 7f 00 e0 00 00 00 90 3c 7f 00 3c 00 {0}{1}"
+        "64 90 3c 7f 64 3c 00 {0}",
+        kWait, reset);
     EXPECT_EQ(notes_of(midi({track})), "0+0.5 58; 1+0.5 60; ");
     EXPECT_EQ(instruments_of({track}), "brass piano ");
     const Note after = load(midi({track})).score.notes.at(1);
@@ -128,10 +129,10 @@ TEST(MidiMessages, EachTuningMessageMovesItsKey) {
   const std::string bank_two = "00 b0 65 00 00 64 04 00 06 02 00 64 03 00 06 05 ";
   for (const std::string& tuning :
        {exclusive("7f 7f 08 02 00 01 45 45 20 00") + kFirstTuning,
-        kFirstTuning + exclusive("7e 7f 08 01 00 " + name + keys),
-        exclusive("7e 7f 08 04 02 05 " + name + keys) + bank_two,
-        exclusive("7e 7f 08 05 02 05 " + name + coarse + "00") + bank_two,
-        exclusive("7e 7f 08 06 02 05 " + name + fine + "00") + bank_two,
+        kFirstTuning + exclusive(fmt::format("7e 7f 08 01 00 {}{}", name, keys)),
+        exclusive(fmt::format("7e 7f 08 04 02 05 {}{}", name, keys)) + bank_two,
+        exclusive(fmt::format("7e 7f 08 05 02 05 {}{}00", name, coarse)) + bank_two,
+        exclusive(fmt::format("7e 7f 08 06 02 05 {}{}00", name, fine)) + bank_two,
         exclusive("7e 7f 08 07 02 05 01 45 45 20 00") + bank_two,
         exclusive("7e 7f 08 08 00 00 01 " + coarse), exclusive("7f 7f 08 09 00 00 01 " + fine),
         exclusive("41 10 42 12 40 11 40 " + coarse + "56"), exclusive("41 10 42 12 40 11 49 59 0d"),
@@ -157,10 +158,10 @@ TEST(MidiMessages, APartCanBeShiftedTunedAndGivenABendRange) {
 
 TEST(MidiMessages, OnlyARealTimeTuningMovesANoteThatSounds) {
   for (const auto& [kind, moved] : {std::pair{"7f", 70.0}, {"7e", 69.0}}) {
-    const Score score = load(midi({kFirstTuning + "00 90 45 7f 00 3c 7f " + kWait +
-                                   exclusive(std::string(kind) + " 7f 08 07 00 00 01 45 46 00 00") +
-                                   "64 90 45 7f"}))
-                            .score;
+    const std::string retune = exclusive(fmt::format("{} 7f 08 07 00 00 01 45 46 00 00", kind));
+    const std::string track =
+        fmt::format("{}00 90 45 7f 00 3c 7f {}{}64 90 45 7f", kFirstTuning, kWait, retune);
+    const Score score = load(midi({track})).score;
     EXPECT_EQ(key_at(score, 0, 0.4), 69);
     EXPECT_EQ(key_at(score, 0, 0.6), moved);
     EXPECT_EQ(key_at(score, 1, 0.6), 60);

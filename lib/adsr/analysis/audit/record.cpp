@@ -118,8 +118,10 @@ std::vector<Finding> find_changes(const RunRecord& stored, const RunRecord& now)
   const double spread = std::max(stored.spread, now.spread);
   const double margin = kLevelMargin + kSpreads * spread;
   std::optional<ChangedLevel> level = largest_change(stored.held, now.held, margin);
-  if (!level && (level = largest_change(stored.released, now.released, margin)))
-    level->is_release = true;
+  if (!level) {
+    level = largest_change(stored.released, now.released, margin);
+    if (level) level->is_release = true;
+  }
 
   // The fit of a note that is random differs from run to run, so it only tells why the level has
   // changed.

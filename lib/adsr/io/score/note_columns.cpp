@@ -26,7 +26,7 @@ class Chooser {
         warnings_(warnings),
         advice_(advice) {}
 
-  std::vector<NoteColumn> choose() && {
+  std::vector<PlayedColumn> choose() && {
     know_programs();
     for (std::size_t i = 0; i < headings_.size(); ++i)
       contents_.push_back(survey_column(grid_, i, headings_[i]));
@@ -41,7 +41,7 @@ class Chooser {
     settle_times();
     doubt_offsets();
     settle_pitches();
-    std::ranges::sort(columns_, {}, &NoteColumn::index);
+    std::ranges::sort(columns_, {}, &PlayedColumn::index);
     return std::move(columns_);
   }
 
@@ -98,7 +98,7 @@ class Chooser {
 
   [[nodiscard]] bool plays(const NoteHeading& like) const {
     return std::ranges::any_of(
-        columns_, [&like](const NoteColumn& each) { return each.heading.rivals(like); });
+        columns_, [&like](const PlayedColumn& each) { return each.heading.rivals(like); });
   }
 
   [[nodiscard]] std::string quoted(std::size_t column) const {
@@ -109,7 +109,7 @@ class Chooser {
   [[nodiscard]] std::string header_with(std::size_t column, std::string_view name) const {
     std::vector<std::string> names;
     for (std::size_t i = 0; i < headings_.size(); ++i) {
-      const bool is_kept = std::ranges::count(columns_, i, &NoteColumn::index) > 0;
+      const bool is_kept = std::ranges::count(columns_, i, &PlayedColumn::index) > 0;
       const NoteHeading& heading = headings_[i];
       constexpr std::array<std::string_view, 6> kUnits{"_s",     "_ms",      "_quarters",
                                                        "_beats", "_samples", "_ticks"};
@@ -155,7 +155,7 @@ class Chooser {
                                     others.empty() ? "" : "; nor are " + others));
   }
 
-  [[nodiscard]] Precise seconds_in(NoteTimes times, const NoteColumn& column) const {
+  [[nodiscard]] Precise seconds_in(NoteTimes times, const PlayedColumn& column) const {
     const auto given = [&](std::optional<double> value, std::string_view counts,
                            std::string_view need) {
       if (value) return *value;
@@ -183,13 +183,13 @@ class Chooser {
   void settle_times() {
     // Where one column counts beats, say, a column without a unit does too.
     std::optional<NoteTimes> plain = options_.times;
-    for (const NoteColumn& column : columns_) {
+    for (const PlayedColumn& column : columns_) {
       if (!plain && column.heading.is_time() && column.heading.times > milliseconds)
         plain = column.heading.times;
     }
     bool uses_tempo = false;
     const std::vector<double>& starts = contents_[columns_.front().index].numbers;
-    for (NoteColumn& column : columns_) {
+    for (PlayedColumn& column : columns_) {
       if (!column.heading.is_time()) continue;
       const NoteTimes times = column.heading.times.value_or(plain.value_or(seconds));
       column.seconds_each = seconds_in(times, column);
@@ -212,9 +212,9 @@ class Chooser {
     constexpr double kLongWholeNote =
         6;  // Where all times are whole numbers, as steps of a grid are.
     constexpr double kLongPiece = 3600;
-    const NoteColumn& start = columns_.front();
-    const NoteColumn& length =
-        *std::ranges::find_if(columns_, &NoteHeading::is_length, &NoteColumn::heading);
+    const PlayedColumn& start = columns_.front();
+    const PlayedColumn& length =
+        *std::ranges::find_if(columns_, &NoteHeading::is_length, &PlayedColumn::heading);
     const ColumnContent& starts = contents_[start.index];
     const ColumnContent& lengths = contents_[length.index];
     for (const auto& [plain, other] : {std::pair{&start, &length}, {&length, &start}}) {
@@ -252,7 +252,7 @@ class Chooser {
                           "played from the start of the piece");
   }
 
-  void settle_pitch(NoteColumn& column) {
+  void settle_pitch(PlayedColumn& column) {
     constexpr double kLowestAudibleKey = 12;
     const ColumnContent& content = contents_[column.index];
     const std::string what = fmt::format(
@@ -289,7 +289,7 @@ class Chooser {
           grid_.name(),
           spare_column_ ? header_with(*spare_column_, "pitch") : "--header start,duration,pitch"));
     }
-    for (NoteColumn& column : columns_) {
+    for (PlayedColumn& column : columns_) {
       if (column.heading.key == "pitch" && !contents_[column.index].numbers.empty())
         settle_pitch(column);
     }
@@ -299,7 +299,7 @@ class Chooser {
   TableOptions options_;
   std::vector<NoteHeading> headings_;
   std::vector<ColumnContent> contents_;
-  std::vector<NoteColumn> columns_;          // The starts come first.
+  std::vector<PlayedColumn> columns_;        // The starts come first.
   std::optional<std::size_t> spare_column_;  // The first that is passed over with a warning.
   Warnings& warnings_;
   Warnings& advice_;
@@ -307,8 +307,8 @@ class Chooser {
 
 }  // namespace
 
-std::vector<NoteColumn> choose_columns(const NoteGrid& grid, const TableOptions& options,
-                                       Warnings& warnings, Warnings& advice) {
+std::vector<PlayedColumn> choose_columns(const NoteGrid& grid, const TableOptions& options,
+                                         Warnings& warnings, Warnings& advice) {
   return Chooser(grid, options, warnings, advice).choose();
 }
 

@@ -10,7 +10,7 @@
 
 namespace adsr {
 
-struct NoteColumn {
+struct PlayedColumn {
   std::size_t index = 0;  ///< In the table.
   NoteHeading heading;
   Precise seconds_each = 1;  ///< For a time that has no unit of its own.
@@ -19,7 +19,7 @@ struct NoteColumn {
 
 /// In the table's order. Several may be for one thing of a note, and then they should agree.
 /// `advice` is for what may well be meant. Throws InputError.
-std::vector<NoteColumn> choose_columns(const NoteGrid& grid, const TableOptions& options,
-                                       Warnings& warnings, Warnings& advice);
+std::vector<PlayedColumn> choose_columns(const NoteGrid& grid, const TableOptions& options,
+                                         Warnings& warnings, Warnings& advice);
 
 }  // namespace adsr

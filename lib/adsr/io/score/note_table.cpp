@@ -44,7 +44,7 @@ double measure_of(const Value& value, const Value& note) {
 
 class NoteTable {
  public:
-  NoteTable(const NoteGrid& grid, std::vector<NoteColumn> columns, const TableOptions& options,
+  NoteTable(const NoteGrid& grid, std::vector<PlayedColumn> columns, const TableOptions& options,
             bool is_instrument_replaced)
       : grid_(grid),
         columns_(std::move(columns)),
@@ -76,7 +76,7 @@ class NoteTable {
     grid_.notation().split(row, cells);
     for (std::size_t i = 0; i < std::min(cells.size(), grid_.headings().size()); ++i) {
       const NoteHeading& heading = grid_.headings()[i];
-      const bool is_played = std::ranges::count(columns_, i, &NoteColumn::index) > 0;
+      const bool is_played = std::ranges::count(columns_, i, &PlayedColumn::index) > 0;
       if (heading.is_pitch() && is_played && is_name(cells[i], "rest")) return true;
     }
     return false;
@@ -110,7 +110,7 @@ class NoteTable {
     }
   }
 
-  static void make_seconds(Value& time, const NoteColumn& column) {
+  static void make_seconds(Value& time, const PlayedColumn& column) {
     if (column.seconds_each == Precise(1) && column.origin == 0) return;
     const WrittenTime written = time.type == json::Type::number
                                     ? WrittenTime{time.number}
@@ -141,7 +141,7 @@ class NoteTable {
     doubt(Doubt::unknown_instrument, cell);
   }
 
-  [[nodiscard]] Value value_in(std::string_view cell, const NoteColumn& column) {
+  [[nodiscard]] Value value_in(std::string_view cell, const PlayedColumn& column) {
     Value value = grid_.value_in(cell, column.heading);
     if (column.heading.is_time()) make_seconds(value, column);
     if (value.key == "instrument") choose_preset(value, cell);
@@ -176,13 +176,13 @@ class NoteTable {
       doubt(Doubt::unnamed_cell, cells[i]);
     }
     Value note = grid_.at(row);
-    const auto is_filled = [&cells](const NoteColumn& column) {
+    const auto is_filled = [&cells](const PlayedColumn& column) {
       return column.index < cells.size() && !trim(cells[column.index]).empty();
     };
-    std::vector<std::pair<const NoteColumn*, const NoteColumn*>> twins;
+    std::vector<std::pair<const PlayedColumn*, const PlayedColumn*>> twins;
     bool lacks_pitch = false;
-    for (const NoteColumn& column : columns_) {
-      const auto first = std::ranges::find_if(columns_, [&](const NoteColumn& other) {
+    for (const PlayedColumn& column : columns_) {
+      const auto first = std::ranges::find_if(columns_, [&](const PlayedColumn& other) {
         return other.heading.rivals(column.heading) && is_filled(other);
       });
       lacks_pitch |= first == columns_.end() && column.heading.is_pitch();
@@ -202,7 +202,7 @@ class NoteTable {
   }
 
   const NoteGrid& grid_;
-  std::vector<NoteColumn> columns_;
+  std::vector<PlayedColumn> columns_;
   std::vector<std::string_view> rows_;  // Without the rests.
   bool is_header_given_;
   bool is_instrument_replaced_;

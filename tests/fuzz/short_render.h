@@ -18,10 +18,11 @@ namespace adsr::test {
 
 /// Loads the bytes, and renders, judges, plots and writes a little of them. Only InputError may
 /// come of it, and every sample must be finite.
-inline void load_and_render(std::string bytes) {
+inline void load_and_render(std::string bytes, const TableOptions& table_options = {}) {
   try {
     LoadOptions options;
     options.keeps_origins = true;
+    options.table = table_options;
     Input input = load_bytes(std::move(bytes), "fuzz", options);
     input.score.rate = SampleRate(std::min(input.score.rate.per_second(), 2000));
     render(input.score, {{}, Seconds(2.5)}, input.warnings)

@@ -90,7 +90,7 @@ class Manual(InScratchFolder):
 
     def try_recipe(self, language, interpreter):
         self.succeed("adsr curve pad --gate 0:2 --rate 1000 -o pad.csv")
-        self.succeed(interpreter, blocks(ROOT / "docs/commands.md", language)[0])
+        self.succeed(interpreter, blocks(ROOT / "docs/plotting.md", language)[0])
         self.assertGreater((self.folder / "pad.svg").stat().st_size, 5000)
 
     def test_the_gnuplot_recipe(self):

@@ -78,10 +78,11 @@ constexpr auto kFrameNumbers = [] {
   return numbers;
 }();
 
-// One span, from frame `first` of `signals`. `sums` gets the lanes' shares of each frame.
+// One span, from frame `first` of `signals`. `sums` gets the lanes' shares of each frame. Without
+// channels, the signals are filtered in place.
 template <std::size_t Channels>
 HWY_INLINE void filter_span(const Streams<Stream<Channels>>& streams, Streams<LaneState>& states,
-                            const float* signals, std::size_t first,
+                            float* signals, std::size_t first,
                             std::array<std::array<Floats, kSpan>, Channels>& sums) {
   Streams<std::array<Floats, kSpan>> inputs;
   Streams<Parabolas> paths;
@@ -107,6 +108,7 @@ HWY_INLINE void filter_span(const Streams<Stream<Channels>>& streams, Streams<La
         state.advance(hn::Sub(before, inputs[stream][quad + place]), cross, feed,
                       hn::MulAdd(cross, streams[stream].damping, feed));
         outputs[stream] = hn::Add(before, state.low);
+        if constexpr (Channels == 0) inputs[stream][quad + place] = outputs[stream];
       }
       HWY_UNROLL(2)
       for (std::size_t channel = 0; channel < Channels; ++channel) {
@@ -119,11 +121,18 @@ HWY_INLINE void filter_span(const Streams<Stream<Channels>>& streams, Streams<La
       }
     }
   }
+  for (std::size_t stream = 0; Channels == 0 && stream < kStreams; ++stream) {
+    for (std::size_t quad = 0; quad < kSpan; quad += kQuadSteps) {
+      store_strips(signals + stream * kLanes * kSignalStride + first + quad, kSignalStride,
+                   [&](std::size_t place)
+                       HWY_ATTR { return hn::Mul(inputs[stream][quad + place], splat(0.5F)); });
+    }
+  }
 }
 
 // Up to `kStreams * kLanes` voices. Spare lanes filter old signals, at a gain of 0.
 template <std::size_t Channels>
-HWY_FLATTEN void add_voices(Members members, const float* signals,
+HWY_FLATTEN void add_voices(Members members, float* signals,
                             const std::array<float*, 2>& channels) {
   Streams<Stream<Channels>> streams;
   Streams<LaneState> states;
@@ -155,7 +164,9 @@ HWY_FLATTEN void add_voices(Members members, const float* signals,
 void add_crowd_kernel(Members members, std::span<Block> signals,
                       const std::array<float*, 2>& channels) {
   constexpr std::size_t kAtOnce = kStreams * kLanes;
-  const auto add = channels[1] == nullptr ? add_voices<1> : add_voices<2>;
+  const auto add = channels[0] == nullptr   ? add_voices<0>
+                   : channels[1] == nullptr ? add_voices<1>
+                                            : add_voices<2>;
   for (std::size_t first = 0; first < members.size(); first += kAtOnce) {
     add(members.subspan(first, std::min(kAtOnce, members.size() - first)), signals[first].data(),
         channels);
@@ -177,18 +188,28 @@ FilterCrowd::FilterCrowd() {
 }
 
 void FilterCrowd::add_to(const std::array<float*, 2>& channels) {
-  const std::span<const Member> members(members_.data(), std::exchange(count_, 0));
-  if (members.size() > kVoices / 2) {
+  if (fills_vectors()) {
+    const std::span<const Member> members(members_.data(), std::exchange(count_, 0));
     return HWY_DYNAMIC_DISPATCH(add_crowd_kernel)(members, signals_, channels);
   }
-  // So few are sooner done one by one.
-  for (std::size_t i = 0; i < members.size(); ++i) {
-    const Member& member = members[i];
-    filter_while_slow(signals_[i].samples(), member.sweep, member.settings, *member.state);
+  const std::span<Block> filtered = filter();
+  for (std::size_t i = 0; i < filtered.size(); ++i) {
     for (std::size_t channel = 0; channel < 2 && channels[channel] != nullptr; ++channel) {
-      add_scaled({channels[channel], kFrames}, signals_[i].samples(), member.gains[channel]);
+      add_scaled({channels[channel], kFrames}, filtered[i].samples(), members_[i].gains[channel]);
     }
   }
+}
+
+std::span<Block> FilterCrowd::filter() {
+  const std::span<const Member> members(members_.data(), count_);
+  if (fills_vectors()) {
+    HWY_DYNAMIC_DISPATCH(add_crowd_kernel)(members, signals_, {});
+  } else {
+    for (std::size_t i = 0; i < members.size(); ++i)
+      filter_while_slow(signals_[i].samples(), members[i].sweep, members[i].settings,
+                        *members[i].state);
+  }
+  return {signals_.data(), std::exchange(count_, 0)};
 }
 
 }  // namespace adsr::dsp

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "adsr/dsp/filter.h"
@@ -41,7 +42,14 @@ class FilterCrowd {
   /// Adds kFrames to each channel, and is then empty. The second may be null.
   void add_to(const std::array<float*, 2>& channels);
 
+  /// In place of add_to(), for voices whose gains are no straight lines. Returns their filtered
+  /// signals, in the order in which they joined.
+  std::span<Block> filter();
+
  private:
+  // Fewer voices are sooner done one by one.
+  [[nodiscard]] bool fills_vectors() const { return count_ > kVoices / 2; }
+
   std::vector<Block> signals_;
   std::array<Member, kVoices> members_{};
   std::size_t count_ = 0;

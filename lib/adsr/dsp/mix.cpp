@@ -12,28 +12,35 @@
 HWY_BEFORE_NAMESPACE();
 namespace adsr::dsp::HWY_NAMESPACE {
 
-void add_scaled_kernel(std::span<float> mix, std::span<const float> signal, Line gain) {
+void add_scaled_kernel(std::span<float> mix, std::span<const float> signal, Line gain, Line level) {
   const FloatTag tag;
-  std::size_t row = 0;
-  const auto add_rows = [&](const auto& gain_at) HWY_ATTR {
-    for (Floats first = splat(0); row + kRowFrames <= mix.size(); row += kRowFrames) {
+  const auto add_all = [&](const auto& factor_at) HWY_ATTR {
+    const auto add = [&](std::size_t i, Floats row, std::size_t column) HWY_ATTR {
+      hn::StoreU(
+          hn::MulAdd(hn::LoadU(tag, &signal[i]), factor_at(row, column), hn::LoadU(tag, &mix[i])),
+          tag, &mix[i]);
+    };
+    std::size_t i = 0;
+    Floats row = splat(0);
+    for (; i + kRowFrames <= mix.size(); i += kRowFrames, row = hn::Add(row, splat(kRowFrames))) {
       HWY_UNROLL(4)
-      for (std::size_t column = 0; column < kRowFrames; column += kLanes) {
-        float* const out = &mix[row + column];
-        hn::StoreU(hn::MulAdd(hn::LoadU(tag, &signal[row + column]), gain_at(first, column),
-                              hn::LoadU(tag, out)),
-                   tag, out);
-      }
-      first = hn::Add(first, splat(kRowFrames));
+      for (std::size_t column = 0; column < kRowFrames; column += kLanes)
+        add(i + column, row, column);
     }
+    for (; i + kLanes <= mix.size(); i += kLanes, row = hn::Add(row, splat(kLanes))) add(i, row, 0);
+    for (; i < mix.size(); ++i) mix[i] += signal[i] * (gain.at(i) * level.at(i));
   };
-  if (gain.step == 0) {
-    add_rows([=](Floats, std::size_t) HWY_ATTR { return splat(gain.start); });
+  // Unless both move, their product is one line.
+  const Line product{gain.start * level.start, gain.start * level.step + gain.step * level.start};
+  if (gain.step != 0 && level.step != 0) {
+    add_all([=](Floats row, std::size_t column) HWY_ATTR {
+      return hn::Mul(line_at(gain, row, column), line_at(level, row, column));
+    });
+  } else if (product.step != 0) {
+    add_all([=](Floats row, std::size_t column) HWY_ATTR { return line_at(product, row, column); });
   } else {
-    add_rows([=](Floats first, std::size_t column)
-                 HWY_ATTR { return line_at(gain, first, column); });
+    add_all([=](Floats, std::size_t) HWY_ATTR { return splat(product.start); });
   }
-  for (std::size_t i = row; i < mix.size(); ++i) mix[i] += signal[i] * gain.at(i);
 }
 
 void multiply_kernel(std::span<float> signal, std::span<const float> factors) {
@@ -96,8 +103,8 @@ HWY_EXPORT(interleave_kernel);
 HWY_EXPORT(peak_of_kernel);
 HWY_EXPORT(quantize_kernel);
 
-void add_scaled(std::span<float> mix, std::span<const float> signal, Line gain) {
-  HWY_DYNAMIC_DISPATCH(add_scaled_kernel)(mix, signal, gain);
+void add_scaled(std::span<float> mix, std::span<const float> signal, Line gain, Line level) {
+  HWY_DYNAMIC_DISPATCH(add_scaled_kernel)(mix, signal, gain, level);
 }
 
 void multiply(std::span<float> signal, std::span<const float> factors) {

@@ -7,8 +7,9 @@
 
 namespace adsr::dsp {
 
-/// `mix += signal * gain`. The spans here and below are of one length, unless said otherwise.
-void add_scaled(std::span<float> mix, std::span<const float> signal, Line gain);
+/// `mix += signal * gain * level`. The spans here and below are of one length, unless said
+/// otherwise.
+void add_scaled(std::span<float> mix, std::span<const float> signal, Line gain, Line level = {});
 
 /// `signal *= factors`.
 void multiply(std::span<float> signal, std::span<const float> factors);

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cmath>
-#include <numbers>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "adsr/dsp/ramp.cpp"
@@ -78,35 +77,6 @@ class AnyRampReader {
   Ramp ramp_;
 };
 
-// Yields a bend's sine a vector at a time, by turning a phasor.
-class SineReader {
- public:
-  HWY_INLINE explicit SineReader(const Bend& bend) {
-    const DoubleTag tag;
-    std::array<double, kDoubleLanes> sines{};
-    std::array<double, kDoubleLanes> cosines{};
-    for (std::size_t i = 0; i < kDoubleLanes && bend.depth != 0; ++i) {
-      const double angle = bend.angle + bend.turn * static_cast<double>(i);
-      sines[i] = bend.depth * std::sin(angle);
-      cosines[i] = bend.depth * std::cos(angle);
-    }
-    sine_ = hn::LoadU(tag, sines.data());
-    cosine_ = hn::LoadU(tag, cosines.data());
-    turn_sine_ = hn::Set(tag, std::sin(bend.turn * kDoubleLanes));
-    turn_cosine_ = hn::Set(tag, std::cos(bend.turn * kDoubleLanes));
-  }
-
-  HWY_INLINE Doubles next() {
-    const Doubles sine = sine_;
-    sine_ = hn::MulAdd(sine, turn_cosine_, hn::Mul(cosine_, turn_sine_));
-    cosine_ = hn::NegMulAdd(sine, turn_sine_, hn::Mul(cosine_, turn_cosine_));
-    return sine;
-  }
-
- private:
-  Doubles sine_, cosine_, turn_sine_, turn_cosine_;
-};
-
 HWY_INLINE Doubles raise(Doubles level, double power) {
   const DoubleTag tag;
   if (power == 1) return level;
@@ -151,21 +121,6 @@ void fill_levels_kernel(std::span<float> out, const Levels& levels) {
   });
 }
 
-void add_pitch_ratios_kernel(std::span<double> sums, const Levels& levels, double octaves,
-                             const Bend& bend, double weight) {
-  std::array<double, kBlockFrames> ratios;
-  SineReader sine(bend);
-  for_each_level(levels, sums.size(), [&](Doubles level, std::size_t i) HWY_ATTR {
-    const DoubleTag tag;
-    const Doubles frames = hn::Add(hn::Iota(tag, 0), hn::Set(tag, static_cast<int>(i)));
-    const Doubles bent =
-        hn::MulAdd(frames, hn::Set(tag, bend.step), hn::Add(hn::Set(tag, bend.start), sine.next()));
-    const Doubles all = hn::MulAdd(hn::Min(level, hn::Set(tag, 1)), hn::Set(tag, octaves), bent);
-    hn::StoreU(hn::Exp(tag, hn::Mul(all, hn::Set(tag, std::numbers::ln2))), tag, ratios.data() + i);
-  });
-  for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += weight * ratios[i];
-}
-
 }  // namespace adsr::dsp::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -173,15 +128,9 @@ HWY_AFTER_NAMESPACE();
 namespace adsr::dsp {
 
 HWY_EXPORT(fill_levels_kernel);
-HWY_EXPORT(add_pitch_ratios_kernel);
 
 void fill_levels(std::span<float> out, const Levels& levels) noexcept {
   HWY_DYNAMIC_DISPATCH(fill_levels_kernel)(out, levels);
-}
-
-void add_pitch_ratios(std::span<double> sums, const Levels& levels, double octaves,
-                      const Bend& bend, double weight) noexcept {
-  HWY_DYNAMIC_DISPATCH(add_pitch_ratios_kernel)(sums, levels, octaves, bend, weight);
 }
 
 }  // namespace adsr::dsp

@@ -32,17 +32,4 @@ struct Levels {
 /// Works in double and rounds once. `out` holds at most kBlockFrames.
 void fill_levels(std::span<float> out, const Levels& levels) noexcept;
 
-/// At frame `i`: `start + step * i + depth * sin(angle + turn * i)`, in octaves and radians.
-struct Bend {
-  double start = 0;
-  double step = 0;
-  double depth = 0;
-  double angle = 0;
-  double turn = 0;
-};
-
-/// Adds `weight * 2 ^ (octaves * level + bend)` to each of at most kBlockFrames values.
-void add_pitch_ratios(std::span<double> sums, const Levels& levels, double octaves,
-                      const Bend& bend, double weight) noexcept;
-
 }  // namespace adsr::dsp

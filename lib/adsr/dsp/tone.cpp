@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <vector>
 
 #include "adsr/dsp/sine.h"
 
@@ -103,50 +105,91 @@ HWY_INLINE void add_residual(float* samples, const ResidualTable& table, std::ui
   }
 }
 
-// How far before a frame an edge lay, in frames, given the phase run since the edge and the
-// phase steps before, across and after that frame's interval.
-double edge_lead(double since_edge, double before, double across, double after) {
-  const double lead = since_edge / across;
-  const double acceleration = std::clamp((after - before) / (2 * across), -1.0, 1.0);
-  return std::clamp(lead - acceleration * lead * (1 - lead) / 2, 0.0, 1.0);
-}
+// A swept block with its margins, and room for the vectors that pass its end.
+constexpr std::size_t kWindowFrames = kBlockFrames + 2 * kSweepMargin;
+constexpr std::size_t kWordBits = 64;
+using WindowPhases = std::array<std::uint32_t, kWindowFrames + kWordBits + 2>;
 
-// At each time of the clock. Returns whether any step between two is half a cycle or more.
-HWY_INLINE bool fill_phases(std::uint32_t* phases, Phase phase, std::span<const double> clock) {
-  const double start = phase.start - std::floor(phase.start);
-  phases[0] = phase_bits(start + phase.step * clock[0]);
-  bool is_too_fast = false;
-  for_each_vector(
-      hn::ScalableTag<double>(), clock.size() - 1, [&](auto tag, std::size_t i) HWY_ATTR {
-        const hn::Rebind<std::int32_t, decltype(tag)> narrow;
-        const hn::RebindToUnsigned<decltype(narrow)> bits;
-        const auto step = hn::Set(tag, phase.step);
-        const auto time = hn::LoadU(tag, &clock[i + 1]);
-        const auto cycles = hn::MulAdd(time, step, hn::Set(tag, start));
-        const auto fraction = hn::Mul(hn::Sub(cycles, hn::Round(cycles)), hn::Set(tag, 0x1p32));
-        hn::StoreU(hn::BitCast(bits, hn::DemoteTo(narrow, fraction)), bits, phases + i + 1);
-        const auto advance = hn::Mul(hn::Sub(time, hn::LoadU(tag, &clock[i])), step);
-        is_too_fast |= !hn::AllTrue(tag, hn::Lt(advance, hn::Set(tag, 0.5)));
-      });
-  return is_too_fast;
-}
-
-// Calls `visit(i)` for each index from 2 whose phase is the first at or past `edge`. A vector may
-// be read past the end.
+// Calls `visit(piece, begin, end)` with each piece's share of `count` frames, counted from `first`.
 template <class Visit>
-HWY_INLINE void for_each_crossing(std::span<const std::uint32_t> phases, std::uint32_t edge,
-                                  const Visit& visit) {
-  const BitsTag tag;
-  for (std::size_t first = 2; first < phases.size(); first += kLanes) {
-    const Bits now = hn::LoadU(tag, &phases[first]);
-    const Bits advance = hn::Sub(now, hn::LoadU(tag, &phases[first - 1]));
-    auto crossed = hn::Lt(hn::Sub(now, splat_bits(edge)), advance);
-    while (!hn::AllFalse(tag, crossed)) {
-      const auto lane = static_cast<std::size_t>(hn::FindFirstTrue(tag, crossed));
-      if (first + lane < phases.size()) visit(first + lane);
-      crossed = hn::AndNot(hn::FirstN(tag, lane + 1), crossed);
-    }
+HWY_INLINE void for_each_piece(std::span<const ClockPiece> clock, std::int64_t first,
+                               std::size_t count, const Visit& visit) {
+  std::size_t begin = 0;
+  for (const ClockPiece& piece : clock) {
+    const std::size_t end = std::min(static_cast<std::size_t>(piece.end_frame - first), count);
+    visit(piece, begin, end);
+    begin = end;
   }
+}
+
+// From the frame at `position` on. It may write a vector past the end.
+HWY_INLINE void fill_phases(std::span<std::uint32_t> phases, Phase phase, const ClockPiece& piece,
+                            double position) {
+  const hn::CappedTag<double, kMostLanes / 2> tag;
+  const hn::RebindToUnsigned<decltype(tag)> pair_tag;
+  constexpr std::size_t kPairs = hn::MaxLanes(tag);
+  const auto fill = [&](const auto& cycles_at) HWY_ATTR {
+    auto x = hn::MulAdd(hn::Iota(tag, 0), hn::Set(tag, 2), hn::Set(tag, position - piece.centre));
+    for (std::size_t i = 0; i < phases.size(); i += 2 * kPairs) {
+      const auto even = hn::BitCast(pair_tag, cycles_at(x));
+      const auto odd = hn::BitCast(pair_tag, cycles_at(hn::Add(x, hn::Set(tag, 1))));
+      const auto pairs =
+          hn::Or(hn::And(even, hn::Set(pair_tag, 0xFFFFFFFF)), hn::ShiftLeft<32>(odd));
+      hwy::CopyBytes<sizeof(pairs)>(&pairs, phases.data() + i);
+      x = hn::Add(x, hn::Set(tag, 2 * kPairs));
+    }
+  };
+  constexpr double kRounder = 0x1.8p20;  // Adding this leaves the fraction in the low 32 bits.
+  const double start = phase.start + phase.step * piece.terms[0];
+  const auto constant = hn::Set(tag, start - std::floor(start) + kRounder);
+  const auto term = [&](std::size_t i)
+                        HWY_ATTR { return hn::Set(tag, phase.step * piece.terms[i]); };
+  const auto first = term(1);
+  if (piece.is_steady())
+    return fill([&](auto x) HWY_ATTR { return hn::MulAdd(first, x, constant); });
+  fill([&, second = term(2), third = term(3), fourth = term(4), fifth = term(5)](auto x) HWY_ATTR {
+    const auto bend = hn::MulAdd(hn::MulAdd(hn::MulAdd(fifth, x, fourth), x, third), x, second);
+    return hn::MulAdd(hn::MulAdd(bend, x, first), x, constant);
+  });
+}
+
+// Lists each index from 2 up to `end` whose phase is the first at or past `edge`.
+HWY_INLINE std::span<const std::uint16_t> find_crossings(const WindowPhases& phases,
+                                                         std::size_t end, std::uint32_t edge,
+                                                         std::uint16_t* found) {
+  const BitsTag tag;
+  std::size_t count = 0;
+  for (std::size_t first = 2; first < end; first += kWordBits) {
+    std::uint64_t crossings = 0;
+    HWY_UNROLL(8)
+    for (std::size_t i = 0; i < kWordBits; i += kLanes) {
+      // Seen from the edge, the phase passes from the second half of the cycle to the first.
+      const Bits now = hn::Sub(hn::LoadU(tag, &phases[first + i]), splat_bits(edge));
+      const Bits before = hn::Sub(hn::LoadU(tag, &phases[first + i - 1]), splat_bits(edge));
+      const auto crossed =
+          hn::Lt(hn::BitCast(IntTag(), hn::AndNot(now, before)), hn::Zero(IntTag()));
+      std::array<std::uint8_t, 8> bytes{};
+      hn::StoreMaskBits(IntTag(), crossed, bytes.data());
+      crossings |= (std::uint64_t{bytes[0]} | std::uint64_t{bytes[1]} << 8) << i;
+    }
+    for (; crossings != 0; crossings &= crossings - 1)
+      found[count++] =
+          static_cast<std::uint16_t>(first + static_cast<std::size_t>(std::countr_zero(crossings)));
+  }
+  while (count > 0 && found[count - 1] >= end) --count;
+  return {found, count};
+}
+
+// When an edge came after frame `i - 1`, in 2^-32 frames, from the phases of the frames around it.
+HWY_INLINE std::uint32_t edge_time(const WindowPhases& phases, std::size_t i, std::uint32_t edge) {
+  const auto step_into = [&](std::size_t at) {
+    return static_cast<double>(phases[at] - phases[at - 1]);
+  };
+  const double per_step = 1 / step_into(i);
+  const double share = (edge - phases[i - 1]) * per_step;
+  const double acceleration = (step_into(i + 1) - step_into(i - 1)) * per_step / 2;
+  const double time = share + std::min(std::max(acceleration, -1.0), 1.0) / 2 * share * (1 - share);
+  return static_cast<std::uint32_t>(time * (0x1p32 - 1));
 }
 
 }  // namespace
@@ -181,31 +224,44 @@ void fill_tone_kernel(Block& out, const Tone& tone) {
   });
 }
 
-void fill_swept_tone_kernel(Block& out, const Tone& tone, std::span<const double> clock) {
-  std::array<std::uint32_t, kBlockFrames + 2 * kSweepMargin + kRowFrames> phases;
-  const bool passes_half_rate = fill_phases(phases.data(), tone.phase, clock);
-  std::fill_n(&phases[clock.size()], kRowFrames, 0);
+void fill_swept_tone_kernel(Block& out, const Tone& tone, std::span<const ClockPiece> clock,
+                            std::int64_t first) {
+  const std::size_t count = out.size() + 2 * kSweepMargin;
+  first -= static_cast<std::int64_t>(kSweepMargin);
+  const auto position_of = [first](std::size_t i) {
+    return static_cast<double>(first + static_cast<std::int64_t>(i));
+  };
+  WindowPhases phases;
+  std::vector<bool> is_too_fast;  // Empty if no frame may be.
+  for_each_piece(
+      clock, first, count,
+      [&](const ClockPiece& piece, std::size_t begin, std::size_t end) HWY_ATTR {
+        fill_phases({&phases[begin], end - begin}, tone.phase, piece, position_of(begin));
+        if (tone.phase.step * piece.fastest < 0.5) return;
+        is_too_fast.resize(count);
+        for (std::size_t i = begin; i < end; ++i)
+          is_too_fast[i] = tone.phase.step * piece.ratio_at(position_of(i)) >= 0.5;
+      });
+  HWY_UNROLL(8)
+  for (std::size_t i = 0; i < kWordBits; i += kLanes)
+    hn::StoreU(splat_bits(0), BitsTag(), &phases[count + i]);
   fill_sharp(out, tone, [&](std::size_t row, std::size_t column, std::uint32_t shift) HWY_ATTR {
     return hn::Add(hn::LoadU(BitsTag(), &phases[kSweepMargin + row + column]), splat_bits(shift));
   });
 
-  const auto step_into = [&](std::size_t i) { return tone.phase.step * (clock[i] - clock[i - 1]); };
   for_each_edge(tone, [&](const Edge& edge) HWY_ATTR {
     const ResidualTable& table = edge.residuals();
-    for_each_crossing({phases.data(), clock.size() - 1}, edge.phase, [&](std::size_t i) HWY_ATTR {
-      const std::uint32_t since_edge = phases[i] - edge.phase;
-      const double step = step_into(i);
-      if (step >= 0.5) return;
-      const double lead = edge_lead(since_edge * 0x1p-32, step_into(i - 1), step, step_into(i + 1));
-      const auto fraction = static_cast<std::uint64_t>((1 - lead) * (0x1p32 - 1));
-      add_residual(out.data(), table, (std::uint64_t{i - 2} << 32) + fraction,
-                   edge.height_at(step));
-    });
+    std::array<std::uint16_t, std::tuple_size_v<WindowPhases>> found;
+    for (const std::size_t i : find_crossings(phases, count - 1, edge.phase, found.data())) {
+      if (!is_too_fast.empty() && is_too_fast[i]) continue;
+      add_residual(out.data(), table,
+                   (std::uint64_t{i - 2} << 32) + edge_time(phases, i, edge.phase),
+                   edge.height_at((phases[i] - phases[i - 1]) * 0x1p-32));
+    }
   });
 
-  float* const samples = out.data();
-  for (std::size_t i = 0; passes_half_rate && i < out.size(); ++i) {
-    samples[i] = step_into(kSweepMargin + i + 1) < 0.5 ? samples[i] : 0;
+  for (std::size_t i = 0; !is_too_fast.empty() && i < out.size(); ++i) {
+    if (is_too_fast[kSweepMargin + i]) out.data()[i] = 0;
   }
 }
 
@@ -227,8 +283,9 @@ void fill_tone(Block& out, const Tone& tone) {
   }
 }
 
-void fill_swept_tone(Block& out, const Tone& tone, std::span<const double> clock) {
-  HWY_DYNAMIC_DISPATCH(fill_swept_tone_kernel)(out, tone, clock);
+void fill_swept_tone(Block& out, const Tone& tone, std::span<const ClockPiece> clock,
+                     std::int64_t first) {
+  HWY_DYNAMIC_DISPATCH(fill_swept_tone_kernel)(out, tone, clock, first);
 }
 
 }  // namespace adsr::dsp

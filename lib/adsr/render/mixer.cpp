@@ -173,21 +173,41 @@ class Mixer {
     }
   }
 
+  // `unmixed` is scratch space.
+  static void mix_section(std::span<const Sounding* const> voices, const MixBlock& section,
+                          dsp::FilterCrowd& crowd, std::vector<const Sounding*>& unmixed) {
+    using enum Voice::CrowdWork;
+    const Frame first = section.frames.begin;
+    const bool is_whole = section.frames.size() == dsp::FilterCrowd::kFrames;
+    unmixed.clear();
+    for (const Sounding* const each : voices) {
+      switch (is_whole ? each->voice->crowd_work_from(first) : nothing) {
+        case filter_and_mix: each->voice->join(crowd, first, each->is_heard); break;
+        case filter: unmixed.push_back(each); break;
+        case nothing:
+          if (each->is_heard) each->voice->add_to(section);
+          break;
+      }
+      if (crowd.is_full()) crowd.add_to(section.channels);
+    }
+    crowd.add_to(section.channels);
+    for (std::span rest(unmixed); !rest.empty();) {
+      const std::span members = rest.first(std::min(rest.size(), dsp::FilterCrowd::kVoices));
+      for (const Sounding* const each : members) each->voice->join(crowd, first, each->is_heard);
+      const std::span<dsp::Block> signals = crowd.filter();
+      for (std::size_t i = 0; i < members.size(); ++i) {
+        if (members[i]->is_heard) members[i]->voice->add_filtered(section, signals[i]);
+      }
+      rest = rest.subspan(members.size());
+    }
+  }
+
   static void mix_crowd(std::span<const Sounding* const> voices, const MixBlock& block,
                         dsp::FilterCrowd& crowd) {
+    std::vector<const Sounding*> unmixed;
     constexpr auto kCrowdFrames = static_cast<Frame>(dsp::FilterCrowd::kFrames);
     for (Frame first = block.frames.begin; first < block.frames.end; first += kCrowdFrames) {
-      MixBlock section{block.frames.within({first, first + kCrowdFrames})};
-      for (std::size_t channel = 0; channel < block.channel_count(); ++channel) {
-        section.channels[channel] = block.samples(channel, section.frames).data();
-      }
-      const bool is_whole = section.frames.size() == dsp::FilterCrowd::kFrames;
-      for (const Sounding* const each : voices) {
-        const bool has_joined = is_whole && each->voice->join(crowd, first, each->is_heard);
-        if (!has_joined && each->is_heard) each->voice->add_to(section);
-        if (crowd.is_full()) crowd.add_to(section.channels);
-      }
-      crowd.add_to(section.channels);
+      mix_section(voices, block.part({first, first + kCrowdFrames}), crowd, unmixed);
     }
   }
 

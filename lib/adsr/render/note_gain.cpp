@@ -5,6 +5,14 @@
 #include <numbers>
 
 namespace adsr {
+namespace {
+
+double pan_share(std::size_t channel, double pan) {
+  constexpr double kEighthTurn = std::numbers::pi / 4;
+  return std::sin((channel == 0 ? 1 - pan : 1 + pan) * kEighthTurn);
+}
+
+}  // namespace
 
 double pan_of(const Score& score, std::size_t note) {
   const Note& played = score.notes[note];
@@ -22,37 +30,42 @@ NoteGain::NoteGain(const Score& score, std::size_t note, Seconds start, const No
       gain_(score.notes[note].gain),
       pan_(pan_of(score, note)),
       channels_(static_cast<std::size_t>(channels)) {
+  if (channels_ == 2) pan_shares_ = {pan_share(0, pan_), pan_share(1, pan_)};
   for (std::size_t channel = 0; channel < channels_; ++channel)
     own_[channel] = share_of(channel, {});
 }
 
 void NoteGain::take_over_from(const NoteGain& earlier) {
   for (std::size_t channel = 0; channel < channels_; ++channel) {
-    take_over_steps_[channel] = ramps_of(channel, Seconds(0)).value -
-                                earlier.ramps_of(channel, start_ - earlier.start_).value;
+    take_over_steps_[channel] =
+        factor_at(channel, Seconds(0)) - earlier.factor_at(channel, start_ - earlier.start_);
   }
 }
 
 double NoteGain::share_of(std::size_t channel, const LevelChange& level) const {
-  constexpr double kEighthTurn = std::numbers::pi / 4;
-  const double gain = factor_ * level.gain.value_or(gain_);
-  if (channels_ == 1) return gain;
-  const double pan = level.pan.value_or(pan_);
-  return gain * std::sin((channel == 0 ? 1 - pan : 1 + pan) * kEighthTurn);
+  const bool keeps_pan = channels_ == 1 || level.pan.value_or(pan_) == pan_;
+  return factor_ * level.gain.value_or(gain_) *
+         (keeps_pan ? pan_shares_[channel] : pan_share(channel, level.pan.value_or(pan_)));
 }
 
-RampSum NoteGain::ramps_of(std::size_t channel, Seconds age) const {
-  RampSum sum = ramps_at(age, changes_, changes_.levels, own_[channel],
+double NoteGain::factor_at(std::size_t channel, Seconds age) const {
+  std::size_t changes_begun = 0;
+  return ramps_of(channel, age, changes_begun).value;
+}
+
+inline RampSum NoteGain::ramps_of(std::size_t channel, Seconds age,
+                                  std::size_t& changes_begun) const {
+  RampSum sum = ramps_at(age, changes_, changes_.levels, changes_begun, own_[channel],
                          [&](const LevelChange& level) { return share_of(channel, level); });
   if (takes_over()) sum.add_opening_ramp(take_over_steps_[channel], kUsualRamp, age);
   return sum;
 }
 
-GainLines NoteGain::lines_from(Frame first, SampleRate rate) const {
+GainLines NoteGain::lines_from(Frame first, SampleRate rate) {
   GainLines lines{{first, kLastFrame}, own_};
   if (changes_.levels.empty() && !takes_over()) return lines;
   for (std::size_t channel = 0; channel < channels_; ++channel) {
-    const RampSum sum = ramps_of(channel, rate.time_of(first) - start_);
+    const RampSum sum = ramps_of(channel, rate.time_of(first) - start_, changes_begun_);
     lines.frames.end = std::max(rate.frame_at(start_ + sum.until), first + 1);
     lines.start[channel] = sum.value;
     lines.step[channel] = sum.slope / rate.per_second();
@@ -65,7 +78,7 @@ bool NoteGain::turns_negative() const {
   return std::ranges::any_of(changes_.levels, [this](const LevelChange& level) {
     if (level.outlasted_by == 0) return false;
     const Seconds age = std::max(changes_.age_at(level.end()), Seconds(0));
-    return std::min(ramps_of(0, age).value, ramps_of(channels_ - 1, age).value) < -kFloor;
+    return std::min(factor_at(0, age), factor_at(channels_ - 1, age)) < -kFloor;
   });
 }
 

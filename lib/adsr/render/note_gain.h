@@ -16,6 +16,8 @@ struct GainLines {
 
   [[nodiscard]] bool is_flat() const { return step[0] == 0 && step[1] == 0; }
 
+  [[nodiscard]] bool is_silent() const { return is_flat() && start[0] == 0 && start[1] == 0; }
+
   /// For the kernels, from one of its frames on.
   [[nodiscard]] dsp::Line line_from(Frame first, std::size_t channel) const {
     return {static_cast<float>(start[channel] +
@@ -36,10 +38,11 @@ class NoteGain {
   /// Makes it ramp from where an earlier note of its voice has come to.
   void take_over_from(const NoteGain& earlier);
 
-  [[nodiscard]] GainLines lines_from(Frame first, SampleRate rate) const;
+  /// Frames are asked for in order.
+  [[nodiscard]] GainLines lines_from(Frame first, SampleRate rate);
 
-  /// One channel's factor from an age of the note on.
-  [[nodiscard]] RampSum ramps_of(std::size_t channel, Seconds age) const;
+  /// One channel's factor at an age of the note.
+  [[nodiscard]] double factor_at(std::size_t channel, Seconds age) const;
 
   /// Whether ramps that overlap take a channel's factor below 0, which turns the sound over.
   [[nodiscard]] bool turns_negative() const;
@@ -47,6 +50,8 @@ class NoteGain {
  private:
   [[nodiscard]] bool takes_over() const { return take_over_steps_ != std::array{0.0, 0.0}; }
   [[nodiscard]] double share_of(std::size_t channel, const LevelChange& level) const;
+  [[nodiscard]] RampSum ramps_of(std::size_t channel, Seconds age,
+                                 std::size_t& changes_begun) const;
 
   Seconds start_{0};
   NoteChanges changes_{};
@@ -54,8 +59,10 @@ class NoteGain {
   double gain_ = 1;
   double pan_ = 0;
   std::size_t channels_ = 1;
+  std::array<double, 2> pan_shares_{1, 1};  // What `pan_` gives each channel.
   std::array<double, 2> own_{};
   std::array<double, 2> take_over_steps_{};  // From the earlier note's values to its first.
+  std::size_t changes_begun_ = 0;            // At the frame that was last asked for.
 };
 
 /// The note's pan at its start, -1 to 1.

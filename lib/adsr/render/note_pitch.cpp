@@ -18,19 +18,24 @@ NotePitch::NotePitch(const Score& score, std::size_t note, Seconds start,
 
 void NotePitch::take_over_from(const NotePitch& earlier) {
   if (glide_ == Seconds(0)) return;
-  glide_step_ = (key_ - earlier.key_) / 12 + ramps_of(Seconds(0)).value -
-                earlier.ramps_of(start_ - earlier.start_).value;
+  glide_step_ = (key_ - earlier.key_) / 12 + offset_at(Seconds(0)) -
+                earlier.offset_at(start_ - earlier.start_);
 }
 
-RampSum NotePitch::ramps_of(Seconds age) const {
-  RampSum sum = ramps_at(age, changes_, changes_.bends, 0,
+double NotePitch::offset_at(Seconds age) const {
+  std::size_t bends_begun = 0;
+  return ramps_of(age, bends_begun).value;
+}
+
+RampSum NotePitch::ramps_of(Seconds age, std::size_t& bends_begun) const {
+  RampSum sum = ramps_at(age, changes_, changes_.bends, bends_begun, 0,
                          [this](const BendChange& bend) { return changes_.bend_of(bend) / 12; });
   if (glide_step_ != 0) sum.add_opening_ramp(glide_step_, glide_, age);
   return sum;
 }
 
-NotePitch::Formula NotePitch::formula_at(Seconds time) const {
-  const RampSum ramps = ramps_of(time - start_);
+NotePitch::Formula NotePitch::formula_at(Seconds time, std::size_t& bends_begun) const {
+  const RampSum ramps = ramps_of(time - start_, bends_begun);
   const Seconds end = start_ + ramps.until;
   if (time + kCoincident < vibrato_begin_)
     return {time, std::min(end, vibrato_begin_), ramps.value, ramps.slope};

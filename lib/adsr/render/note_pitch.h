@@ -23,15 +23,11 @@ class NotePitch {
 
     [[nodiscard]] bool is_flat() const { return slope == 0 && depth == 0; }
 
-    /// In radians, within one turn.
-    [[nodiscard]] double angle_at(Seconds time) const {
-      return 2 * std::numbers::pi *
-             std::fmod(hertz * std::max(time - sine_begin, Seconds(0)).count(), 1.0);
-    }
-
     [[nodiscard]] double at(Seconds time) const {
-      return start + slope * std::max(time - begin, -kCoincident).count() +
-             (depth == 0 ? 0 : depth * std::sin(angle_at(time)));
+      const double line = start + slope * std::max(time - begin, -kCoincident).count();
+      if (depth == 0) return line;
+      const double turns = hertz * std::max(time - sine_begin, Seconds(0)).count();
+      return line + depth * std::sin(2 * std::numbers::pi * (turns - std::floor(turns)));
     }
   };
 
@@ -47,11 +43,12 @@ class NotePitch {
     return !changes_.bends.empty() || glide_step_ != 0 || vibrato_depth_ != 0;
   }
 
-  /// `time` is no earlier than the note's start.
-  [[nodiscard]] Formula formula_at(Seconds time) const;
+  /// `time` is no earlier than the note's start. `bends_begun` is as for ramps_at().
+  [[nodiscard]] Formula formula_at(Seconds time, std::size_t& bends_begun) const;
 
  private:
-  [[nodiscard]] RampSum ramps_of(Seconds age) const;
+  [[nodiscard]] RampSum ramps_of(Seconds age, std::size_t& bends_begun) const;
+  [[nodiscard]] double offset_at(Seconds age) const;
 
   Seconds start_{0};
   NoteChanges changes_{};

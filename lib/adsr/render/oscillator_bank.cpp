@@ -53,10 +53,12 @@ void OscillatorBank::continue_from(const OscillatorBank& earlier, double clock) 
   }
 }
 
-bool OscillatorBank::passes_half_rate() const {
-  return std::ranges::any_of(partials_, [](const Partial& partial) {
-    return shape_of(partial.wave) && partial.phase.step >= 0.5;
-  });
+double OscillatorBank::fastest_step() const {
+  double fastest = 0;
+  for (const Partial& partial : partials_) {
+    if (shape_of(partial.wave)) fastest = std::max(fastest, partial.phase.step);
+  }
+  return fastest;
 }
 
 void OscillatorBank::add_lone_sine(std::span<float> mix, double clock, dsp::Line gain) const {
@@ -85,7 +87,8 @@ void OscillatorBank::fill_partial(dsp::Block& out, std::size_t index, const Driv
   const dsp::Phase phase{partial.phase.start + partial.phase.step * drive.clock,
                          partial.phase.step * drive.ratio};
   if (shape && !drive.sweep.empty()) {
-    dsp::fill_swept_tone(out, {*shape, phase, partial.width, partial.gain}, drive.sweep);
+    dsp::fill_swept_tone(out, {*shape, partial.phase, partial.width, partial.gain}, drive.sweep,
+                         drive.first);
   } else if (shape && phase.step < 0.5) {
     dsp::fill_tone(out, {*shape, phase, partial.width, partial.gain});
   } else {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "adsr/dsp/block.h"
+#include "adsr/dsp/clock_piece.h"
 #include "adsr/dsp/phase.h"
 #include "adsr/score/score.h"
 
@@ -26,8 +27,11 @@ class OscillatorBank {
   /// Centres each pulse on 0. No other pitched wave has DC.
   void remove_dc() { removes_dc_ = true; }
 
+  /// The cycles per frame of the highest pitched oscillator, or 0 if there is none.
+  [[nodiscard]] double fastest_step() const;
+
   /// Whether a pitched oscillator is at or above half the rate, and so silent.
-  [[nodiscard]] bool passes_half_rate() const;
+  [[nodiscard]] bool passes_half_rate() const { return fastest_step() >= 0.5; }
 
   [[nodiscard]] bool is_lone(Wave wave) const {
     return partials_.size() == 1 && partials_[0].wave == wave;
@@ -38,10 +42,11 @@ class OscillatorBank {
 
   /// How the clock runs over a block.
   struct Drive {
-    Frame age = 0;                    ///< The block's first frame, counted from the note's.
-    double clock = 0;                 ///< At that frame.
-    double ratio = 1;                 ///< Its steady advance per frame, unless there is a `sweep`.
-    std::span<const double> sweep{};  ///< As dsp::fill_swept_tone takes it.
+    Frame first = 0;                           ///< The block's first frame.
+    Frame age = 0;                             ///< The same, counted from the note's.
+    double clock = 0;                          ///< At that frame.
+    double ratio = 1;                          ///< Its steady advance per frame.
+    std::span<const dsp::ClockPiece> sweep{};  ///< In place of those two, where the pitch moves.
   };
 
   void fill(dsp::Block& out, const Drive& drive) const;

@@ -3,121 +3,127 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
-#include <numeric>
-#include <utility>
 
 #include "adsr/dsp/tone.h"
 
 namespace adsr {
 namespace {
 
-// Two-point Gauss quadrature: exact for cubics, and it never reads the ends of its interval.
-constexpr std::array kGaussPoints{0.21132486540518712, 0.78867513459481288};
 constexpr auto kMargin = static_cast<Frame>(dsp::kSweepMargin);
+constexpr auto kLongestPiece = static_cast<double>(dsp::kBlockFrames);
 
-// The integrals of `2 ^ (octaves + step * x)` over each unit of `x` from 0.
-void fill_geometric(std::span<double> integrals, double octaves, double step) {
-  const double exponent = step * std::numbers::ln2;
-  const double growth = std::expm1(exponent);
-  double integral = std::exp2(octaves) * (exponent == 0 ? 1 : growth / exponent);
-  for (double& each : integrals) each = std::exchange(integral, integral * (1 + growth));
+// In cycles. This moves a sine by 6e-7.
+constexpr double kMostPhaseError = 1e-7;
+
+// The error of a piece grows with the sixth power of its length.
+constexpr double kErrorOfDoubling = 64;
+
+// Finer changes of formula are not worth telling apart.
+constexpr int kMostPiecesInFrame = 16;
+
+double ratio_of(double octaves) {
+  constexpr double kMostOctaves = 100;  // Ramps that pile up must not make the clock infinite.
+  return std::exp2(std::clamp(octaves, -kMostOctaves, kMostOctaves));
 }
+
+// The pitch for as long as the envelope and the note's own movement each have one formula.
+struct PitchFormula {
+  const Stretch& envelope;
+  double envelope_octaves;
+  NotePitch::Formula note;
+
+  [[nodiscard]] Seconds end() const { return std::min(envelope.end, note.end); }
+
+  [[nodiscard]] dsp::ClockFit fit(double begin, double until, SampleRate rate) const {
+    const bool envelope_moves = !envelope.is_flat();
+    const double held = envelope_moves ? 0 : envelope.output_at(note.begin);
+    const auto ratio_at = [&](Seconds time) {
+      const double level = envelope_moves ? envelope.output_at(time) : held;
+      return ratio_of(envelope_octaves * level + note.at(std::min(time, end())));
+    };
+    if (!envelope_moves && note.is_flat())
+      return dsp::steady_clock(begin, until, ratio_at(note.begin));
+    const Seconds half((until - begin) / 2 / rate.per_second());
+    const Seconds centre = Seconds(begin / rate.per_second()) + half;
+    std::array<double, dsp::kClockNodes.size()> ratios{};
+    for (std::size_t i = 0; i < ratios.size(); ++i)
+      ratios[i] = ratio_at(centre + half * dsp::kClockNodes[i]);
+    return dsp::fit_clock(begin, until, ratios);
+  }
+};
 
 }  // namespace
 
+// Before its start, a note has the pitch that it starts at.
 PitchClock::PitchClock(const Playback& envelope, double octaves, const NotePitch& pitch,
-                       Seconds start, SampleRate rate)
-    : envelope_(envelope),
-      octaves_(octaves),
-      pitch_(pitch),
-      start_(start),
-      rate_(rate),
-      next_frame_(rate.frame_at(start)),
-      now_(integrate(rate.frames_in(start), static_cast<double>(next_frame_))) {}
+                       double step, Seconds start, SampleRate rate)
+    : envelope_(envelope), octaves_(octaves), pitch_(pitch), step_(step), rate_(rate) {
+  const double position = rate.frames_in(start);
+  place_.envelope = envelope.stretch_at(start + kCoincident);
+  const double first_octaves = octaves * place_.envelope.output_at(start) +
+                               pitch.formula_at(start, place_.bends_begun).at(start);
+  place_.piece = dsp::steady_clock(position, position, ratio_of(first_octaves)).piece;
+  place_.end = position;
+  place_.next_length = kLongestPiece;
+}
+
+// A piece ends with its formula, or is halved until a polynomial follows it closely enough.
+void PitchClock::advance(Place& place) const {
+  const double begin = place.end;
+  const Seconds time = Seconds(begin / rate_.per_second()) + kCoincident;
+  if (time >= place.envelope.end) place.envelope = envelope_.stretch_at(time);
+  const PitchFormula formula{place.envelope, octaves_, pitch_.formula_at(time, place.bends_begun)};
+  const double latest_end = place.pieces_in_frame < kMostPiecesInFrame
+                                ? std::max(rate_.frames_in(formula.end()), begin + kOnFrame)
+                                : std::floor(begin) + 1;
+  double end = std::min(latest_end, begin + place.next_length);
+  dsp::ClockFit fit = formula.fit(begin, end, rate_);
+  // Whatever runs faster than half the rate is silent.
+  const double most_error = kMostPhaseError / std::min(step_, 0.5 / fit.piece.fastest);
+  while (fit.error > most_error && place.next_length > 1) {
+    place.next_length = std::max((end - begin) / 2, 1.0);
+    end = std::min(end, begin + place.next_length);
+    fit = formula.fit(begin, end, rate_);
+  }
+  if (fit.error < most_error / kErrorOfDoubling)
+    place.next_length = std::clamp(2 * (end - begin), place.next_length, kLongestPiece);
+
+  const bool holds_a_frame = fit.piece.end_frame > place.piece.end_frame;
+  place.pieces_in_frame = holds_a_frame ? 0 : place.pieces_in_frame + 1;
+  place.piece = fit.piece;
+  place.piece.terms[0] += place.clock.rounded();
+  place.end = end;
+  place.clock = place.clock + fit.total;
+}
+
+std::vector<dsp::ClockPiece> PitchClock::pieces_for(FrameRange frames) {
+  constexpr std::size_t kUsualCount = 8;
+  std::vector<dsp::ClockPiece> pieces;
+  pieces.reserve(kUsualCount);
+  Frame covered = frames.begin - kMargin;
+  const auto cover = [&](Place& place, Frame end) {
+    for (;; advance(place)) {
+      if (place.piece.end_frame > covered) {
+        pieces.push_back(place.piece);
+        covered = place.piece.end_frame;
+      }
+      if (covered >= end) return;
+    }
+  };
+  // The next block's margin needs the last of these pieces again.
+  cover(place_, frames.end - kMargin + 1);
+  if (covered < frames.end + kMargin) {
+    Place ahead = place_;
+    cover(ahead, frames.end + kMargin);
+  }
+  return pieces;
+}
 
 double PitchClock::at(Seconds time) const {
-  return now_ - integrate(rate_.frames_in(time), static_cast<double>(next_frame_));
-}
-
-// Before its start, a note has the pitch that it starts at.
-PitchClock::Formula PitchClock::formula_at(Seconds time) const {
-  time = std::max(time, start_);
-  return {envelope_.stretch_at(time), pitch_.formula_at(time)};
-}
-
-// Over at most a frame, formula by formula.
-double PitchClock::integrate(double from, double to) const {
-  constexpr int kMostFormulas = 16;  // Finer ones are not worth telling apart.
-  const auto time_of = [this](double position) { return Seconds(position / rate_.per_second()); };
-  double sum = 0;
-  for (int count = 1; from < to; ++count) {
-    const Formula formula = formula_at(std::max(time_of(from), start_) + kCoincident);
-    const double until = count < kMostFormulas ? std::min(rate_.frames_in(formula.end()), to) : to;
-    for (const double point : kGaussPoints) {
-      const Seconds time = time_of(std::lerp(from, until, point));
-      const double bend = formula.note.at(std::min(time, formula.end()));
-      sum += (until - from) / 2 * std::exp2(octaves_ * formula.envelope.output_at(time) + bend);
-    }
-    from = until;
-  }
-  return sum;
-}
-
-// `steps[i]` becomes the integral from frame `first + i` to the next.
-void PitchClock::fill_steps(std::span<double> steps, Frame first) const {
-  const Frame first_sounding = rate_.frame_at(start_);
-  while (!steps.empty()) {
-    const auto position = static_cast<double>(first);
-    const Formula formula = formula_at(lookup_time(first, rate_));
-    const double whole = std::min(rate_.frames_in(formula.end()) + kOnFrame - position,
-                                  static_cast<double>(std::min(steps.size(), dsp::kBlockFrames)));
-    const std::span run =
-        steps.first(first < first_sounding || whole < 1 ? 0 : static_cast<std::size_t>(whole));
-    const NotePitch::Formula& note = formula.note;
-    const double bend_step = note.slope / rate_.per_second();
-    const double bend = note.start + bend_step * (position - rate_.frames_in(note.begin));
-    if (run.empty()) {
-      steps[0] = integrate(position, position + 1);
-    } else if (formula.envelope.is_flat() && note.depth == 0) {
-      fill_geometric(run, octaves_ * formula.envelope.output_at(note.begin) + bend, bend_step);
-    } else {
-      std::ranges::fill(run, 0.0);
-      const double angle = note.angle_at(rate_.time_of(first));
-      const double turn = 2 * std::numbers::pi * note.hertz / rate_.per_second();
-      for (const double point : kGaussPoints) {
-        dsp::add_pitch_ratios(
-            run, formula.envelope.levels_from(position + point, rate_), octaves_,
-            {bend + bend_step * point, bend_step, note.depth, angle + turn * point, turn}, 0.5);
-      }
-    }
-    const std::size_t count = std::max<std::size_t>(run.size(), 1);
-    steps = steps.subspan(count);
-    first += static_cast<Frame>(count);
-  }
-}
-
-std::optional<double> PitchClock::advance_steadily(std::size_t count) {
-  const Formula formula = formula_at(rate_.time_of(next_frame_ - kMargin));
-  const Frame end = next_frame_ + static_cast<Frame>(count);
-  if (!formula.envelope.is_flat() || !formula.note.is_flat() ||
-      formula.end() < rate_.time_of(end + kMargin))
-    return std::nullopt;
-  const double ratio =
-      std::exp2(octaves_ * formula.envelope.output_at(formula.note.begin) + formula.note.start);
-  now_ += ratio * static_cast<double>(count);
-  next_frame_ = end;
-  return ratio;
-}
-
-void PitchClock::advance(std::span<double> window) {
-  const std::span<double> steps = window.subspan(1);
-  fill_steps(steps, next_frame_ - kMargin);
-  window[0] = -std::accumulate(steps.begin(), steps.begin() + kMargin, 0.0);
-  std::partial_sum(window.begin(), window.end(), window.begin());
-  const std::size_t count = window.size() - 2 * dsp::kSweepMargin;
-  now_ += window[dsp::kSweepMargin + count];
-  next_frame_ += static_cast<Frame>(count);
+  const double position = rate_.frames_in(time);
+  Place ahead = place_;
+  while (ahead.end < position) advance(ahead);
+  return ahead.piece.at(position);
 }
 
 }  // namespace adsr

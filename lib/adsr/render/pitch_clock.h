@@ -1,56 +1,50 @@
 #pragma once
 
-#include <algorithm>
-#include <optional>
-#include <span>
+#include <vector>
 
+#include "adsr/core/precise.h"
+#include "adsr/dsp/clock_piece.h"
 #include "adsr/render/note_pitch.h"
 #include "adsr/timeline/playback.h"
 
 namespace adsr {
 
-/// Time as an oscillator whose pitch moves feels it: the integral of the frequency
-/// ratio since the note's start, in frames. Blocks are asked for in order.
+/// Time as an oscillator whose pitch moves feels it: the integral of the frequency ratio since the
+/// note's start, in frames. It is cut into pieces that do not depend on the blocks that ask for it.
 class PitchClock {
  public:
-  /// `octaves` is the pitch change at a level of 1 of the envelope, which may be idle.
-  PitchClock(const Playback& envelope, double octaves, const NotePitch& pitch, Seconds start,
-             SampleRate rate);
+  /// `octaves` is the pitch change at a level of 1 of the envelope, which may be idle. `step` is
+  /// the cycles per frame of the fastest oscillator at a ratio of 1.
+  PitchClock(const Playback& envelope, double octaves, const NotePitch& pitch, double step,
+             Seconds start, SampleRate rate);
 
-  /// The clock at the first frame that has not been advanced over.
-  [[nodiscard]] double now() const { return now_; }
+  /// The pieces that cover `frames` and dsp::kSweepMargin on each side. Frames are asked for in
+  /// order.
+  [[nodiscard]] std::vector<dsp::ClockPiece> pieces_for(FrameRange frames);
 
-  /// The clock at an instant within a frame of that frame.
+  /// The clock at an instant that is at most a frame before those still to be asked for.
   [[nodiscard]] double at(Seconds time) const;
 
-  /// If the ratio is constant over the next `count` frames and their margins, advances over them
-  /// and returns it.
-  std::optional<double> advance_steadily(std::size_t count);
-
-  /// Advances over the frames of `window` that lie between its margins of dsp::kSweepMargin, and
-  /// fills it with their clock values less now().
-  void advance(std::span<double> window);
-
  private:
-  /// The pitch for as long as the envelope and the note's own movement each have one formula.
-  struct Formula {
-    Stretch envelope;
-    NotePitch::Formula note;
-
-    [[nodiscard]] Seconds end() const { return std::min(envelope.end, note.end); }
+  /// A piece, and all that is needed to go on from it.
+  struct Place {
+    dsp::ClockPiece piece;
+    double end = 0;          ///< In frames.
+    Precise clock;           ///< At `end`. Millions of pieces add up to it.
+    double next_length = 0;  ///< The frames that the next piece tries first.
+    Stretch envelope;        ///< The one that the piece lies in.
+    int pieces_in_frame = 0;
+    std::size_t bends_begun = 0;
   };
 
-  [[nodiscard]] Formula formula_at(Seconds time) const;
-  [[nodiscard]] double integrate(double from, double to) const;
-  void fill_steps(std::span<double> steps, Frame first) const;
+  void advance(Place& place) const;
 
   Playback envelope_;
   double octaves_;
   NotePitch pitch_;
-  Seconds start_;
+  double step_;
   SampleRate rate_;
-  Frame next_frame_;
-  double now_;
+  Place place_;
 };
 
 }  // namespace adsr

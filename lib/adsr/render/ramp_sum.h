@@ -16,8 +16,9 @@ struct RampSum {
 
   /// Adds what is still to come of a ramp by `step`, which is under way at `age`.
   void add_ramp(double step, Seconds at, Seconds over, Seconds age) {
-    value += step * ((age - at) / over - 1);
-    slope += step / over.count();
+    const double per_second = step / over.count();
+    value += per_second * (age - at).count() - step;
+    slope += per_second;
     until = std::min(until, at + over);
   }
 
@@ -29,13 +30,17 @@ struct RampSum {
 
 /// Each step from one value to the next is spread evenly over its time, and steps that overlap add
 /// up. So a value is the latest that was set, less what is still to come, and needs no history.
+/// `count_begun` is 0, or what a call for an earlier age has left in it, which saves a search.
 template <class Entry, class ValueOf>
 RampSum ramps_at(Seconds age, const NoteChanges& changes, std::span<const Entry> entries,
-                 double first_value, const ValueOf& value_of) {
+                 std::size_t& count_begun, double first_value, const ValueOf& value_of) {
   const Seconds now = age + kCoincident;
-  const auto next = std::ranges::partition_point(
-      entries, [&](const Entry& entry) { return changes.age_at(entry.at) <= now; });
-  const std::span<const Entry> begun(entries.begin(), next);
+  const auto has_begun = [&](const Entry& entry) { return changes.age_at(entry.at) <= now; };
+  std::span<const Entry> later = entries.subspan(count_begun);
+  if (later.size() > 1 && !has_begun(later[1])) later = later.first(1);
+  const auto next = std::ranges::partition_point(later, has_begun);
+  count_begun += static_cast<std::size_t>(next - later.begin());
+  const std::span<const Entry> begun = entries.first(count_begun);
   const auto value_after = [&](std::size_t count) {
     return count == 0 ? first_value : value_of(begun[count - 1]);
   };
@@ -49,7 +54,8 @@ RampSum ramps_at(Seconds age, const NoteChanges& changes, std::span<const Entry>
                      begun[index].over, age);
       });
   sum.value += latest;
-  if (next != entries.end()) sum.until = std::min(sum.until, changes.age_at(next->at));
+  if (count_begun < entries.size())
+    sum.until = std::min(sum.until, changes.age_at(entries[count_begun].at));
   return sum;
 }
 

@@ -3,42 +3,12 @@
 #include <algorithm>
 #include <utility>
 
-#include "adsr/dsp/mix.h"
-#include "adsr/dsp/tone.h"
-
 namespace adsr {
-namespace {
-
-// The gains times the envelope from their first frame on, for as long as that is a straight line.
-std::optional<GainLines> folded(GainLines gains, const Timeline& envelope, SampleRate rate) {
-  const Frame first = gains.frames.begin;
-  const Stretch stretch = envelope.stretch_at(lookup_time(first, rate));
-  if (!stretch.is_straight() || !(stretch.is_flat() || gains.is_flat())) return {};
-  const Frame end = stretch.end_frame(first, rate);
-  double level = 0;
-  double step = 0;
-  if (stretch.is_flat()) {
-    level = stretch.output_at(stretch.segment.begin);
-  } else {
-    if (end == first + 1) return {};  // A stage shorter than a frame may be too steep for a float.
-    const dsp::Ramp ramp = stretch.segment.ramp_from(static_cast<double>(first), rate);
-    level = stretch.peak * ramp.start;
-    step = stretch.peak * ramp.scale;
-  }
-  gains.frames.end = std::min(gains.frames.end, end);
-  for (std::size_t channel = 0; channel < 2; ++channel) {
-    gains.step[channel] = gains.start[channel] * step + gains.step[channel] * level;
-    gains.start[channel] *= level;
-  }
-  return gains;
-}
-
-}  // namespace
 
 Voice::Voice(const Plan& plan, const Plan::Voice& planned, int channels)
     : rate_(plan.score().rate),
       frames_{rate_.frame_at(planned.begin), rate_.frame_at(planned.end)},
-      amplitude_(plan.timeline(planned, Role::amplitude)) {
+      amplifier_(plan.timeline(planned, Role::amplitude), rate_) {
   const Instrument& instrument = plan.instrument(planned);
   if (instrument.filter) {
     filter_.emplace(instrument.filter->envelope ? plan.timeline(planned, Role::filter) : Timeline(),
@@ -50,20 +20,20 @@ Voice::Voice(const Plan& plan, const Plan::Voice& planned, int channels)
   moves_in_pitch_ = pitch_envelope_ || std::ranges::any_of(takes_, [](const Take& take) {
                       return take.pitch.moves();
                     });
-  fold_first_lines();
+  amplifier_.prepare(takes_.front().gain, takes_.front().frames);
 }
 
 Voice::Voice(Timeline amplitude, std::span<const Seconds> starts, Seconds end, double gain,
              SampleRate rate)
     : rate_(rate),
       frames_{rate.frame_at(starts.front()), rate.frame_at(end)},
-      amplitude_(std::move(amplitude)) {
+      amplifier_(std::move(amplitude), rate) {
   for (const Seconds start : starts) {
     const FrameRange frames{rate.frame_at(start), frames_.end};
     if (!takes_.empty()) takes_.back().frames.end = frames.begin;
     takes_.push_back({start, frames, OscillatorBank::constant(), NoteGain(gain)});
   }
-  fold_first_lines();
+  amplifier_.prepare(takes_.front().gain, takes_.front().frames);
 }
 
 void Voice::add_take(const Plan& plan, const Plan::Voice& planned, int channels) {
@@ -92,32 +62,6 @@ void Voice::add_take(const Plan& plan, const Plan::Voice& planned, int channels)
   takes_.push_back(std::move(take));
 }
 
-void Voice::fold_first_lines() {
-  const Take& take = takes_.front();
-  for (Frame first = take.frames.begin;
-       first < take.frames.end && first_lines_.size() < kMostFirstLines;) {
-    const std::optional<GainLines> lines =
-        folded(take.gain.lines_from(first, rate_), amplitude_, rate_);
-    if (!lines) return;
-    first_lines_.push_back(*lines);
-    first = lines->frames.end;
-  }
-}
-
-// With frames that hold `first`, and may begin before it.
-std::optional<GainLines> Voice::folded_from(const Take& take, Frame first) const {
-  if (&take == takes_.data()) {
-    for (const GainLines& lines : first_lines_) {
-      if (first < lines.frames.end) return lines;
-    }
-  }
-  // Below this, folding the envelope into the gain costs more than multiplying by it.
-  constexpr std::size_t kShortestFold = 64;
-  const std::optional<GainLines> lines =
-      folded(take.gain.lines_from(first, rate_), amplitude_, rate_);
-  return lines && lines->frames.size() >= kShortestFold ? lines : std::nullopt;
-}
-
 // The first that ends after the frame.
 std::size_t Voice::take_at(Frame frame) const {
   const auto end_of = [](const Take& take) { return take.frames.end; };
@@ -129,75 +73,77 @@ void Voice::add_to(const MixBlock& mix) {
   for (std::size_t take = take_at(mix.frames.begin);
        take < takes_.size() && takes_[take].frames.begin < mix.frames.end; ++take) {
     const FrameRange frames = takes_[take].frames.within(mix.frames);
-    if (!frames.empty()) add_take_to(mix, take, frames);
+    if (!frames.empty()) add_take_to(mix.part(frames), take);
   }
 }
 
-void Voice::add_take_to(const MixBlock& mix, std::size_t take_index, FrameRange frames) {
-  const Take& take = takes_[take_index];
-  dsp::Block signal(frames.size());
-  // Other voices make their signal only if it is needed.
-  bool is_filled = needs_order();
-  if (is_filled) fill_oscillators(signal, take_index, frames.begin);
-  if (filter_) filter_->apply(signal, frames.begin, take.filter);
-  bool is_enveloped = false;  // Whether the rest of the signal has been multiplied.
-  for (Frame first = frames.begin; first < frames.end;) {
-    const std::optional<GainLines> whole = is_enveloped ? std::nullopt : folded_from(take, first);
-    const bool folds = whole.has_value();
-    const GainLines gains = folds ? *whole : take.gain.lines_from(first, rate_);
-    const FrameRange line = gains.frames.within({first, frames.end});
-    first = line.end;
-    if (gains.is_flat() && gains.start[0] == 0 && gains.start[1] == 0) continue;
-    if (!is_filled && !(folds && take.oscillators.is_lone(Wave::sine))) {
-      fill_oscillators(signal, take_index, frames.begin);
-      is_filled = true;
+void Voice::add_take_to(const MixBlock& mix, std::size_t take_index) {
+  Take& take = takes_[take_index];
+  if (needs_order()) return add_signal(mix, take_index, take.gain);
+  NoteGain gain = take.gain;  // Other threads may be at other frames.
+  const FrameRange rest = add_without_signal(mix, take, gain);
+  if (!rest.empty()) add_signal(mix.part(rest), take_index, gain);
+}
+
+// Silence needs no signal, and a lone sine is made straight into the mix. Returns the frames that
+// are left.
+FrameRange Voice::add_without_signal(const MixBlock& mix, const Take& take, NoteGain& gain) const {
+  FrameRange rest = mix.frames;
+  while (!rest.empty()) {
+    const std::optional<GainLines> gains = amplifier_.lines_from(gain, rest.begin);
+    if (!gains || !(gains->is_silent() || take.oscillators.is_lone(Wave::sine))) break;
+    const FrameRange line = gains->frames.within(rest);
+    for (std::size_t channel = 0; !gains->is_silent() && channel < mix.channel_count(); ++channel) {
+      take.oscillators.add_lone_sine(mix.samples(channel, line), steady_clock(take, line.begin),
+                                     gains->line_from(line.begin, channel));
     }
-    const auto rest = signal.samples().subspan(FrameRange{frames.begin, line.begin}.size());
-    if (!folds && !std::exchange(is_enveloped, true)) {
-      dsp::Block levels(rest.size());
-      amplitude_.fill(levels.samples(), line.begin, rate_);
-      dsp::multiply(rest, levels.samples());
-    }
-    for (std::size_t channel = 0; channel < mix.channel_count(); ++channel) {
-      const dsp::Line gain = gains.line_from(line.begin, channel);
-      if (is_filled) {
-        dsp::add_scaled(mix.samples(channel, line), rest.first(line.size()), gain);
-      } else {
-        take.oscillators.add_lone_sine(mix.samples(channel, line), steady_clock(take, line.begin),
-                                       gain);
-      }
-    }
+    rest.begin = line.end;
   }
+  return rest;
+}
+
+void Voice::add_signal(const MixBlock& mix, std::size_t take_index, NoteGain& gain) {
+  dsp::Block signal(mix.frames.size());
+  fill_oscillators(signal, take_index, mix.frames.begin);
+  if (filter_) filter_->apply(signal, mix.frames.begin, takes_[take_index].filter);
+  amplifier_.add_to(mix, gain, signal.samples());
+}
+
+void Voice::add_filtered(const MixBlock& mix, dsp::Block& signal) {
+  amplifier_.add_to(mix, takes_[swept_.take].gain, signal.samples());
 }
 
 // Empty if there is none. The frame is one of the voice's.
-Voice::SteadyFrames Voice::steady_from(Frame first) const {
+Voice::SweptFrames Voice::swept_from(Frame first) const {
   const std::size_t index = take_at(first);
-  const Take& take = takes_[index];
-  std::optional<GainLines> gains = folded_from(take, first);
-  if (!gains) return {};
-  const VoiceFilter::SweepUntil cutoff = filter_->sweep_from(first, take.filter);
+  const VoiceFilter::SweepUntil cutoff = filter_->sweep_from(first, takes_[index].filter);
   if (!cutoff.sweep) return {};
-  gains->frames.end = std::min({gains->frames.end, cutoff.end, take.frames.end});
-  return {index, *gains, *cutoff.sweep, first};
+  return {index, {first, std::min(cutoff.end, takes_[index].frames.end)}, *cutoff.sweep};
 }
 
-bool Voice::join(dsp::FilterCrowd& crowd, Frame first, bool is_heard) {
-  if (!filter_ || first < frames_.begin || first >= frames_.end) return false;
-  if (first >= steady_.gains.frames.end) steady_ = steady_from(first);
-  if (first + static_cast<Frame>(dsp::FilterCrowd::kFrames) > steady_.gains.frames.end)
-    return false;
-  const dsp::FilterSettings& settings = takes_[steady_.take].filter;
-  const dsp::Sweep sweep = steady_.sweep.after(FrameRange{steady_.sweep_frame, first}.size());
-  if (!dsp::FilterCrowd::admits(settings, sweep)) return false;
-  const std::array gains{steady_.gains.line_from(first, 0), steady_.gains.line_from(first, 1)};
-  dsp::Block& signal = crowd.join({settings, sweep, gains, &filter_->state()});
+Voice::CrowdWork Voice::crowd_work_from(Frame first) {
+  const Frame end = first + static_cast<Frame>(dsp::FilterCrowd::kFrames);
+  if (!filter_ || first < frames_.begin || end > frames_.end) return CrowdWork::nothing;
+  if (first >= swept_.frames.end) swept_ = swept_from(first);
+  Take& take = takes_[swept_.take];
+  if (end > swept_.frames.end || !dsp::FilterCrowd::admits(take.filter, swept_.sweep_at(first)))
+    return CrowdWork::nothing;
+  if (first >= crowd_gains_.frames.end) {
+    crowd_gains_ = amplifier_.lines_from(take.gain, first).value_or(GainLines{});
+    crowd_gains_.frames.end = std::min(crowd_gains_.frames.end, take.frames.end);
+  }
+  return end <= crowd_gains_.frames.end ? CrowdWork::filter_and_mix : CrowdWork::filter;
+}
+
+void Voice::join(dsp::FilterCrowd& crowd, Frame first, bool is_heard) {
+  const std::array gains{crowd_gains_.line_from(first, 0), crowd_gains_.line_from(first, 1)};
+  dsp::Block& signal =
+      crowd.join({takes_[swept_.take].filter, swept_.sweep_at(first), gains, &filter_->state()});
   if (is_heard) {
-    fill_oscillators(signal, steady_.take, first);
+    fill_oscillators(signal, swept_.take, first);
   } else {
     std::ranges::fill(signal.samples(), 0.0F);
   }
-  return true;
 }
 
 double Voice::steady_clock(const Take& take, Frame frame) const {
@@ -207,16 +153,17 @@ double Voice::steady_clock(const Take& take, Frame frame) const {
 void Voice::fill_oscillators(dsp::Block& signal, std::size_t take_index, Frame first) {
   const Take& take = takes_[take_index];
   const Frame age = first - take.frames.begin;
-  if (!moves_in_pitch_) return take.oscillators.fill(signal, {age, steady_clock(take, first)});
-  PitchClock& clock = pitch_clock_of(take_index);
-  const double now = clock.now();
-  if (const std::optional<double> ratio = clock.advance_steadily(signal.size())) {
-    return take.oscillators.fill(signal, {age, now, *ratio});
-  }
-  std::array<double, dsp::kBlockFrames + 2 * dsp::kSweepMargin> storage;
-  const std::span window(storage.data(), signal.size() + 2 * dsp::kSweepMargin);
-  clock.advance(window);
-  take.oscillators.fill(signal, {age, now, 1, window});
+  if (!moves_in_pitch_)
+    return take.oscillators.fill(signal, {first, age, steady_clock(take, first)});
+  const std::vector<dsp::ClockPiece> pieces =
+      pitch_clock_of(take_index).pieces_for({first, first + static_cast<Frame>(signal.size())});
+  const auto position = static_cast<double>(first);
+  const double ratio = pieces.front().ratio_at(position);
+  const bool is_steady = std::ranges::all_of(pieces, [&](const dsp::ClockPiece& piece) {
+    return piece.is_steady() && piece.ratio_at(position) == ratio;
+  });
+  take.oscillators.fill(signal, {first, age, pieces.front().at(position), ratio,
+                                 std::span(pieces).first(is_steady ? 0 : pieces.size())});
 }
 
 // Where the pitch moves, the phase at which a note takes over is known only on arriving there.
@@ -224,7 +171,8 @@ PitchClock& Voice::pitch_clock_of(std::size_t take) {
   const auto clock_for = [this](std::size_t index) {
     const Take& clocked = takes_[index];
     return PitchClock(pitch_envelope_ ? pitch_envelope_->playback(index) : Playback(),
-                      clocked.pitch_octaves, clocked.pitch, clocked.start, rate_);
+                      clocked.pitch_octaves, clocked.pitch, clocked.oscillators.fastest_step(),
+                      clocked.start, rate_);
   };
   if (!pitch_clock_) pitch_clock_ = clock_for(0);
   for (; clocked_take_ < take; ++clocked_take_) {

@@ -1,31 +1,19 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <vector>
 
-#include "adsr/core/few.h"
 #include "adsr/dsp/filter_crowd.h"
-#include "adsr/render/note_gain.h"
 #include "adsr/render/oscillator_bank.h"
 #include "adsr/render/pitch_clock.h"
 #include "adsr/render/plan.h"
+#include "adsr/render/voice_amplifier.h"
 #include "adsr/render/voice_filter.h"
 
 namespace adsr {
-
-/// One or two channels of at most dsp::kBlockFrames, which voices add to.
-struct MixBlock {
-  FrameRange frames;
-  std::array<float*, 2> channels{};  ///< At `frames.begin`; the second may be null.
-
-  [[nodiscard]] std::size_t channel_count() const { return channels[1] == nullptr ? 1 : 2; }
-
-  [[nodiscard]] std::span<float> samples(std::size_t channel, FrameRange within) const {
-    return {channels[channel] + (within.begin - frames.begin), within.size()};
-  }
-};
 
 /// The sound of a planned voice. The plan's score must outlive it.
 class Voice {
@@ -58,9 +46,18 @@ class Voice {
 
   void add_to(const MixBlock& mix);
 
-  /// In place of add_to(), leaves the crowd's frames from `first` to it, if it admits them. A
-  /// voice that is not heard only takes up its place there.
-  [[nodiscard]] bool join(dsp::FilterCrowd& crowd, Frame first, bool is_heard);
+  /// What a crowd can do for some frames of a voice.
+  enum class CrowdWork : std::uint8_t { nothing, filter, filter_and_mix };
+
+  /// For the crowd's frames from `first`.
+  [[nodiscard]] CrowdWork crowd_work_from(Frame first);
+
+  /// In place of add_to(), leaves the frames that were just asked about to the crowd. A voice that
+  /// is not heard only takes up its place there.
+  void join(dsp::FilterCrowd& crowd, Frame first, bool is_heard);
+
+  /// Mixes in the signal that a crowd has only filtered.
+  void add_filtered(const MixBlock& mix, dsp::Block& signal);
 
  private:
   /// One note's share of the voice, until the next takes it over.
@@ -74,35 +71,38 @@ class Voice {
     NotePitch pitch{};
   };
 
-  /// Frames of one take with one line for each gain, envelope included, and one sweep.
-  struct SteadyFrames {
+  /// Frames of one take with one sweep of the filter.
+  struct SweptFrames {
     std::size_t take = 0;
-    GainLines gains;
+    FrameRange frames;
     dsp::Sweep sweep;
-    Frame sweep_frame = 0;  ///< Where the sweep is counted from.
+
+    [[nodiscard]] dsp::Sweep sweep_at(Frame first) const {
+      return sweep.after(FrameRange{frames.begin, first}.size());
+    }
   };
 
   void add_take(const Plan& plan, const Plan::Voice& planned, int channels);
-  void fold_first_lines();
-  [[nodiscard]] std::optional<GainLines> folded_from(const Take& take, Frame first) const;
   [[nodiscard]] std::size_t take_at(Frame frame) const;
-  [[nodiscard]] SteadyFrames steady_from(Frame first) const;
-  void add_take_to(const MixBlock& mix, std::size_t take_index, FrameRange frames);
+  [[nodiscard]] SweptFrames swept_from(Frame first) const;
+  void add_take_to(const MixBlock& mix, std::size_t take_index);
+  [[nodiscard]] FrameRange add_without_signal(const MixBlock& mix, const Take& take,
+                                              NoteGain& gain) const;
+  void add_signal(const MixBlock& mix, std::size_t take_index, NoteGain& gain);
   void fill_oscillators(dsp::Block& signal, std::size_t take_index, Frame first);
   PitchClock& pitch_clock_of(std::size_t take);
   [[nodiscard]] double steady_clock(const Take& take, Frame frame) const;
 
   SampleRate rate_;
   FrameRange frames_;
-  Timeline amplitude_;
+  VoiceAmplifier amplifier_;
   std::optional<Timeline> pitch_envelope_;
   std::optional<VoiceFilter> filter_;
   bool moves_in_pitch_ = false;
   std::vector<Take> takes_;
-  static constexpr std::size_t kMostFirstLines = 5;  // Most notes then need no more looking up.
-  Few<GainLines, kMostFirstLines> first_lines_;
 
-  SteadyFrames steady_;
+  SweptFrames swept_;  // These two are kept from one crowd to the next.
+  GainLines crowd_gains_;
   std::optional<PitchClock> pitch_clock_;
   std::size_t clocked_take_ = 0;
 };

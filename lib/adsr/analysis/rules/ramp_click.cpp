@@ -24,7 +24,7 @@ double highest_factor(const NoteGain& gain, const NoteChanges& changes) {
   for (const LevelChange& level : changes.levels) {
     for (const Seconds age : {age_before(level, changes), changes.age_at(level.end())}) {
       for (std::size_t channel = 0; channel < kChannels; ++channel)
-        highest = std::max(highest, gain.ramps_of(channel, std::max(age, Seconds(0))).value);
+        highest = std::max(highest, gain.factor_at(channel, std::max(age, Seconds(0))));
     }
   }
   return highest;
@@ -50,9 +50,8 @@ void judge_ramps(const Plan& plan, const Plan::Voice& voice, double peak, Collec
       const Seconds at = note.start + changes.age_at(level.at);
       const double scale = amplitude->stretch_at(at).output_at(at) / highest;
       for (std::size_t channel = 0; channel < kChannels; ++channel) {
-        const double from = scale * gain.ramps_of(channel, before).value;
-        const double move =
-            scale * gain.ramps_of(channel, changes.age_at(level.end())).value - from;
+        const double from = scale * gain.factor_at(channel, before);
+        const double move = scale * gain.factor_at(channel, changes.age_at(level.end())) - from;
         if (std::abs(move) <= kAudibleMove || (move > 0 && from <= kSilence)) continue;
         collector.add(Click{Click::Moment::change, Click::Cause::short_ramp, move, level.over, at},
                       {note.instrument, "", index}, std::abs(move));

@@ -8,6 +8,7 @@ with which another project gets it if its libraries are installed")
 option(ADSR_BUILD_TESTS "Build the tests and benchmarks, if their libraries are found"
   ${PROJECT_IS_TOP_LEVEL})
 option(ADSR_INSTALL "Add install rules and packaging" ${PROJECT_IS_TOP_LEVEL})
+option(ADSR_UNITY_BUILD "Compile many files as one unit, which makes a whole build faster" ON)
 option(ADSR_WERROR "Treat warnings as errors" OFF)
 option(ADSR_SANITIZE "Use the address and undefined-behaviour sanitizers; with Clang, also fuzz" OFF)
 option(ADSR_SANITIZE_POINTERS "With ADSR_SANITIZE, also check each pointer's use, which is slow" ON)
@@ -26,6 +27,7 @@ include(GNUInstallDirs)
 # clang-cl is Clang, but takes MSVC's flags.
 if(CMAKE_CXX_COMPILER_ID MATCHES "^(GNU|Clang|AppleClang)$" AND NOT MSVC)
   add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>  # It takes a unit's sources for headers.
     $<$<BOOL:${ADSR_WERROR}>:-Werror>)
 endif()
 if(UNIX AND CMAKE_SIZEOF_VOID_P EQUAL 4)
@@ -40,9 +42,19 @@ if(ADSR_SANITIZE)
   add_link_options(${sanitizers})
 endif()
 
-# Precompiled, since most of a small file's build time goes into these.
-set(common_headers <algorithm> <chrono> <cmath> <filesystem> <functional> <map> <memory> <optional>
-  <span> <string> <vector> <fmt/format.h>)
+# Compiles the sources under each of these folders as one unit, so that their headers and templates
+# are compiled once. Private names must therefore differ within a unit.
+function(adsr_build_in_units target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${ADSR_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(ABSOLUTE_PATH source)
+    cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
+    string(REGEX MATCH "^(lib/adsr/io/report/|lib/adsr/[a-z]+/|lib/adsr/|cli/)" folder ${source})
+    string(MAKE_C_IDENTIFIER ${folder} unit)
+    set_source_files_properties(${PROJECT_SOURCE_DIR}/${source} PROPERTIES UNITY_GROUP ${unit})
+  endforeach()
+endfunction()
 
 include(lib/dependencies.cmake)
 add_subdirectory(lib)

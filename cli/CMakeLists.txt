@@ -1,9 +1,14 @@
 find_package(CLI11 CONFIG REQUIRED)
 
+# The library does the heavy work, so this code is compiled for a quick build.
+if(CMAKE_CXX_COMPILER_ID MATCHES "^(GNU|Clang|AppleClang)$")
+  add_compile_options($<$<CONFIG:Release>:-O1>)
+endif()
+
 file(GLOB command_sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER command_sources EXCLUDE REGEX "/main.cpp$")
 add_library(adsr_commands OBJECT ${command_sources})
-target_precompile_headers(adsr_commands PRIVATE ${common_headers})
+adsr_build_in_units(adsr_commands)
 target_include_directories(adsr_commands PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(adsr_commands PUBLIC ADSR_VERSION="${PROJECT_VERSION}")
 target_link_libraries(adsr_commands PUBLIC adsr::adsr fmt::fmt)

@@ -49,22 +49,25 @@ SignalCheck check_signal(const Score& score, const Signal& signal, const std::st
 void add_against_options(Command& command, AgainstRequest& request) {
   AgainstOptions& asked = request.options;
   std::vector<Option> options{
-      {"--probe", "", "The gates are those of adsr probe, with the same preset and options",
+      {"--probe", "", "The recording plays the notes that adsr probe wrote for this preset",
        set(request.is_probe)},
       {"--poly", "", "With --probe: the synth gives each note a voice of its own",
        set(asked.is_poly)},
       {"--time-tolerance", "TIME",
-       "Such as 1ms, 4frames, 2periods or 0.5%; of several, the largest",
+       "The timing error to allow, such as 1ms, 4frames, 2periods or 0.5%; if repeated, the "
+       "largest counts",
        [&time = asked.time_tolerance](const std::string& text) {
          parse_time_tolerance(text, time ? *time : time.emplace());
        },
        true},
-      {"--level-tolerance", "LEVEL", "0 to 1 (default 0.001, or 0.02 for a tone)",
+      {"--level-tolerance", "LEVEL",
+       "The level error to allow, 0 to 1 (default 0.001, or 0.02 for a tone)",
        [&asked](const std::string& text) {
          asked.level_tolerance = parse_quantity(text, quantity::kLevel);
        }},
-      {"--absolute", "", "Allow for no offset, gain or rest level", set(asked.is_absolute)},
-      {"--block", "N", "The program computes a level every N frames",
+      {"--absolute", "", "Require the signal to begin at time 0 and to run from 0 to 1",
+       set(asked.is_absolute)},
+      {"--block", "N", "Allow for a program that updates its level only every N frames",
        [&asked](const std::string& text) { asked.block = parse_whole(text, 1, kLongestBlock); }},
       {"--plot", "FILE", "Draw the signal, the allowed band and the fault as SVG",
        store(request.plot)},
@@ -76,9 +79,11 @@ void add_against_options(Command& command, AgainstRequest& request) {
       if (request.first_option.empty()) request.first_option = original.long_name();
     };
   }
-  options.insert(options.begin(),
-                 {"--against", "FILE", "A control signal or a tone, as CSV or audio, or -",
-                  store(request.file)});
+  options.insert(
+      options.begin(),
+      {"--against", "FILE",
+       "A recording of a tone or of the bare envelope, as audio or CSV; - is standard input",
+       store(request.file)});
   command.add("Checking another program's output", std::move(options));
 }
 

@@ -21,9 +21,9 @@
 namespace adsr::cli {
 namespace {
 
-constexpr std::array<std::string_view, 2> kFormats{"text", "json"};
+constexpr std::array<std::string_view, 2> kAnalyzeFormats{"text", "json"};
 
-struct Request {
+struct AnalyzeRequest {
   std::string file;
   std::string preset;
   std::string plot;
@@ -40,7 +40,7 @@ double parse_rest(const std::string& text) {
   throw InputError("expected a level in the signal's own units, not " + in_quotes(text));
 }
 
-void check_options(const Request& request) {
+void check_options(const AnalyzeRequest& request) {
   const AnalyzeOptions& known = request.known;
   if (!known.gates.empty() && known.note_count.value_or(known.gates.size()) != known.gates.size()) {
     throw InputError(fmt::format("adsr analyze: --notes says {}, but --gate gives {}",
@@ -58,7 +58,7 @@ void warn_of(const std::string& name, Warnings warnings) {
   print_warnings(warnings);
 }
 
-void write_preset(const Request& request, const Signal& signal, const Analysis& analysis,
+void write_preset(const AnalyzeRequest& request, const Signal& signal, const Analysis& analysis,
                   const std::string& name) {
   const std::size_t count = analysis.notes.size();
   if (request.note > count) {
@@ -72,7 +72,7 @@ void write_preset(const Request& request, const Signal& signal, const Analysis& 
   warn_of(name, preset.warnings);
 }
 
-int run(const Request& request) {
+int run_analyze(const AnalyzeRequest& request) {
   if (request.file.empty()) throw InputError("adsr analyze: give a CSV or audio FILE; see --help");
   check_options(request);
   const std::string name = input_name(request.file);
@@ -93,46 +93,51 @@ int run(const Request& request) {
 }
 
 std::vector<Option> known_options(AnalyzeOptions& known) {
-  return {dialect_option("--like", "Give the settings as this program has them; see adsr dialects",
-                         known.like),
-          {"--gate", "START:DURATION", "A note that was played; repeat it for each",
-           [&known](const std::string& text) { known.gates.push_back(parse_gate(text)); }, true},
-          {"--notes", "N", "How many notes were played",
-           [&known](const std::string& text) {
-             known.note_count = static_cast<std::size_t>(parse_whole(text, 1, kMostSignalSamples));
-           }},
-          {"--rest", "LEVEL", "The signal's level when nothing sounds; of audio, its noise's RMS",
-           [&known](const std::string& text) { known.rest = parse_rest(text); }}};
+  return {
+      dialect_option("--like",
+                     "Report the settings that this program would need; adsr dialects lists them",
+                     known.like),
+      {"--gate", "START:DURATION", "A note that was played; repeat it for each",
+       [&known](const std::string& text) { known.gates.push_back(parse_gate(text)); }, true},
+      {"--notes", "N", "How many notes were played",
+       [&known](const std::string& text) {
+         known.note_count = static_cast<std::size_t>(parse_whole(text, 1, kMostSignalSamples));
+       }},
+      {"--rest", "LEVEL", "The level when no note sounds; for audio, the RMS of the noise",
+       [&known](const std::string& text) { known.rest = parse_rest(text); }}};
 }
 
 }  // namespace
 
 Command analyze_command() {
-  const auto shared = std::make_shared<Request>();
-  Request& request = *shared;
-  Command command{"analyze", "Recover the envelope of each note in a CSV or audio file",
+  const auto shared = std::make_shared<AnalyzeRequest>();
+  AnalyzeRequest& request = *shared;
+  Command command{"analyze", "Measure the envelope of each note in a CSV or audio file",
                   "adsr analyze take.wav -o measured.json --plot fit.svg"};
   command.options = {
-      {"FILE", "FILE", "A control signal or a tone, as CSV or audio, or -", store(request.file)},
+      {"FILE", "FILE",
+       "A recording of a tone or of the bare envelope, as audio or CSV; - is standard input",
+       store(request.file)},
       choice_option(
-          "--format", "FORMAT", "Of the report: text (default) or json", kFormats,
-          [&request](std::size_t index) { request.as_json = kFormats.at(index) == "json"; }),
+          "--format", "FORMAT", "The report's format: text (default) or json", kAnalyzeFormats,
+          [&request](std::size_t index) { request.as_json = kAnalyzeFormats.at(index) == "json"; }),
       {"-o,--output", "FILE", "Also write a preset; - writes it in place of the report",
        store_text_output(request.preset)},
-      {"--note", "N", "The note for the preset, from 1 (default: all that agree)",
+      {"--note", "N",
+       "Make the preset from this note, counted from 1 (default: all notes that agree)",
        [&request](const std::string& text) {
          request.note = static_cast<std::size_t>(parse_whole(text, 1, kMostSignalSamples));
        }},
       {"--plot", "FILE", "Draw the measured and the fitted curve as SVG", store(request.plot)}};
   add_general_options(command);
-  command.add("What you know of it", known_options(request.known));
+  command.add("What you know about the recording", known_options(request.known));
   std::vector<Option> reading = signal_options(request.signal);
-  reading.push_back({"-r,--rate", "HZ", "Frames per second, for CSV without times",
+  reading.push_back({"-r,--rate", "HZ", "The sample rate of a CSV file that has no time column",
                      [&request](const std::string& text) {
                        request.signal.file.rate = parse_quantity(text, quantity::kFrequency);
                      }});
   command.add("Reading the signal", std::move(reading));
-  command.run = [shared] { return run(*shared); };
+  command.run = [shared] { return run_analyze(*shared); };
   return command;
 }
 

@@ -10,7 +10,7 @@
 namespace adsr::cli {
 namespace {
 
-struct Request {
+struct ApplyRequest {
   std::string recording;
   std::vector<std::string> inputs;
   std::string output;
@@ -18,7 +18,7 @@ struct Request {
   AudioOptions audio;
 };
 
-int run(Request& request) {
+int run_apply(ApplyRequest& request) {
   if (request.recording.empty() || request.output.empty()) {
     throw InputError("adsr apply: give AUDIO, INPUT and -o FILE; see --help");
   }
@@ -54,7 +54,7 @@ int run(Request& request) {
 }  // namespace
 
 Command apply_command() {
-  const auto request = std::make_shared<Request>();
+  const auto request = std::make_shared<ApplyRequest>();
   Command command{"apply", "Multiply a recording by an envelope",
                   "adsr apply take.wav pad --gate 0.5:2 -o shaped.wav"};
   command.options = {
@@ -66,7 +66,7 @@ Command apply_command() {
   add_general_options(command);
   add_audio_options(command, request->audio);
   add_input_options(command, request->load);
-  command.run = [request] { return run(*request); };
+  command.run = [request] { return run_apply(*request); };
   return command;
 }
 

@@ -24,15 +24,15 @@
 namespace adsr::cli {
 namespace {
 
-constexpr std::array<std::string_view, 5> kFormats{"text", "json", "csv", "junit", "github"};
+constexpr std::array<std::string_view, 5> kAuditFormats{"text", "json", "csv", "junit", "github"};
 constexpr std::array<std::string_view, 4> kOwnNames{"midi", "output", "rate", "block"};
 
-struct Request {
+struct AuditRequest {
   RendererOptions renderer;
   audit::Setups setups;
   std::vector<Assignments> sets{{}};  // Every combination.
   FindingOptions findings;
-  std::string_view format = kFormats.front();
+  std::string_view format = kAuditFormats.front();
   std::string preset;
   std::string plot;
   bool is_verbose = false;
@@ -62,7 +62,7 @@ void add_set(std::vector<Assignments>& sets, const std::string& text) {
     throw InputError(in_quotes(name) + " is set twice; give all its values in one list");
   const std::vector<std::string> values = split_at_commas(text.substr(equals + 1));
   if (sets.size() * values.size() > kMostRuns)
-    throw InputError(fmt::format("{} combinations pass the limit of {}",
+    throw InputError(fmt::format("{} combinations exceed the limit of {}",
                                  sets.size() * values.size(), kMostRuns));
   std::vector<Assignments> more;
   for (const Assignments& before : sets) {
@@ -89,7 +89,7 @@ Option numbers_option(std::string names, std::string value_name, std::string hel
 }
 
 // A name in braces that nothing fills in is likely a slip, but may be the program's own.
-void warn_of_unknown_names(const Request& request) {
+void warn_of_unknown_names(const AuditRequest& request) {
   Assignments known = request.sets.front();
   for (const std::string_view name : kOwnNames) known.emplace_back(name, "");
   std::set<std::string> unknown;
@@ -108,7 +108,7 @@ void warn_of_unknown_names(const Request& request) {
         "warning: {{{0}}} is passed on as it is; to fill it in, give --set {0}=VALUES", name));
 }
 
-void check_command(Request& request) {
+void check_command(AuditRequest& request) {
   const RendererOptions& renderer = request.renderer;
   if (renderer.words.empty())
     refuse("give the program after --, as in: adsr audit -- my-renderer {midi} {output}");
@@ -135,7 +135,7 @@ void check_command(Request& request) {
 }
 
 // Before any rendering, so that no run is lost for a slip in a name.
-void check_outputs(const Request& request) {
+void check_outputs(const AuditRequest& request) {
   if (request.preset == "-" || request.plot == "-")
     refuse("standard output has the report, so -o and --plot need files");
   if (extension_of(request.preset) == ".csv")
@@ -157,7 +157,7 @@ void check_outputs(const Request& request) {
   for (const std::string& preset : presets) files.claim_path(preset, "a preset");
 }
 
-AuditRun audit_run(const Request& request, std::size_t index) {
+AuditRun audit_run(const AuditRequest& request, std::size_t index) {
   AuditRun run{request.sets[index], ""};
   for (const auto& [name, value] : run.set)
     run.label += fmt::format("{}{}={}", run.label.empty() ? "" : " ", name, value);
@@ -185,7 +185,7 @@ void write_preset(const std::string& path, const AuditRun& run) {
     print_note(fmt::format("warning: {} is of a poor fit, so its numbers may be wrong", path));
 }
 
-std::string report_text(const AuditReport& report, const Request& request) {
+std::string report_text(const AuditReport& report, const AuditRequest& request) {
   if (request.format == "json") return audit_as_json(report);
   if (request.format == "csv") return audit_as_csv(report);
   if (request.format == "junit") return junit_report(report.as_findings(), {.command = "audit"});
@@ -193,7 +193,7 @@ std::string report_text(const AuditReport& report, const Request& request) {
   return audit_as_text(report, request.is_verbose);
 }
 
-int run(Request& request) {
+int run_audit(AuditRequest& request) {
   check_command(request);
   check_outputs(request);
   if (request.findings.updates && request.findings.baseline.empty())
@@ -215,25 +215,29 @@ int run(Request& request) {
                                                                                 : kCheckFailed;
 }
 
-std::vector<Option> playing_options(Request& asked) {
+std::vector<Option> playing_options(AuditRequest& asked) {
   constexpr int kLongestBlock = 1024;  // The rules allow events no more time than that.
   constexpr int kLowestRate = 4000;    // Lower ones have no room for a tone.
   RendererOptions& renderer = asked.renderer;
   return {
-      {"--set", "NAME=LIST", "Measure again for each value of {NAME}; repeatable",
+      {"--set", "NAME=LIST", "Repeat the audit with each value in place of {NAME}; may be repeated",
        [&asked](const std::string& text) { add_set(asked.sets, text); }, true},
-      numbers_option("-r,--rate", "HZ",
-                     "A rate for {rate}; repeatable (default: 48000, 44100, 96000)",
-                     asked.setups.rates, kLowestRate, limits::kRate),
-      numbers_option("--block", "N", "A size for {block}; repeatable (default: 64, 95, 512)",
-                     asked.setups.blocks, 1, kLongestBlock),
+      numbers_option(
+          "-r,--rate", "HZ",
+          "A sample rate to put in place of {rate}; may be repeated (default: 48000, 44100, 96000)",
+          asked.setups.rates, kLowestRate, limits::kRate),
+      numbers_option(
+          "--block", "N",
+          "A block size to put in place of {block}; may be repeated (default: 64, 95, 512)",
+          asked.setups.blocks, 1, kLongestBlock),
       {"--pitch", "PITCH", "The key to play: 60 or C4 (default A4)",
        [&renderer](const std::string& text) { renderer.pitch = parse_pitch(text); }},
-      {"--velocity", "LEVEL", "0 to 1 (default 1)",
+      {"--velocity", "LEVEL", "The velocity to play, 0 to 1 (default 1)",
        [&renderer](const std::string& text) {
          renderer.velocity = parse_quantity(text, quantity::kLevel);
        }},
-      {"--timeout", "TIME", "For each render (default: 60 s, and twice the length of its notes)",
+      {"--timeout", "TIME",
+       "How long each render may take (default: 60 s plus twice the length of its notes)",
        [&renderer](const std::string& text) {
          renderer.timeout = Seconds(parse_quantity(text, quantity::kTime));
          if (renderer.timeout == Seconds(0)) throw InputError("it must be more than 0");
@@ -243,29 +247,29 @@ std::vector<Option> playing_options(Request& asked) {
 }  // namespace
 
 Command audit_command() {
-  const auto request = std::make_shared<Request>();
-  Request& asked = *request;
+  const auto request = std::make_shared<AuditRequest>();
+  AuditRequest& asked = *request;
   Command command{
       "audit", "Find the envelope bugs of any synth that renders a MIDI file",
       "adsr audit --deny all -- adsr render {midi} --preset brass --rate {rate} -o {output}"};
   command.options = {
       {"PROGRAM", "PROGRAM",
-       "After --, the program and its arguments, with {midi} and {output}, and perhaps {rate} and "
-       "{block}",
+       "Your synth's command, after --. It must contain {midi} and {output}, and may contain "
+       "{rate} and {block}",
        [&asked](const std::string& word) { asked.renderer.words.push_back(word); }, true},
-      choice_option("--format", "FORMAT",
-                    "Of the report: text (default), json, csv, junit or github", kFormats,
-                    [&asked](std::size_t index) { asked.format = kFormats.at(index); }),
+      choice_option(
+          "--format", "FORMAT", "The report's format: text (default), json, csv, junit or github",
+          kAuditFormats, [&asked](std::size_t index) { asked.format = kAuditFormats.at(index); }),
       {"-o,--output", "FILE", "Also write the measured preset", store_text_output(asked.preset)},
       {"--plot", "FILE", "Draw the measured levels and each click as SVG", store(asked.plot)},
-      {"--keep", "FOLDER", "Keep the MIDI files and the recordings there",
+      {"--keep", "FOLDER", "Keep the MIDI files and the recordings in this folder",
        store(asked.renderer.keep)},
       {"-v,--verbose", "", "Give the details of every run of --set", set(asked.is_verbose)}};
   add_general_options(command);
   command.add("What to play", playing_options(asked));
   // What could not be judged is no bug of the synth, so it must be denied by name.
   add_finding_options(command, asked.findings, RuleSet::of_audit(), {Rule::unjudged});
-  command.run = [request] { return run(*request); };
+  command.run = [request] { return run_audit(*request); };
   return command;
 }
 

@@ -14,14 +14,14 @@
 namespace adsr::cli {
 namespace {
 
-struct Request {
+struct ConvertRequest {
   std::vector<std::string> inputs;
   std::string output = "-";
   std::optional<Dialect> target;
   LoadOptions load;
 };
 
-int run(Request& request) {
+int run_convert(ConvertRequest& request) {
   if (!request.target) throw InputError("adsr convert: give --to NAME; see adsr dialects");
   const std::string name = inputs_or_default(request.inputs, request.load).front();
   const Input input = load_for_output(name, request.load, request.output);
@@ -40,16 +40,19 @@ int run(Request& request) {
 }  // namespace
 
 Command convert_command() {
-  const auto request = std::make_shared<Request>();
-  Command command{"convert", "Write a preset with the closest settings of another program",
+  const auto request = std::make_shared<ConvertRequest>();
+  Command command{"convert",
+                  "Find the settings with which another program comes closest to a preset",
                   "adsr convert --like juce --attack 0.05 --decay 0.2 --to supercollider"};
   command.options = {
-      {"INPUT", "PRESET", "A preset file, a built-in preset, or -", append(request->inputs)},
-      dialect_option("--to", "The dialect to convert to; see adsr dialects", request->target),
+      {"INPUT", "PRESET", "A preset file, a built-in preset, or - for standard input",
+       append(request->inputs)},
+      dialect_option("--to", "The program to find settings for; adsr dialects lists them",
+                     request->target),
       output_option(request->output)};
   add_general_options(command);
   add_preset_options(command, request->load);
-  command.run = [request] { return run(*request); };
+  command.run = [request] { return run_convert(*request); };
   return command;
 }
 

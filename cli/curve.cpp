@@ -15,7 +15,7 @@
 namespace adsr::cli {
 namespace {
 
-struct Request {
+struct CurveRequest {
   std::vector<std::string> inputs;
   CurveTable table;
   std::vector<NoteColumn> note_columns;
@@ -24,7 +24,7 @@ struct Request {
   Variants variants;
 };
 
-std::vector<Input> load_all(const Request& request) {
+std::vector<Input> load_all(const CurveRequest& request) {
   std::vector<Input> inputs;
   for (const std::string& name : request.inputs) {
     std::ranges::move(load_variants(name, request.load, request.variants, request.table.path),
@@ -39,13 +39,13 @@ std::vector<Input> load_all(const Request& request) {
   return inputs;
 }
 
-std::string name_in_table(const Input& input, const Request& request) {
+std::string name_in_table(const Input& input, const CurveRequest& request) {
   if (input.variant.empty()) return input.name;
   return request.inputs.size() == 1 ? input.variant
                                     : fmt::format("{} ({})", input.name, input.variant);
 }
 
-int run(Request& request) {
+int run_curve(CurveRequest& request) {
   constexpr std::size_t kSpreadsheetRows = 1 << 20;  // Of Excel and LibreOffice, with the header.
   if (request.is_wide && !request.note_columns.empty())
     throw InputError(
@@ -80,35 +80,35 @@ int run(Request& request) {
 }  // namespace
 
 Command curve_command() {
-  const auto request = std::make_shared<Request>();
+  const auto request = std::make_shared<CurveRequest>();
   CurveTable& table = request->table;
   Command command{"curve", "Write envelopes as CSV: frame,time,voice,gate,stage,level",
                   "adsr curve piano pad --gate 0:2 --wide --simplify 0.001 -o compare.csv"};
-  command.options = {{"INPUT", "INPUT", "Score, MIDI or preset files, built-in presets, or -",
-                      append(request->inputs), true},
-                     output_option(table.path),
-                     rate_option(request->load),
-                     role_option(table.role)};
+  command.options = {
+      {"INPUT", "INPUT", "Score, MIDI or preset files, built-in presets, or - for standard input",
+       append(request->inputs), true},
+      output_option(table.path),
+      rate_option(request->load),
+      role_option(table.role)};
   add_general_options(command);
-  command.add(
-      "The table",
-      {{"--wide", "", "One row for each instant, and a column for each preset or instrument",
-        set(request->is_wide)},
-       {"--simplify", "TOLERANCE",
-        "Only the rows that a plot needs to stay this near, such as 0.001",
-        [&table](const std::string& text) {
-          table.tolerance =
-              parse_quantity(text, {Quantity::Unit::level, Simplifier::kLeastTolerance, 1});
-        }},
-       choices_option("--with", "Add any of the columns instrument, pitch and velocity",
-                      kNoteColumnNames,
-                      [&columns = request->note_columns](std::size_t index) {
-                        columns.push_back(static_cast<NoteColumn>(index));
-                      }),
-       instrument_option(request->load)});
+  command.add("The table",
+              {{"--wide", "", "Give each preset or instrument a column, as a spreadsheet needs",
+                set(request->is_wide)},
+               {"--simplify", "TOLERANCE",
+                "Keep only the rows needed to draw the curve this closely, such as 0.001",
+                [&table](const std::string& text) {
+                  table.tolerance =
+                      parse_quantity(text, {Quantity::Unit::level, Simplifier::kLeastTolerance, 1});
+                }},
+               choices_option("--with", "Add any of the columns instrument, pitch and velocity",
+                              kNoteColumnNames,
+                              [&columns = request->note_columns](std::size_t index) {
+                                columns.push_back(static_cast<NoteColumn>(index));
+                              }),
+               instrument_option(request->load)});
   command.add("The table", window_options(table.window));
   add_input_options(command, request->load, &request->variants);
-  command.run = [request] { return run(*request); };
+  command.run = [request] { return run_curve(*request); };
   return command;
 }
 

@@ -8,12 +8,12 @@
 namespace adsr::cli {
 namespace {
 
-struct Request {
+struct DialectsRequest {
   std::optional<Dialect> dialect;
   std::string output = "-";
 };
 
-int run(const Request& request) {
+int run_dialects(const DialectsRequest& request) {
   write_file(request.output,
              request.dialect ? dialect_explanation(*request.dialect) : dialect_listing());
   return kDone;
@@ -22,13 +22,14 @@ int run(const Request& request) {
 }  // namespace
 
 Command dialects_command() {
-  const auto request = std::make_shared<Request>();
-  Command command{"dialects", "List the programs that --like knows, or explain one",
+  const auto request = std::make_shared<DialectsRequest>();
+  Command command{"dialects",
+                  "List the programs whose envelopes --like can imitate, or describe one",
                   "adsr dialects daisysp"};
-  command.options = {dialect_option("NAME", "The dialect to explain", request->dialect),
+  command.options = {dialect_option("NAME", "The program to describe", request->dialect),
                      output_option(request->output)};
   add_general_options(command);
-  command.run = [request] { return run(*request); };
+  command.run = [request] { return run_dialects(*request); };
   return command;
 }
 

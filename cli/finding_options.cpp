@@ -15,6 +15,11 @@ void add_finding_options(Command& command, FindingOptions& options, RuleSet know
   choices.emplace_back("all");
   RuleSet optional = known;
   optional.remove({Rule::changed});
+  optional.remove(must_be_named);
+  const std::string besides_all = must_be_named.empty()
+                                      ? ""
+                                      : fmt::format(". {} is not part of all, but may be named",
+                                                    fmt::join(must_be_named.names(), ","));
   const auto deny = [&options, known, must_be_named](const std::string& list) {
     for (const std::string& name : split_at_commas(list)) {
       RuleSet rules = parse_rule(name, known);
@@ -28,12 +33,13 @@ void add_finding_options(Command& command, FindingOptions& options, RuleSet know
   };
   command.add("Findings and baselines",
               {{"--deny", "RULES",
-                fmt::format("Fail on these: all, or any of {}", fmt::join(optional.names(), ",")),
+                fmt::format("Exit with status 1 if these rules find anything: all, or any of {}{}",
+                            fmt::join(optional.names(), ","), besides_all),
                 deny, true, choices},
                {"--allow", "RULES", "Do not report these rules", allow, true, choices},
                {"--baseline", "FILE", "Fail if anything differs from what this file records",
                 store(options.baseline)},
-               {"--update", "", "Write the baseline from this run", set(options.updates)}});
+               {"--update", "", "Record this run in the --baseline file", set(options.updates)}});
 }
 
 }  // namespace adsr::cli

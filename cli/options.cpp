@@ -64,10 +64,11 @@ std::vector<Dialect> parse_dialects(const std::string& text) {
 
 Option like_option(EnvelopeSpec& changes, Variants* several) {
   Option option = dialect_option(
-      "--like", "Read the settings as this program does; see adsr dialects", changes.like);
+      "--like", "Imitate this program's envelope, such as juce; adsr dialects lists them",
+      changes.like);
   if (several != nullptr) {
     option.value_name = "NAMES";
-    option.help = "Read the settings as these programs do, such as juce,vcv, or all";
+    option.help = "Imitate these programs' envelopes, such as juce,vcv, or all";
   }
   option.take = [&changes, several](const std::string& text) {
     changes.drops_like = is_name(text, "none");
@@ -84,7 +85,8 @@ Option like_option(EnvelopeSpec& changes, Variants* several) {
 Option curve_option(EnvelopeSpec& changes, Variants* several) {
   return {
       "--curve", several != nullptr ? "CURVES" : "CURVE",
-      fmt::format("linear, exponential, quadratic, cubic, quartic, or a bend of -30 to 30{}",
+      fmt::format("linear, exponential, quadratic, cubic, quartic, or a number from -30 (starts "
+                  "fast) to 30 (starts slowly){}",
                   several != nullptr ? "; or a list, such as linear,-4" : ""),
       [&changes, several](const std::string& text) {
         const std::vector<std::string> items = split_at_commas(text);
@@ -108,13 +110,18 @@ void add_envelope_options(Command& command, LoadOptions& load, Variants* several
   };
   command.add(
       "Overriding the envelope (no INPUT needed)",
-      {{"--delay", "TIME", "Wait before the attack, such as 0.01 or 10ms",
+      {{"--delay", "TIME",
+        "The wait before the attack. A TIME is in seconds, or has a unit, as in 10ms",
         number(changes.delay, quantity::kTime)},
-       {"--attack", "TIME", "Rise to the peak", number(changes.attack, quantity::kTime)},
-       {"--hold", "TIME", "Stay at the peak", number(changes.hold, quantity::kTime)},
-       {"--decay", "TIME", "Fall to the sustain level", number(changes.decay, quantity::kTime)},
-       {"--sustain", "LEVEL", "0 to 1, or such as -6dB", number(changes.sustain, quantity::kLevel)},
-       {"--release", "TIME", "Fall to 0 after the gate", number(changes.release, quantity::kTime)},
+       {"--attack", "TIME", "The time to rise to the peak",
+        number(changes.attack, quantity::kTime)},
+       {"--hold", "TIME", "The time to stay at the peak", number(changes.hold, quantity::kTime)},
+       {"--decay", "TIME", "The time to fall to the sustain level",
+        number(changes.decay, quantity::kTime)},
+       {"--sustain", "LEVEL", "The level while the key is held: 0 to 1, or in decibels, as in -6dB",
+        number(changes.sustain, quantity::kLevel)},
+       {"--release", "TIME", "The time to fall to 0 once the key is released",
+        number(changes.release, quantity::kTime)},
        curve_option(changes, several),
        like_option(changes, several),
        {"--no-clamp", "", "Allow times of 0 to 3600 s, not just 1 ms to 10 s",
@@ -180,7 +187,9 @@ std::function<void(const std::string&)> store_text_output(std::string& path) {
     if (is_audio || std::ranges::count(kOthers, extension) > 0) {
       warnings_about_options().push_back(fmt::format(
           "{}: what this command writes is text, although the name ends in {}{}", given, extension,
-          is_audio ? "; adsr render writes audio, and with --wave dc, the bare envelope" : ""));
+          is_audio ? "; adsr render writes audio, and a preset with \"wave\": \"dc\" gives the "
+                     "bare envelope"
+                   : ""));
     }
     path = given;
   };
@@ -192,7 +201,7 @@ Option output_option(std::string& path) {
 }
 
 Option rate_option(LoadOptions& load) {
-  return {"-r,--rate", "HZ", "Frames per second (default: the score's, or 48000)",
+  return {"-r,--rate", "HZ", "The sample rate (default: the score's, or 48000)",
           [&load](const std::string& text) { load.rate = parse_rate(text); }};
 }
 
@@ -234,12 +243,13 @@ Option dialect_option(std::string names, std::string help, std::optional<Dialect
 }
 
 Option role_option(Role& role) {
-  return choice_option("--envelope", "WHICH", "amplitude (default), filter or pitch", kRoleNames,
+  return choice_option("--envelope", "WHICH",
+                       "The envelope to write: amplitude (default), filter or pitch", kRoleNames,
                        [&role](std::size_t index) { role = kRoles.at(index); });
 }
 
 Option instrument_option(LoadOptions& load) {
-  return {"--instrument", "LIST", "Only these instruments of a score, such as bass,lead",
+  return {"--instrument", "LIST", "Use only these instruments of a score, such as bass,lead",
           [&load](const std::string& text) {
             for (const std::string& name : split_at_commas(text)) load.instruments.push_back(name);
           },
@@ -251,8 +261,8 @@ std::vector<Option> window_options(TimeWindow& window) {
     return
         [&time](const std::string& text) { time = Seconds(parse_quantity(text, quantity::kTime)); };
   };
-  return {{"--from", "TIME", "Leave out what comes before this time", store_time(window.begin)},
-          {"--to", "TIME", "Leave out what comes from this time on", store_time(window.end)}};
+  return {{"--from", "TIME", "Begin at this time", store_time(window.begin)},
+          {"--to", "TIME", "End just before this time", store_time(window.end)}};
 }
 
 void check_window(TimeWindow window, const Input& input, std::optional<Seconds> length) {
@@ -270,10 +280,10 @@ void check_window(TimeWindow window, const Input& input, std::optional<Seconds> 
 void add_track_options(Command& command, TrackSelection& selection) {
   command.add(
       "Choosing from a MIDI file",
-      {{"--track", "LIST", "Only these tracks, from 1, such as 2,4-6",
+      {{"--track", "LIST", "Play only these tracks, counted from 1, such as 2,4-6",
         [&selection](const std::string& text) { parse_numbers(text, 65535, selection.tracks); },
         true},
-       {"--midi-channel", "LIST", "Only these channels, 1 to 16; drums are 10",
+       {"--midi-channel", "LIST", "Play only these channels, 1 to 16; drums are usually on 10",
         [&selection](const std::string& text) { parse_numbers(text, 16, selection.channels); },
         true}});
 }
@@ -282,9 +292,9 @@ void add_table_options(Command& command, TableOptions& table) {
   constexpr Quantity kTempo{Quantity::Unit::none, 1e-3, 1e6};
   command.add(
       "Reading a table of notes",
-      {{"--header", "LIST", "What its columns hold, such as start,end,pitch; _ passes over one",
+      {{"--header", "LIST", "Name the columns, as in start,end,pitch; the name _ skips a column",
         [&table](const std::string& text) { table.header = split_at_commas(text); }},
-       {"--times", "UNIT", "What its times count: seconds, ms, beats, ticks:480 or samples:44100",
+       {"--times", "UNIT", "The unit of the times: seconds, ms, beats, ticks:480 or samples:44100",
         [&table](const std::string& text) { table.set_times(text); }},
        {"--tempo", "BPM", "Beats per minute, for times in beats or ticks",
         [&table, kTempo](const std::string& text) {
@@ -294,7 +304,7 @@ void add_table_options(Command& command, TableOptions& table) {
 
 void add_input_options(Command& command, LoadOptions& load, Variants* several) {
   command.add("Playing",
-              {{"--preset", "PRESET", "Play every note of a score on this preset or file",
+              {{"--preset", "PRESET", "Play every note of a score with this preset",
                 [&load](const std::string& text) { store(load.preset.emplace())(text); }}});
   add_preset_options(command, load, several);
   add_track_options(command, load.selection);
@@ -302,19 +312,20 @@ void add_input_options(Command& command, LoadOptions& load, Variants* several) {
 }
 
 void add_preset_options(Command& command, LoadOptions& load, Variants* several) {
-  command.add(
-      "Playing",
-      {{"--gate", "START:DURATION", "Play a preset under this gate; repeat it to retrigger",
-        [&load](const std::string& text) { load.gates.push_back(parse_gate(text)); }, true},
-       {"--pitch", "PITCH", "A preset's pitch: 60, C4 or 220Hz (default A4)",
-        [&load](const std::string& text) { load.pitch = parse_pitch_or_frequency(text); }},
-       {"--velocity", "LEVEL", "A preset's velocity, 0 to 1 (default 1)",
-        [&load](const std::string& text) {
-          load.velocity = parse_quantity(text, quantity::kLevel);
-        }},
-       {"--seed", "N", "For random ranges, noise and dither", [&load](const std::string& text) {
-          load.seed = static_cast<std::uint64_t>(parse_whole(text, 0, limits::kSeed));
-        }}});
+  command.add("Playing",
+              {{"--gate", "START:DURATION",
+                "When a preset's key is pressed and for how long; repeat it for more notes",
+                [&load](const std::string& text) { load.gates.push_back(parse_gate(text)); }, true},
+               {"--pitch", "PITCH", "A preset's pitch: 60, C4 or 220Hz (default A4)",
+                [&load](const std::string& text) { load.pitch = parse_pitch_or_frequency(text); }},
+               {"--velocity", "LEVEL", "A preset's velocity, 0 to 1 (default 1)",
+                [&load](const std::string& text) {
+                  load.velocity = parse_quantity(text, quantity::kLevel);
+                }},
+               {"--seed", "N", "The seed for random ranges, noise and dither",
+                [&load](const std::string& text) {
+                  load.seed = static_cast<std::uint64_t>(parse_whole(text, 0, limits::kSeed));
+                }}});
   add_envelope_options(command, load, several);
 }
 
@@ -331,7 +342,7 @@ void add_audio_options(Command& command, AudioOptions& audio) {
                choice_option(
                    "--encoding", "ENCODING", "pcm16, pcm24 (default) or float32", kEncodingNames,
                    [&audio](std::size_t index) { audio.encoding = static_cast<Encoding>(index); }),
-               {"--gain", "GAIN", "Multiply the output, such as by 0.5 or -6dB",
+               {"--gain", "GAIN", "Change the output level by a factor such as 0.5, or by -6dB",
                 [&audio, refuse_both](const std::string& text) {
                   audio.gain = parse_quantity(text, quantity::kGain);
                   refuse_both();
@@ -342,7 +353,8 @@ void add_audio_options(Command& command, AudioOptions& audio) {
                   refuse_both();
                 }},
                {"--dither", "", "Add triangular dither to integer samples", set(audio.dither)},
-               {"--clip", "", "Saturate a loud mix instead of turning it down", set(audio.clip)}});
+               {"--clip", "", "Let a mix that is too loud clip, instead of turning it down",
+                set(audio.clip)}});
 }
 
 void add_general_options(Command& command) {

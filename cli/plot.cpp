@@ -17,7 +17,7 @@
 namespace adsr::cli {
 namespace {
 
-struct Request {
+struct PlotRequest {
   std::vector<std::string> inputs;
   std::string output;
   bool in_decibels = false;
@@ -46,7 +46,7 @@ bool uses_colour() {
          environment("TERM") != "dumb";
 }
 
-std::string draw(std::vector<Chart> charts, const Request& request) {
+std::string draw(std::vector<Chart> charts, const PlotRequest& request) {
   for (Chart& chart : charts) chart.in_decibels = request.in_decibels;
   charts.front().title = request.title.value_or(charts.front().title);
   if (!request.output.empty()) return draw_svg(charts, request.size);
@@ -59,7 +59,7 @@ std::string draw(std::vector<Chart> charts, const Request& request) {
 }
 
 // The preset's settings, after its name if the user gave one.
-std::string title_with_settings(const Input& preset, const Request& request) {
+std::string title_with_settings(const Input& preset, const PlotRequest& request) {
   const bool is_named = !request.inputs.empty() || preset.name != "default";
   const std::string name = is_named ? shorten(short_names({&preset, 1}).front(), 20) + ": " : "";
   const Variants& variants = request.variants;
@@ -70,7 +70,7 @@ std::string title_with_settings(const Input& preset, const Request& request) {
   return name + settings_title(preset) + shape;
 }
 
-std::string draw_presets(std::span<const Input> presets, const Request& request) {
+std::string draw_presets(std::span<const Input> presets, const PlotRequest& request) {
   Chart chart = chart_envelopes(presets, request.view);
   // A name no longer says what is drawn once options have changed the envelope.
   const bool is_changed = request.inputs.empty() || describes_input(request.load);
@@ -82,7 +82,7 @@ std::string draw_presets(std::span<const Input> presets, const Request& request)
   return draw({std::move(chart)}, request);
 }
 
-std::string draw_inputs(std::span<const std::string> names, const Request& request,
+std::string draw_inputs(std::span<const std::string> names, const PlotRequest& request,
                         const std::string& output) {
   std::vector<Input> inputs;
   inputs.reserve(names.size());
@@ -99,7 +99,7 @@ std::string draw_inputs(std::span<const std::string> names, const Request& reque
                                 : draw_svg(chart, request.size);
 }
 
-std::string draw_variants(std::span<const std::string> names, const Request& request,
+std::string draw_variants(std::span<const std::string> names, const PlotRequest& request,
                           const std::string& output) {
   request.variants.check_roles(request.view.roles);
   std::vector<Chart> charts;
@@ -114,7 +114,7 @@ std::string draw_variants(std::span<const std::string> names, const Request& req
   return draw(std::move(charts), request);
 }
 
-void take_size(const std::string& text, Request& request) {
+void take_size(const std::string& text, PlotRequest& request) {
   constexpr std::int64_t kLeastPixels = 16;
   constexpr std::int64_t kMostPixels = 20000;
   const std::size_t cross = lower(text).find('x');
@@ -128,7 +128,7 @@ void take_size(const std::string& text, Request& request) {
       std::max(request.view.columns, static_cast<std::size_t>(2 * request.size.width));
 }
 
-int run(Request& request) {
+int run_plot(PlotRequest& request) {
   const std::string extension = extension_of(request.output);
   if (!extension.empty() && extension != ".svg") {
     throw InputError(request.output + ": a plot is written as SVG, so name the file .svg");
@@ -146,13 +146,16 @@ int run(Request& request) {
 }  // namespace
 
 Command plot_command() {
-  const auto request = std::make_shared<Request>();
+  const auto request = std::make_shared<PlotRequest>();
   Command command{"plot", "Draw envelopes with their gates and stages, in the terminal or as SVG",
                   "adsr plot piano pad --gate 0:1.5 -o compare.svg"};
   command.options = {
-      {"INPUT", "INPUT", "Presets to overlay, or scores or MIDI files for a lane per instrument",
+      {"INPUT", "INPUT",
+       "Presets, which are overlaid, or scores or MIDI files, which get a lane for each instrument",
        append(request->inputs), true},
-      {"-o,--output", "FILE", "Write SVG here; - is standard output", store(request->output)},
+      {"-o,--output", "FILE",
+       "Write an SVG file, or - for standard output (default: draw in the terminal)",
+       store(request->output)},
       {"--db", "", "Show the level in decibels", set(request->in_decibels)},
       {"--title", "TEXT", "The title, in place of the inputs' names or settings",
        [&title = request->title](const std::string& text) { title = text; }},
@@ -160,13 +163,14 @@ Command plot_command() {
        [&asked = *request](const std::string& text) { take_size(text, asked); }},
       rate_option(request->load),
       choices_option(
-          "--envelope", "Any of amplitude (default), filter and pitch", kRoleNames,
+          "--envelope", "The envelopes to draw: any of amplitude (default), filter and pitch",
+          kRoleNames,
           [&roles = request->view.roles](std::size_t index) { roles.push_back(kRoles.at(index)); }),
       instrument_option(request->load)};
   command.add("Options", window_options(request->view.window));
   add_general_options(command);
   add_input_options(command, request->load, &request->variants);
-  command.run = [request] { return run(*request); };
+  command.run = [request] { return run_plot(*request); };
   return command;
 }
 

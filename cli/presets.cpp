@@ -10,7 +10,7 @@
 namespace adsr::cli {
 namespace {
 
-struct Request {
+struct PresetsRequest {
   std::string name;
   std::string output = "-";
 };
@@ -24,7 +24,7 @@ std::string listing() {
   return text;
 }
 
-int run(const Request& request) {
+int run_presets(const PresetsRequest& request) {
   const BuiltinPreset* const preset = find_builtin(request.name);
   if (preset == nullptr && !request.name.empty()) {
     throw InputError(fmt::format("{} is not a built-in preset; {}", in_quotes(request.name),
@@ -37,13 +37,13 @@ int run(const Request& request) {
 }  // namespace
 
 Command presets_command() {
-  const auto request = std::make_shared<Request>();
+  const auto request = std::make_shared<PresetsRequest>();
   Command command{"presets", "List the built-in presets, or print one as JSON",
                   "adsr presets pad -o my-pad.json"};
   command.options = {{"NAME", "PRESET", "The preset to print", store(request->name)},
                      output_option(request->output)};
   add_general_options(command);
-  command.run = [request] { return run(*request); };
+  command.run = [request] { return run_presets(*request); };
   return command;
 }
 

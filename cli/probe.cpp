@@ -12,7 +12,7 @@
 namespace adsr::cli {
 namespace {
 
-struct Request {
+struct ProbeRequest {
   std::vector<std::string> inputs;
   std::string output = "-";
   std::optional<ProbeFormat> format;
@@ -20,7 +20,7 @@ struct Request {
   LoadOptions load;
 };
 
-int run(Request& request) {
+int run_probe(ProbeRequest& request) {
   const ProbeFormat format = request.format ? *request.format : probe_format_for(request.output);
   const std::string name = inputs_or_default(request.inputs, request.load).front();
   const Input input = load_for_output(name, request.load, request.output);
@@ -37,12 +37,14 @@ int run(Request& request) {
 }  // namespace
 
 Command probe_command() {
-  const auto request = std::make_shared<Request>();
-  Request& asked = *request;
-  Command command{"probe", "Write test notes for another synth to play, for verify --probe",
+  const auto request = std::make_shared<ProbeRequest>();
+  ProbeRequest& asked = *request;
+  Command command{"probe",
+                  "Write test notes for another synth to play, which verify --probe then checks",
                   "adsr probe pad -o probe.mid"};
   command.options = {
-      {"INPUT", "PRESET", "A preset file, a built-in preset, or -", append(asked.inputs)},
+      {"INPUT", "PRESET", "A preset file, a built-in preset, or - for standard input",
+       append(asked.inputs)},
       {"-o,--output", "FILE", "The file to write (default: standard output)", store(asked.output)},
       choice_option(
           "--format", "FORMAT",
@@ -53,7 +55,7 @@ Command probe_command() {
   add_general_options(command);
   add_preset_options(command, asked.load);
   std::erase_if(command.options, [](const Option& option) { return option.names == "--gate"; });
-  command.run = [request] { return run(*request); };
+  command.run = [request] { return run_probe(*request); };
   return command;
 }
 

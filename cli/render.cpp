@@ -16,7 +16,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-struct Request {
+struct RenderRequest {
   std::vector<std::string> inputs;
   std::string output;
   std::string folder;
@@ -28,7 +28,7 @@ struct Request {
   AudioOptions audio;
 };
 
-std::string_view extension_for(const Request& request) {
+std::string_view extension_for(const RenderRequest& request) {
   return kFormatNames.at(static_cast<std::size_t>(request.audio.format.value_or(AudioFormat::wav)));
 }
 
@@ -37,7 +37,7 @@ std::string base_name(const std::string& input) {
 }
 
 // One for each input. All are checked before any is written.
-std::vector<std::string> outputs_in(OutputFolder& folder, const Request& request) {
+std::vector<std::string> outputs_in(OutputFolder& folder, const RenderRequest& request) {
   std::vector<std::string> outputs;
   for (const std::string& input : request.inputs) {
     outputs.push_back(folder.claim(base_name(input), extension_for(request), input));
@@ -47,7 +47,7 @@ std::vector<std::string> outputs_in(OutputFolder& folder, const Request& request
 }
 
 void add_stems(std::vector<AudioOutput>& parts, OutputFolder& folder, const Rendering& rendering,
-               FrameRange frames, const Request& request) {
+               FrameRange frames, const RenderRequest& request) {
   const Score& score = rendering.score();
   for (std::size_t i = 0; i < score.instruments.size(); ++i) {
     if (score.instruments[i].is_left_out) continue;
@@ -64,14 +64,14 @@ void add_stems(std::vector<AudioOutput>& parts, OutputFolder& folder, const Rend
 }
 
 // What sets the gain of the files, if that is not simply the one that is written.
-std::optional<AudioSource> whole_for(const Rendering& rendering, const Request& request) {
+std::optional<AudioSource> whole_for(const Rendering& rendering, const RenderRequest& request) {
   const bool is_chosen = !request.load.instruments.empty() && !request.audio.normalize_db;
   if (is_chosen) return rendering.whole();
   if (request.window.is_whole() && request.stems.empty()) return std::nullopt;
   return rendering.chosen({0, kLastFrame});
 }
 
-int render_one(const Request& request, const std::string& name, const std::string& output) {
+int render_one(const RenderRequest& request, const std::string& name, const std::string& output) {
   Input input = load_for_output(name, request.load, output);
   check_window(request.window, input, request.settings.length);
   AudioOptions audio = request.audio;
@@ -101,7 +101,7 @@ int render_one(const Request& request, const std::string& name, const std::strin
   return kDone;
 }
 
-int run(Request& request) {
+int run_render(RenderRequest& request) {
   request.inputs = inputs_or_default(request.inputs, request.load);
   if (!request.stems.empty() && (request.inputs.size() > 1 || !request.folder.empty()))
     throw InputError("adsr render: --stems takes one INPUT, and no --out-dir; -o adds the mix");
@@ -130,36 +130,36 @@ int run(Request& request) {
 }  // namespace
 
 Command render_command() {
-  const auto request = std::make_shared<Request>();
+  const auto request = std::make_shared<RenderRequest>();
   RenderSettings& settings = request->settings;
   Command command{"render", "Render a score, a MIDI file or a preset to audio",
                   "adsr render brass --pitch C3 --gate 0:1 --gate 1.1:0.5 -o brass.wav"};
   command.options = {
-      {"INPUT", "INPUT", "A score, MIDI or preset file, a built-in preset, or -",
+      {"INPUT", "INPUT", "A score, MIDI or preset file, a built-in preset, or - for standard input",
        append(request->inputs), true},
       {"-o,--output", "FILE", "The file to write, or - for standard output",
        store(request->output)},
-      {"--out-dir", "FOLDER", "Write each INPUT here, under its own name", store(request->folder)},
+      {"--out-dir", "FOLDER", "Render each INPUT to a file of its own in this folder",
+       store(request->folder)},
       rate_option(request->load),
-      {"--channels", "N", "1 or 2 (default: 2 only where something is panned)",
+      {"--channels", "N", "1 or 2 (default: 2 if anything is panned, otherwise 1)",
        [&settings](const std::string& text) {
          settings.channels = static_cast<int>(parse_whole(text, 1, 2));
        }},
-      {"--length", "TIME", "Cut or pad the whole to this length, before --from and --to",
+      {"--length", "TIME", "Cut the render to this length, or pad it with silence",
        [&settings](const std::string& text) {
          settings.length = Seconds(parse_quantity(text, quantity::kTime));
        }}};
   add_general_options(command);
-  command.add(
-      "Parts of the whole",
-      {{"--stems", "FOLDER", "Write a file for each instrument here; they add up to the mix",
-        store(request->stems)},
-       instrument_option(request->load),
-       {"--trim", "", "Leave out the silence at the end", set(request->trims)}});
-  command.add("Parts of the whole", window_options(request->window));
+  command.add("Stems and excerpts",
+              {{"--stems", "FOLDER", "Write a file for each instrument into this folder",
+                store(request->stems)},
+               instrument_option(request->load),
+               {"--trim", "", "Leave out the silence at the end", set(request->trims)}});
+  command.add("Stems and excerpts", window_options(request->window));
   add_audio_options(command, request->audio);
   add_input_options(command, request->load);
-  command.run = [request] { return run(*request); };
+  command.run = [request] { return run_render(*request); };
   return command;
 }
 

@@ -22,6 +22,8 @@
 namespace adsr::cli {
 namespace {
 
+using End = ChildResult::End;
+
 namespace fs = std::filesystem;
 
 class TemporaryFolder {
@@ -68,7 +70,6 @@ std::vector<std::string> last_lines(std::string printed) {
 
 // Empty if it ended well.
 std::string failure_of(const ChildResult& result, Seconds timeout) {
-  using End = ChildResult::End;
   switch (result.end) {
     case End::not_started:
       return "could not be started: " + std::generic_category().message(result.code);

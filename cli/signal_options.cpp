@@ -9,15 +9,17 @@ namespace adsr::cli {
 
 std::vector<Option> signal_options(SignalRequest& request) {
   return {choice_option("--signal", "KIND",
-                        "control (the envelope itself) or audio (default: by its looks)",
+                        "control for the bare envelope, or audio for a tone (default: detected)",
                         kSignalKindNames,
                         [&request](std::size_t index) {
                           request.kind = request.file.kind = static_cast<SignalKind>(index);
                         }),
-          {"--channel,--column", "WHICH", "A CSV column's name, or a column or channel from 1",
+          {"--channel,--column", "WHICH",
+           "The CSV column or audio channel to read, by name or counted from 1",
            [&request](const std::string& text) { store(request.file.column.emplace())(text); }},
-          choice_option("--time-unit", "UNIT", "Of a CSV file's times: s, ms, us, ns or frames",
-                        kTimeUnitNames, [&request](std::size_t index) {
+          choice_option("--time-unit", "UNIT",
+                        "The unit of a CSV file's times: s, ms, us, ns or frames", kTimeUnitNames,
+                        [&request](std::size_t index) {
                           request.file.time_unit = static_cast<TimeUnit>(index);
                         })};
 }

@@ -17,9 +17,9 @@
 namespace adsr::cli {
 namespace {
 
-constexpr std::array<std::string_view, 4> kFormats{"text", "json", "junit", "github"};
+constexpr std::array<std::string_view, 4> kVerifyFormats{"text", "json", "junit", "github"};
 
-struct Request : InputsRequest {
+struct VerifyRequest : InputsRequest {
   std::string output = "-";
   std::string_view format;  // Empty for the one that the output's extension suggests.
   bool is_strict = false;
@@ -27,7 +27,7 @@ struct Request : InputsRequest {
   AgainstRequest against;
 };
 
-VerifyReport verify_against_file(Request& request) {
+VerifyReport verify_against_file(VerifyRequest& request) {
   const std::vector<std::string> names = inputs_or_default(request.inputs, request.load);
   if (names.size() > 1) throw InputError("adsr verify: --against takes one INPUT");
   if (names.front() == "-" && request.against.file == "-") {
@@ -65,7 +65,7 @@ VerifyReport verify_against_file(Request& request) {
   return {{std::move(report)}};
 }
 
-VerifyReport run_checks(Request& request) {
+VerifyReport run_checks(VerifyRequest& request) {
   if (request.updates && request.baseline.empty())
     throw InputError("adsr verify: --update needs --baseline FILE");
   if (!request.against.file.empty()) return verify_against_file(request);
@@ -75,7 +75,7 @@ VerifyReport run_checks(Request& request) {
   return verify_inputs(request, request.output);
 }
 
-std::string report_text(const VerifyReport& report, const Request& request) {
+std::string report_text(const VerifyReport& report, const VerifyRequest& request) {
   const std::string extension = request.format.empty() ? extension_of(request.output) : "";
   if (request.format == "json" || extension == ".json") return json_report(report);
   if (request.format == "junit" || extension == ".xml") return junit_report(report, request.report);
@@ -83,7 +83,7 @@ std::string report_text(const VerifyReport& report, const Request& request) {
   return text_report(report, request.report);
 }
 
-int write_report(VerifyReport report, const Request& request) {
+int write_report(VerifyReport report, const VerifyRequest& request) {
   const bool is_on_screen = request.output == "-" && ::isatty(STDOUT_FILENO) != 0;
   int status = kDone;
   std::set<std::string> seen;
@@ -121,24 +121,26 @@ void record_arguments(Command& command, std::size_t first, std::string& argument
 }  // namespace
 
 Command verify_command() {
-  const auto request = std::make_shared<Request>();
-  Request& asked = *request;
-  Command command{
-      "verify",
-      "Check presets and scores for mistakes, or another program's output against the equations",
-      "adsr verify presets/ --deny all --baseline presets/baseline.json"};
+  const auto request = std::make_shared<VerifyRequest>();
+  VerifyRequest& asked = *request;
+  Command command{"verify",
+                  "Find mistakes in presets and scores, or check a recording against a preset",
+                  "adsr verify presets/ --deny all --baseline presets/baseline.json"};
   command.options = {
       {"INPUT", "INPUT", "Presets, scores or folders (default: the built-in presets)",
        append(asked.inputs), true},
       {"-o,--output", "FILE", "Where to write the report (default: standard output)",
        store_text_output(asked.output)},
       choice_option("--format", "FORMAT",
-                    "text, json, junit or github (default: by extension, or text)", kFormats,
-                    [&asked](std::size_t index) { asked.format = kFormats.at(index); }),
-      {"-r,--rate", "HZ", "A rate to check; repeatable (default: 44100, 48000, 96000)",
+                    "text, json, junit or github (default: by extension, or text)", kVerifyFormats,
+                    [&asked](std::size_t index) { asked.format = kVerifyFormats.at(index); }),
+      {"-r,--rate", "HZ",
+       "A sample rate to check at; may be repeated (default: 44100, 48000, 96000)",
        [&asked](const std::string& text) { asked.rates.push_back(parse_rate(text)); }, true},
-      {"--strict", "", "Fail on warnings too", set(asked.is_strict)},
-      {"-v,--verbose", "", "Show the table of every case", set(asked.report.is_verbose)}};
+      {"--strict", "", "Also fail on warnings about the input, such as a clamped time",
+       set(asked.is_strict)},
+      {"-v,--verbose", "", "List the stages of every note that was tried",
+       set(asked.report.is_verbose)}};
   add_general_options(command);
   add_finding_options(command, asked, RuleSet::of_verify());
   const std::size_t first_shaping = command.options.size();

@@ -2,6 +2,7 @@
 
 function(adsr_library target name)
   add_library(${target} STATIC ${ARGN})
+  adsr_build_in_units(${target})
   add_library(adsr::${name} ALIAS ${target})
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} OUTPUT_NAME adsr-${name}
     POSITION_INDEPENDENT_CODE ON VISIBILITY_INLINES_HIDDEN ON CXX_VISIBILITY_PRESET hidden)
@@ -38,7 +39,9 @@ list(REMOVE_ITEM file_sources ${envelope_sources})
 adsr_library(adsr_files adsr ${file_sources})
 # The kernels keep vectors in arrays, which targets with sizeless vectors do not allow.
 set(disabled_targets "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
-# They also need vectors of doubles, which 32-bit ARM lacks. All its targets come before EMU128.
+# Processors with SSSE3 but not SSE4 are too rare to pay for a build of their own.
+string(APPEND disabled_targets "|HWY_SSSE3")
+# The kernels also need vectors of doubles, which 32-bit ARM lacks. All its targets come before EMU128.
 string(APPEND disabled_targets "|(HWY_ARCH_ARM_V7*(HWY_EMU128-1))")
 option(ADSR_HOLD_TO_AVX2 "Leave out the kernels for AVX-512, to time what most machines run" OFF)
 if(ADSR_HOLD_TO_AVX2)
@@ -51,20 +54,16 @@ check_cxx_compiler_flag(-mfp16-format=ieee ADSR_NEEDS_FP16_FORMAT)
 if(ADSR_NEEDS_FP16_FORMAT)
   target_compile_options(adsr_files PUBLIC $<BUILD_INTERFACE:-mfp16-format=ieee>)
 endif()
-target_precompile_headers(adsr_files PRIVATE ${common_headers})
-# Without optimisation, a pragma of fmt's leaks out of GCC's precompiled header and breaks the
-# intrinsics of Highway and Eigen.
+# Highway includes each kernel's file again for each instruction set.
 file(GLOB kernel_sources adsr/dsp/*.cpp)
-set_source_files_properties(${kernel_sources} adsr/analysis/separate/voices.cpp
-  adsr/analysis/numeric/least_squares.cpp adsr/analysis/gating/note_fit.cpp
-  PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(${kernel_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(adsr_files PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_include_directories(adsr_files SYSTEM PRIVATE ${ADSR_KISSFFT_DIR})
 target_link_libraries(adsr_files PUBLIC adsr_envelope PRIVATE fmt::fmt hwy::hwy TBB::tbb
   Iconv::Iconv PkgConfig::adsr_sndfile $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
   $<BUILD_INTERFACE:Eigen3::Eigen>)
 if(NOT ADSR_HAS_FROM_CHARS)
-  set_source_files_properties(adsr/core/number.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+  set_source_files_properties(adsr/core/number.cpp PROPERTIES
     COMPILE_DEFINITIONS ADSR_USES_FAST_FLOAT)
   target_link_libraries(adsr_files PRIVATE $<BUILD_INTERFACE:FastFloat::fast_float>)
 endif()

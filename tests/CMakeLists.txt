@@ -15,7 +15,9 @@ target_link_libraries(adsr_oracle PRIVATE fmt::fmt)
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS support/*.cpp core/*.cpp dsp/*.cpp envelope/*.cpp
   score/*.cpp render/*.cpp analysis/*.cpp io/*.cpp cli/*.cpp)
 add_executable(adsr_tests ${test_sources})
-target_precompile_headers(adsr_tests PRIVATE ${common_headers} <gtest/gtest.h>)
+# Most of a small file's build time goes into these.
+target_precompile_headers(adsr_tests PRIVATE <algorithm> <chrono> <cmath> <filesystem> <functional> <map>
+  <memory> <optional> <span> <string> <vector> <fmt/format.h> <gtest/gtest.h>)
 target_include_directories(adsr_tests PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_definitions(adsr_tests PRIVATE ADSR_PROGRAM="$<TARGET_FILE:adsr>"
   ADSR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

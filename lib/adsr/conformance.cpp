@@ -100,7 +100,7 @@ Conformance conformance_of(const Signal& signal, const model::Notes& notes,
 Signal played(const EnvelopeCalls& calls, const probe::Probe& probe, SampleRate rate) {
   const auto frames = static_cast<std::size_t>(rate.frame_at(probe.end));
   if (frames > kMostSignalSamples) {
-    throw InputError(fmt::format("the probe's {} frames pass the limit of {}; use a lower rate",
+    throw InputError(fmt::format("the probe's {} frames exceed the limit of {}; use a lower rate",
                                  frames, kMostSignalSamples));
   }
   Signal signal{{}, static_cast<double>(rate.per_second())};

@@ -27,7 +27,7 @@ class Baselines : public Workspace {
 };
 
 TEST_F(Baselines, AChangeInAParentNamesTheSettingAndItsLine) {
-  EXPECT_TRUE(holds(succeed(kCheck), "Checked 2 inputs: 2 clean. Passed over 0 other files."));
+  EXPECT_TRUE(holds(succeed(kCheck), "Checked 2 inputs: 2 clean."));
   write("p/base/pad.json", "{\"gain\": 0.2,\n \"release\": \"150ms\"}");
   expect_change("p/warm.json: release 1.5 s -> 0.15 s (set in p/base/pad.json:2) [changed]\n");
   EXPECT_EQ(run(std::string(kCheck) + " --allow all").status, 1);
@@ -65,7 +65,7 @@ TEST_F(Baselines, PathsAreRelativeToTheFileAndOptionsDoNotMatter) {
       "adsr verify \"$PWD\"/link/ -r 9000 --pitch C3 --velocity 0.5 --seed 3 --gate 0:1 "
       "--baseline ./moved/baseline.json");
   succeed("adsr verify moved/*.json -r 8000 --baseline moved/baseline.json");
-  EXPECT_TRUE(holds(succeed("adsr verify moved -r 8000"), "2 clean. Passed over 1 other file."));
+  EXPECT_TRUE(holds(succeed("adsr verify moved -r 8000"), "2 clean. Skipped 1 other file."));
   expect_refusal("adsr render moved/baseline.json -o a.wav", "this is a baseline");
 }
 

@@ -13,7 +13,7 @@ using DialectCommands = Workspace;
 TEST_F(DialectCommands, ListAndExplain) {
   EXPECT_EQ(std::ranges::count(succeed("adsr dialects"), '\n'), Dialect::all().size());
   const std::string text = succeed("adsr dialects DaisySP");
-  EXPECT_TRUE(holds(text, "with D as its time constant"));
+  EXPECT_TRUE(holds(text, "with time constant D"));
   EXPECT_TRUE(holds(text, "at the same rate"));
   EXPECT_TRUE(holds(succeed("adsr dialects tonejs"), "takes all of R"));
   EXPECT_TRUE(holds(succeed("adsr dialects sfizz"), "decay 0 or at least 6 ms"));
@@ -27,7 +27,7 @@ TEST_F(DialectCommands, LikeNeedsNoInputAndRefusesWhatItCannotDo) {
   succeed("adsr verify pad --like tonejs --strict");
   expect_refusal("adsr curve --like vcv --curve -4", R"("like" takes no "curve")");
   expect_refusal("adsr render --like vcv,juce -o a.wav", "only plot and curve take several");
-  expect_refusal("adsr curve tremolo --like vcv", "no place for --like");
+  expect_refusal("adsr curve tremolo --like vcv", "--like cannot change an envelope");
   expect_refusal("adsr verify --like csound-madsr --attack 0 --strict", "silent for an attack of 0",
                  1);
 }

@@ -127,8 +127,8 @@ TEST_F(Findings, AFoldersRunEndsWithItsCounts) {
     write(other, "{}");
   EXPECT_TRUE(run("adsr verify p")
                   .out.ends_with("\nChecked 4 inputs: 1 clean, 1 with findings, 1 failed, 1 "
-                                 "unreadable. Passed over 3 other files.\n"));
-  EXPECT_TRUE(holds(run("adsr verify p -r 8000 -v").out, "\npassed over p/pad.jsn\n"));
+                                 "unreadable. Skipped 3 other files.\n"));
+  EXPECT_TRUE(holds(run("adsr verify p -r 8000 -v").out, "\nskipped p/pad.jsn\n"));
   EXPECT_EQ(json::parse(run("adsr verify p -r 8000 --format json").out)["passed_over"],
             json({"p/.hidden.json", "p/deep/notes.csv", "p/pad.jsn"}));
 }

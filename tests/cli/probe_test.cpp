@@ -157,9 +157,9 @@ TEST_F(ProbeCommand, TakesARecordingThatStartsEarlyOrLate) {
   succeed(
       "(yes 0 | head -n 12345; tail -n +2 take.csv) > early.csv; tail -n +302 take.csv > late.csv;"
       "tail -n +602 take.csv > cut.csv; head -n 9000 take.csv > short.csv");
-  EXPECT_TRUE(
-      holds(verify("", "early.csv").out,
-            "ok    p.json: 8 cases at 8000 Hz, against early.csv (control): offset 1.543 s"));
+  EXPECT_TRUE(holds(
+      verify("", "early.csv").out,
+      "ok    p.json: checked 8 cases at 8000 Hz, against early.csv (control): offset 1.543 s"));
   EXPECT_EQ(verify("", "late.csv").status, 0);
   EXPECT_EQ(verify(" --absolute", "late.csv").status, 1);
   EXPECT_TRUE(

@@ -145,7 +145,7 @@ TEST_F(Verify, AnUnreadableFileHidesNoOther) {
   const Outcome text = run("adsr verify p -r 8000");
   EXPECT_EQ(text.status, 2);
   for (const char* part :
-       {"ERROR p/a.json:1:2", "ok    p/deep/b.json: 10 stages", "FAIL  p/<c&>\\x1b.json"})
+       {"ERROR p/a.json:1:2", "ok    p/deep/b.json: checked 10 stages", "FAIL  p/<c&>\\x1b.json"})
     EXPECT_TRUE(holds(text.out, part));
   const std::string junit = run("adsr verify p -r 8000 --format junit").out;
   EXPECT_TRUE(holds(junit, R"(tests="3" failures="1" errors="1")"));

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "adsr/dsp/sine.h"
+#include "tests/support/moving_notes.h"
 #include "tests/support/signals.h"
 
 namespace adsr::test {
@@ -113,6 +114,24 @@ TEST(Waves, APitchEnvelopesPhaseIsTheIntegralOfItsFrequency) {
   EXPECT_LT(
       largest_error(samples, 48000, [&](double time) { return std::sin(2 * kPi * cycles(time)); }),
       5e-6);
+}
+
+TEST(Waves, APitchEnvelopeOfAnyShapeKeepsThePhaseExact) {
+  const std::array<std::pair<const char*, double (*)(double)>, 3> shapes{
+      {{R"("power": 1.5)", [](double x) { return std::pow(x, 1.5); }},
+       {R"("curve": "quartic")", [](double x) { return 1 - std::pow(1 - x, 4); }},
+       {R"("curve": -30)", [](double x) { return std::expm1(-30 * x) / std::expm1(-30); }}}};
+  for (const auto& [keys, shape] : shapes) {
+    const Samples samples = steady(
+        fmt::format(
+            R"("pitch": {{"semitones": 36, "envelope": {{"attack": 0.2, "sustain": 1, {}}}}})",
+            keys),
+        300, 0.4);
+    const auto hertz_at = [level = shape](double time) {
+      return 300 * std::exp2(3 * level(std::min(time / 0.2, 1.0)));
+    };
+    EXPECT_LT(largest_error(samples, 48000, swept_sine(0, hertz_at)), 5e-6) << keys;
+  }
 }
 
 TEST(Waves, ASweptSawStaysBandLimited) {

@@ -145,7 +145,7 @@ TEST(Conformance, NamesAWrongEarlyRelease) {
   expect_caught(verdict, "on early release: the release starts from the sustain level\n");
   expect_caught(verdict, "retriggered late in release: ok");
   expect_caught(probed(Bug::keeps_release_slope),
-                "on early release: the release keeps its slope, as from the sustain level");
+                "on early release: the release keeps its slope from the sustain level");
 }
 
 TEST(Conformance, NamesAWrongRetrigger) {

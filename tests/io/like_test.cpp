@@ -85,7 +85,7 @@ TEST(Like, ErrorsGiveThePlaceAndTheCause) {
       {R"({"like": "daisy"})", R"(like: "daisy" is not a dialect; did you mean "daisysp"?)"},
       {R"({"like": "vcv", "curve": "linear"})", R"(curve: cannot stand beside "like")"},
       {R"({"like": "vcv", "stages": [{"to": 1, "time": 1}]})", "like: belongs to the ADSR form"},
-      {R"({"like": "vcv", "attack": 4000})", "passes the limit of 3600 s"},
+      {R"({"like": "vcv", "attack": 4000})", "exceeds the limit of 3600 s"},
       {R"({"preset": "tremolo", "like": "vcv"})", "like: the inherited envelope is a list"},
       {R"({"instruments": {"a": {"like": "vcv"}}, "notes": [{"start": 0, "duration": 1, "envelope": {"curve": 1}}]})",
        "curve: the inherited envelope is like vcv"}};

@@ -169,10 +169,10 @@ TEST(Score, LimitsAreRefusedByNameAndValue) {
   const std::string stage = R"({"to": 1, "time": 0.001},)";
   EXPECT_EQ(load_error("{\"stages\": [" + repeated(stage, 4096) + "]}"), "no error");
   EXPECT_TRUE(holds(load_error("{\"stages\": [" + repeated(stage, 4097) + "]}"),
-                    "4097 stages pass the limit of 4096"));
-  EXPECT_TRUE(holds(load_error(repeated("[", 100000)), "nesting 33 deep passes the limit of 32"));
+                    "4097 stages exceed the limit of 4096"));
+  EXPECT_TRUE(holds(load_error(repeated("[", 100000)), "nesting 33 deep exceeds the limit of 32"));
   EXPECT_TRUE(holds(load_error("[" + repeated(repeated("{},", 1000), 5000) + "{}]"),
-                    "5000001 notes pass the limit of 5000000"));
+                    "5000001 notes exceed the limit of 5000000"));
   EXPECT_TRUE(
       holds(load_error(R"({"stages": [{"to": 1, "time": {"key": [1, 0.00009]}}], "loop": 0})"),
             "under the limit of 0.1 ms"));

@@ -81,7 +81,7 @@ TEST(Decibels, OfAControlSignalAreConverted) {
       EXPECT_NEAR(signal.samples[i], kLevels[i], 1e-6) << text;
   }
   expect_levels("Peak: 1 (linear) 0 dB.\n" + rows("{3}\n"), {.rate = 2000});
-  expect_refusal("dB\n0\n1000\n0\n", "1000 passes the limit of 360", {.rate = 10});
+  expect_refusal("dB\n0\n1000\n0\n", "1000 exceeds the limit of 360", {.rate = 10});
 }
 
 TEST(Decibels, OfAudioAreRefused) {

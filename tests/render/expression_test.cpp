@@ -168,6 +168,63 @@ TEST(Vibrato, AddsToGlideBendAndPitchEnvelopeAndBeginsAnewWithEachNote) {
             kSineTolerance);
 }
 
+TEST(Vibrato, IsExactWhereItSwingsWithinAFewFrames) {
+  const Samples samples = rendered(score(kFlat + R"(, "vibrato": {"rate": 100, "cents": 1200})",
+                                         R"({"duration": 1, "frequency": 30})"),
+                                   1000);
+  // The phase is summed finely enough only if it is asked for at a far higher rate.
+  auto sine =
+      swept_sine(0, [](double time) { return 30 * std::exp2(std::sin(kTurn * 100 * time)); });
+  EXPECT_LT(largest_error(samples, 1000,
+                          [&](double time) {
+                            for (int before = 49; before > 0; --before)
+                              sine(time - before / 50000.0);
+                            return sine(time);
+                          }),
+            kSineTolerance);
+}
+
+TEST(Bends, ThousandsOfThemLeaveThePhaseExactAtAnyPitch) {
+  std::string changes;
+  for (int i = 1; i < 2000; ++i)
+    changes += fmt::format(R"({{"at": {}, "bend": {}}},)", i * 0.00701, i % 5);
+  // Each ramp of 5 ms, and the time after it, has a closed form.
+  const auto seconds_felt = [](int i, double age) {
+    const double from = std::exp2(std::max(i - 1, 0) % 5 / 12.0);
+    const double to = std::exp2(i % 5 / 12.0);
+    const double growth = std::log(to / from) / 0.005;
+    const double ramp = std::min(age, 0.005);
+    return from * (i == 0 ? ramp : std::expm1(growth * ramp) / growth) + to * (age - ramp);
+  };
+  std::vector<double> sums{0};
+  for (int i = 0; i < 2000; ++i) sums.push_back(sums.back() + seconds_felt(i, 0.00701));
+  for (const double hertz : {20.0, 440.0, 18000.0}) {
+    const Samples samples =
+        rendered(score(kFlat, fmt::format(R"({{"duration": 14, "frequency": {}, "changes": [{}]}})",
+                                          hertz, changes)));
+    EXPECT_LT(largest_error(samples, 48000,
+                            [&](double time) {
+                              const int i = static_cast<int>(time / 0.00701);
+                              const double felt = sums[static_cast<std::size_t>(i)] +
+                                                  seconds_felt(i, time - i * 0.00701);
+                              return std::sin(kTurn * hertz * felt);
+                            }),
+              kSineTolerance)
+        << hertz;
+  }
+}
+
+TEST(Bends, ThoseThatPileUpPastAnyPitchLeaveTheSoundFinite) {
+  std::string changes;
+  for (int i = 0; i < 100; ++i) {
+    changes += fmt::format(R"({{"at": {}, "bend": {}, "over": {}}},)", i * 1e-4,
+                           i % 2 == 0 ? 256 : -256, i % 2 == 0 ? 0 : 0.1);
+  }
+  const Samples samples = rendered(
+      score(kFlat + R"(, "wave": "saw")", R"({"duration": 0.3, "changes": [)" + changes + "]}"));
+  EXPECT_TRUE(std::ranges::all_of(samples, [](float sample) { return std::abs(sample) < 2; }));
+}
+
 TEST(Expression, TheBytesAreTheSameAtAnyThreadCount) {
   const std::string piece = read_file(ADSR_SOURCE_DIR "/docs/examples/night-bus.json");
   const Samples alone = rendered(piece, 22050, 1);

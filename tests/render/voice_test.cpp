@@ -195,6 +195,29 @@ TEST(Mixer, ACrowdIsTheSumOfItsVoices) {
   }
 }
 
+TEST(Mixer, ACrowdFollowsAGainThatKeepsChanging) {
+  std::string changes;
+  for (int i = 0; i < 100; ++i)
+    changes +=
+        fmt::format(R"({{"at": {}, "gain": {}, "pan": {}}},)", i * 0.00701, i % 7 / 7.0, i % 3 - 1);
+  const auto chord = [&](int voices) {
+    return fmt::format(
+        R"({{"instruments": {{"a": {{"wave": "triangle", "attack": 0.3, "curve": {{"decay": -3}}, "filter": {{"cutoff": 900}}}}}},
+             "changes": {{"c": [{}]}}, "patterns": {{"p": [{{"duration": 0.6, "changes": "c"}}]}},
+             "notes": [{{"pattern": "p", "every": 1e-12, "repeat": {}}}]}})",
+        changes, voices);
+  };
+  const Samples one = rendered(chord(1));
+  on_every_target([&] {
+    Samples crowd = rendered(chord(40));
+    ASSERT_EQ(crowd.size(), one.size());
+    for (float& sample : crowd) sample /= 40;
+    EXPECT_LT(
+        largest_error(crowd, 1, [&](double i) { return one.at(static_cast<std::size_t>(i)); }),
+        2e-6);
+  });
+}
+
 TEST(Mixer, AMixIsTheSumOfItsParts) {
   const std::vector<std::string> instruments{"default", "pluck", "kick"};
   Samples rest = rendered(many_notes(0, 3000, instruments), 8000);  // Enough to cut a chunk short.

@@ -11,6 +11,9 @@
 
 namespace adsr {
 
+/// What a search of text gives if it finds nothing.
+inline constexpr auto kNowhere = std::string_view::npos;
+
 /// Without the spaces, line ends and no-break spaces at either end.
 std::string_view trim(std::string_view text);
 

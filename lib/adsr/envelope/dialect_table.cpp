@@ -48,13 +48,13 @@ constexpr Phase kStraightRelease{[](const Knobs& k) { return Stages{line(0, k.re
 constexpr double kSixtyDecibels = 6.91;  // Time constants, as these programs round ln 1000.
 constexpr Phase kT60Attack{
     [](const Knobs& k) { return Stages{pole_for(k.attack, 1, k.attack / kSixtyDecibels)}; },
-    "a one-pole toward 1, stopped after A, when 60 dB of the way are done"};
+    "an exponential rise toward 1 that stops after time A, when it is within 0.1% of 1"};
 constexpr Phase kT60Decay{
     [](const Knobs& k) { return Stages{pole(k.sustain, k.decay / kSixtyDecibels)}; },
-    "a one-pole toward S, whose distance falls by 60 dB in D"};
+    "an exponential fall toward S; the distance to S shrinks by 60 dB in time D"};
 constexpr Phase kT60Release{
     [](const Knobs& k) { return Stages{pole(0, k.release / kSixtyDecibels)}; },
-    "a one-pole toward 0, which falls by 60 dB in R"};
+    "an exponential fall toward 0, by 60 dB in time R"};
 
 Stages tonejs_approach(double target, double time) {
   return {pole_for(0.9 * time, target, std::log1p(time) / std::log(200)), line(target, 0.1 * time)};
@@ -117,32 +117,32 @@ constexpr std::array kTable{
           {},
           {Quirk{kAttack, is_zero<&Knobs::attack>, kShortestUsable,
                  "Csound is silent for an attack of 0; adsr jumps to 1"}},
-          "At the control rate, check it with --block and the value of ksmps."},
+          "If madsr runs at the control rate, give verify --block with the value of ksmps."},
     Entry{"csound-mxadsr",
           "Csound 6.18, mxadsr",
           {[](const Knobs& k) {
              return Stages{jump(kCsoundSilence), line(kCsoundSilence, kCsoundLead),
                            in_decibels(1, std::max(k.attack - kCsoundLead, 0.0))};
            },
-           "1 ms at -60 dB, then straight in decibels to 1, in A altogether"},
+           "stays at -60 dB for 1 ms, then rises to 1, linearly in decibels; the total time is A"},
           {[](const Knobs& k) {
              return Stages{
                  in_decibels(k.sustain < kSameLevel ? kCsoundSilence : k.sustain, k.decay)};
            },
-           "straight in decibels to S in D"},
+           "falls to S in time D, linearly in decibels"},
           {[](const Knobs& k) {
              return Stages{in_decibels(kCsoundSilence, k.release), jump(0)};
            },
-           "straight in decibels to -60 dB in R, then 0"},
+           "falls to -60 dB in time R, linearly in decibels, then jumps to 0"},
           kOwnVoice,
           Evidence::live,
           {},
           {Quirk{kAttack, [](const Knobs& k) { return k.attack < kCsoundLead; }, kCsoundLead,
-                 "Csound misses the peak for an attack under 1 ms, and is silent for 0; adsr plays "
-                 "1 ms"},
+                 "Csound misses the peak if the attack is under 1 ms, and is silent if it is 0; "
+                 "adsr uses an attack of 1 ms"},
            Quirk{kSustain, [](const Knobs& k) { return k.sustain < kSameLevel; }, kCsoundSilence,
                  "Csound skips the decay and gives NaN for a sustain of 0; adsr plays 0.001"}},
-          "Its attack begins at -60 dB whatever the level, so a retrigger drops there too."},
+          "The attack always begins at -60 dB, so a retrigger first drops to that level."},
     Entry{"daisysp",
           "DaisySP 1.0, Adsr",
           {[](const Knobs& k) { return Stages{aimed(1, k.attack / std::log(101), 1.01)}; },
@@ -150,15 +150,15 @@ constexpr std::array kTable{
           {[](const Knobs& k) {
              return Stages{aimed(k.sustain, k.decay, k.sustain == 0 ? -0.01 : k.sustain)};
            },
-           "a one-pole toward S, with D as its time constant; for a sustain of 0, toward -0.01"},
+           "an exponential fall toward S with time constant D; if S is 0, it aims at -0.01"},
           {[](const Knobs& k) { return Stages{aimed(0, k.release, -0.01)}; },
            "a one-pole toward -0.01, with R as its time constant, until it reaches 0"},
           Retrigger::level,
           Evidence::recordings,
           {},
           {},
-          "It steps in float, so a stage of about a second or more drifts, and a slow decay stalls "
-          "short of the sustain level."},
+          "The program computes in single precision, so stages of about a second or more drift, "
+          "and a slow decay stops before it reaches the sustain level."},
     Entry{"earlevel",
           "EarLevel ADSR 1.03, with its default ratios",
           {[](const Knobs& k) { return Stages{aimed(1, k.attack / std::log(13.0 / 3), 1.3)}; },
@@ -166,9 +166,11 @@ constexpr std::array kTable{
           {[](const Knobs& k) {
              return Stages{aimed(k.sustain, k.decay / std::log(10001), k.sustain - 1e-4)};
            },
-           "a one-pole toward 0.0001 under S, at the rate that gets from 1 to 0 in D"},
+           "an exponential fall to S, aimed 0.0001 below S; D is the time that a fall from 1 to 0 "
+           "would take"},
           {[](const Knobs& k) { return Stages{aimed(0, k.release / std::log(10001), -1e-4)}; },
-           "a one-pole toward -0.0001, at the rate that gets from 1 to 0 in R"},
+           "an exponential fall to 0, aimed at -0.0001; R is the time that a fall from 1 to 0 "
+           "would take"},
           Retrigger::level,
           Evidence::recordings,
           {},
@@ -194,17 +196,17 @@ constexpr std::array kTable{
           {[](const Knobs& k) {
              return Stages{aimed(std::pow(k.sustain, 0.96), k.decay / kFluidTimeConstants, 0)};
            },
-           "falls by 96 dB for each D, until it reaches S^0.96"},
+           "falls by 96 dB in each time D, until it reaches S^0.96"},
           {[](const Knobs& k) {
              return Stages{aimed(std::pow(10, -4.8), k.release / kFluidTimeConstants, 0), jump(0)};
            },
-           "falls by 96 dB for each R, until it reaches -96 dB, then 0"},
+           "falls by 96 dB in each time R, until it reaches -96 dB, then 0"},
           kOwnVoice,
           Evidence::recordings,
           timecent_bounds(1.0 / 64),
           {},
-          "It steps in blocks and through a table, and always holds for a moment, so check it with "
-          "--block 64 --hold 1ms --level-tolerance 0.02."},
+          "FluidSynth computes its level once a block from a lookup table, and always has a short "
+          "hold stage. Check it with --block 64 --hold 1ms --level-tolerance 0.02."},
     Entry{"juce",
           "JUCE 7 and 8, juce::ADSR",
           kStraightAttack,
@@ -214,7 +216,8 @@ constexpr std::array kTable{
           Evidence::live,
           {},
           {},
-          "It adds up steps in float, so stages of seconds drift past the usual time tolerance."},
+          "JUCE adds up its steps in single precision, so a stage that lasts seconds drifts beyond "
+          "the default time tolerance."},
     Entry{"liquidsfz",
           "liquidsfz 0.4, ampeg",
           kStraightAttack,
@@ -232,13 +235,13 @@ constexpr std::array kTable{
         "sfizz 1.2, ampeg",
         kStraightAttack,
         {[](const Knobs& k) { return Stages{aimed(k.sustain, k.decay / kSfizzTimeConstants, 0)}; },
-         "falls by 78 dB for each D, until it reaches S"},
+         "falls by 78 dB in each time D, until it reaches S"},
         {[](const Knobs& k) {
            if (k.release == 0) return Stages{line(0, kSfizzFade)};
            return Stages{aimed(1e-4, k.release / kSfizzTimeConstants, 0), line(0, kSfizzFade)};
          },
-         "falls by 78 dB for each R, until it reaches -80 dB, then a straight line to 0 in 50 ms; "
-         "for an R of 0, only that line"},
+         "falls at a rate of 78 dB in time R until it reaches -80 dB, then fades linearly to 0 in "
+         "50 ms; if R is 0, only the fade is played"},
         kOwnVoice,
         Evidence::recordings,
         {.lowest = {0, 0.006, 0, 0.006}, .spares_zero = true},
@@ -248,11 +251,11 @@ constexpr std::array kTable{
           "the SoundFont 2 format, its volume envelope",
           kStraightAttack,
           {[](const Knobs& k) { return Stages{aimed(k.sustain, k.decay / std::log(1e5), 0)}; },
-           "falls by 100 dB for each D, until it reaches S"},
+           "falls by 100 dB in each time D, until it reaches S"},
           {[](const Knobs& k) {
              return Stages{aimed(1e-5, k.release / std::log(1e5), 0), jump(0)};
            },
-           "falls by 100 dB for each R, until it reaches -100 dB, then 0"},
+           "falls by 100 dB in each time R, until it reaches -100 dB, then 0"},
           kOwnVoice,
           Evidence::none,
           timecent_bounds(kShortestTimecents),
@@ -267,11 +270,14 @@ constexpr std::array kTable{
           Evidence::live,
           {},
           {Quirk{kAttack, is_zero<&Knobs::attack>, kShortestUsable,
-                 "STK refuses an attack of 0, and keeps the one before; adsr jumps"},
+                 "STK refuses an attack of 0, and keeps its previous setting; adsr makes the stage "
+                 "instant"},
            Quirk{kDecay, is_zero<&Knobs::decay>, kShortestUsable,
-                 "STK refuses a decay of 0, and keeps the one before; adsr jumps"},
+                 "STK refuses a decay of 0, and keeps its previous setting; adsr makes the stage "
+                 "instant"},
            Quirk{kRelease, is_zero<&Knobs::release>, kShortestUsable,
-                 "STK refuses a release of 0, and keeps the one before; adsr jumps"}}},
+                 "STK refuses a release of 0, and keeps its previous setting; adsr makes the stage "
+                 "instant"}}},
     Entry{"supercollider",
           "SuperCollider 3.13, Env.adsr",
           {[](const Knobs& k) { return Stages{line(1, k.attack, -4)}; }, "a bend of -4 to 1 in A"},
@@ -285,8 +291,8 @@ constexpr std::array kTable{
         "Tone.js 15, Envelope, with its default curves",
         kStraightAttack,
         {[](const Knobs& k) { return tonejs_approach(k.sustain, k.decay); },
-         "a one-pole toward S for 90% of D, with a time constant of ln(1 + D) / ln 200, then a "
-         "straight line to S"},
+         "an exponential fall toward S for the first 90% of D, then a straight line to S; the time "
+         "constant is ln(1 + D) / ln 200"},
         {[](const Knobs& k) { return tonejs_approach(0, k.release); },
          "the same as the decay, to 0 in R"},
         Retrigger::slope,
@@ -301,7 +307,8 @@ constexpr std::array kTable{
     Entry{"vcv",
           "VCV Fundamental 2.6, ADSR",
           {[](const Knobs& k) { return Stages{aimed(1, k.attack, 1.2)}; },
-           "a one-pole toward 1.2, with A as its time constant, so 1.79 A from 0 to 1"},
+           "an exponential rise aimed at 1.2 with time constant A, so it takes 1.79 times A to get "
+           "from 0 to 1"},
           {[](const Knobs& k) { return Stages{pole(k.sustain, k.decay)}; },
            "a one-pole toward S, with D as its time constant"},
           {[](const Knobs& k) { return Stages{pole(0, k.release)}; },
@@ -310,8 +317,8 @@ constexpr std::array kTable{
           Evidence::recordings,
           kMillisecondToTenSeconds,
           {},
-          "A level of 1 is 10 V. It steps in float, so a stage of about a second or more drifts, "
-          "and a slow decay stalls short of the sustain level."}};
+          "A level of 1 is 10 V. The program computes in single precision, so stages of about a "
+          "second or more drift, and a slow decay stops before it reaches the sustain level."}};
 
 }  // namespace
 

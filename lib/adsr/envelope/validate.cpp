@@ -39,7 +39,7 @@ void validate_rate(const Stage& stage) {
 void validate_stages(const std::vector<Stage>& stages, std::string_view key) {
   if (stages.empty()) throw InputError(sentence(key, " needs at least one stage"));
   if (stages.size() > limits::kStages) {
-    throw InputError(sentence(stages.size(), " stages pass the limit of ", limits::kStages));
+    throw InputError(sentence(stages.size(), " stages exceed the limit of ", limits::kStages));
   }
   const double longest = limits::kOutput.count();
   for (const Stage& stage : stages) {

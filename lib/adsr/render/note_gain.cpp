@@ -53,22 +53,24 @@ double NoteGain::factor_at(std::size_t channel, Seconds age) const {
   return ramps_of(channel, age, changes_begun).value;
 }
 
-inline RampSum NoteGain::ramps_of(std::size_t channel, Seconds age,
-                                  std::size_t& changes_begun) const {
+RampSum NoteGain::ramps_of(std::size_t channel, Seconds age, std::size_t& changes_begun) const {
   RampSum sum = ramps_at(age, changes_, changes_.levels, changes_begun, own_[channel],
                          [&](const LevelChange& level) { return share_of(channel, level); });
   if (takes_over()) sum.add_opening_ramp(take_over_steps_[channel], kUsualRamp, age);
   return sum;
 }
 
-GainLines NoteGain::lines_from(Frame first, SampleRate rate) {
-  GainLines lines{{first, kLastFrame}, own_};
-  if (changes_.levels.empty() && !takes_over()) return lines;
+// Inlining all that it calls makes a gain that keeps changing much cheaper.
+[[gnu::flatten]] const GainLines& NoteGain::lines_from(Frame first, SampleRate rate) {
+  GainLines& lines = latest_lines_;
+  if (first < lines.frames.end) return lines;
+  const Seconds age = rate.time_of(first) - start_;
+  const double per_frame = 1.0 / rate.per_second();
   for (std::size_t channel = 0; channel < channels_; ++channel) {
-    const RampSum sum = ramps_of(channel, rate.time_of(first) - start_, changes_begun_);
-    lines.frames.end = std::max(rate.frame_at(start_ + sum.until), first + 1);
+    const RampSum sum = ramps_of(channel, age, changes_begun_);
+    lines.frames = {first, std::max(rate.frame_at(start_ + sum.until), first + 1)};
     lines.start[channel] = sum.value;
-    lines.step[channel] = sum.slope / rate.per_second();
+    lines.step[channel] = sum.slope * per_frame;
   }
   return lines;
 }

@@ -18,11 +18,13 @@ struct GainLines {
 
   [[nodiscard]] bool is_silent() const { return is_flat() && start[0] == 0 && start[1] == 0; }
 
+  [[nodiscard]] double at(Frame frame, std::size_t channel) const {
+    return start[channel] + step[channel] * static_cast<double>(frame - frames.begin);
+  }
+
   /// For the kernels, from one of its frames on.
   [[nodiscard]] dsp::Line line_from(Frame first, std::size_t channel) const {
-    return {static_cast<float>(start[channel] +
-                               step[channel] * static_cast<double>(first - frames.begin)),
-            static_cast<float>(step[channel])};
+    return {static_cast<float>(at(first, channel)), static_cast<float>(step[channel])};
   }
 };
 
@@ -38,8 +40,8 @@ class NoteGain {
   /// Makes it ramp from where an earlier note of its voice has come to.
   void take_over_from(const NoteGain& earlier);
 
-  /// Frames are asked for in order.
-  [[nodiscard]] GainLines lines_from(Frame first, SampleRate rate);
+  /// With frames that hold `first`, and may begin before it. Frames are asked for in order.
+  [[nodiscard]] const GainLines& lines_from(Frame first, SampleRate rate);
 
   /// One channel's factor at an age of the note.
   [[nodiscard]] double factor_at(std::size_t channel, Seconds age) const;
@@ -62,7 +64,8 @@ class NoteGain {
   std::array<double, 2> pan_shares_{1, 1};  // What `pan_` gives each channel.
   std::array<double, 2> own_{};
   std::array<double, 2> take_over_steps_{};  // From the earlier note's values to its first.
-  std::size_t changes_begun_ = 0;            // At the frame that was last asked for.
+  GainLines latest_lines_;
+  std::size_t changes_begun_ = 0;  // When those lines begin.
 };
 
 /// The note's pan at its start, -1 to 1.

@@ -31,7 +31,7 @@ std::vector<std::size_t> playing_order(const std::vector<Note>& notes) {
 
 void check_output_length(Seconds length) {
   if (length <= limits::kOutput) return;
-  throw InputError(fmt::format("{:.9g} s of output pass the limit of 24 hours ({} s)",
+  throw InputError(fmt::format("{:.9g} s of output exceed the limit of 24 hours ({} s)",
                                length.count(), limits::kOutput.count()));
 }
 

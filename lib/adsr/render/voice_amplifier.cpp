@@ -30,18 +30,20 @@ void VoiceAmplifier::prepare(NoteGain gain, FrameRange frames) {
 
 std::optional<GainLines> VoiceAmplifier::product_from(NoteGain& gain, Frame first,
                                                       std::size_t shortest) const {
-  GainLines gains = gain.lines_from(first, rate_);
-  if (gains.frames.size() < shortest) return {};
+  const GainLines& gains = gain.lines_from(first, rate_);
+  GainLines product{{first, gains.frames.end}};
+  if (product.frames.size() < shortest) return {};
   const Stretch stretch = envelope_.stretch_at(lookup_time(first, rate_));
-  gains.frames.end = std::min(gains.frames.end, stretch.end_frame(first, rate_));
-  if (gains.frames.size() < shortest || !(stretch.is_flat() || gains.is_flat())) return {};
-  const std::optional<dsp::Ramp> level = straight_level(stretch, gains.frames, rate_);
+  product.frames.end = std::min(product.frames.end, stretch.end_frame(first, rate_));
+  if (product.frames.size() < shortest || !(stretch.is_flat() || gains.is_flat())) return {};
+  const std::optional<dsp::Ramp> level = straight_level(stretch, product.frames, rate_);
   if (!level) return {};
   for (std::size_t channel = 0; channel < 2; ++channel) {
-    gains.step[channel] = gains.start[channel] * level->scale + gains.step[channel] * level->start;
-    gains.start[channel] *= level->start;
+    const double start = gains.at(first, channel);
+    product.start[channel] = start * level->start;
+    product.step[channel] = start * level->scale + gains.step[channel] * level->start;
   }
-  return gains;
+  return product;
 }
 
 std::optional<GainLines> VoiceAmplifier::lines_from(NoteGain& gain, Frame first) const {

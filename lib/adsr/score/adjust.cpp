@@ -24,7 +24,8 @@ void refuse_misplaced(const EnvelopeSpec& base, const EnvelopeSpec& changes) {
                                          {"--like", changes.like.has_value()},
                                          {"--release", changes.release && base.release_stages}}) {
     if (is_given)
-      throw InputError(fmt::format("a breakpoint envelope has no place for {}", option));
+      throw InputError(
+          fmt::format("{} cannot change an envelope that is written as a list of stages", option));
   }
 }
 

@@ -6,10 +6,11 @@
 
 namespace adsr {
 
+using Kind = PlayerEvent::Kind;
+
 using namespace controller;
 
 void ChannelState::apply(const PlayerEvent& event) {
-  using Kind = PlayerEvent::Kind;
   const auto whole = [&event](double factor) {
     return static_cast<int>(std::lround(event.value * factor));
   };

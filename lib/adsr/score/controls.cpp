@@ -90,7 +90,7 @@ void Controls::record(Seconds time, const ChannelState& state, Lane& lane) {
   change_count_ += size();
   if (change_count_ > limits::kEvents) {
     throw InputError(fmt::format(
-        "with a copy for each key that is tuned on its own, the changes pass the limit of {}",
+        "with a copy for each key that is tuned on its own, the changes exceed the limit of {}",
         limits::kEvents));
   }
 }

@@ -222,7 +222,7 @@ void validate(const EnvelopeSpec& spec) {
   }
   for (const auto& [name, time] : clamped_times(spec)) {
     if (time && !spec.is_clamped() && time->highest() > kLongestUnclamped.count()) {
-      throw InputError(fmt::format("{} {} s passes the limit of {} s", name, time->highest(),
+      throw InputError(fmt::format("{} {} s exceeds the limit of {} s", name, time->highest(),
                                    kLongestUnclamped.count()));
     }
   }

@@ -9,8 +9,9 @@
 
 namespace adsr {
 
+using Kind = PlayerEvent::Kind;
+
 void Keyboard::take(const PlayerEvent& event, bool is_unpaired) {
-  using Kind = PlayerEvent::Kind;
   lift_timed_keys(event.time + kCoincident);
   if (event.kind == Kind::note_on) press(event, is_unpaired);
   if (event.kind == Kind::note_off) release(event, is_unpaired);

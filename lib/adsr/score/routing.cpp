@@ -84,7 +84,7 @@ class Port {
   void send(PlayerEvent event, int channel) {
     if (routed_.size() >= limits::kEvents) {
       throw InputError(fmt::format(
-          "with a copy for each channel that they reach, the events pass the limit of {}",
+          "with a copy for each channel that they reach, the events exceed the limit of {}",
           limits::kEvents));
     }
     event.channel = kPortChannels * event.port() + channel;

@@ -7,8 +7,9 @@
 
 namespace adsr {
 
+using Kind = PlayerEvent::Kind;
+
 std::vector<bool> find_unpaired(std::span<const PlayerEvent> events) {
-  using Kind = PlayerEvent::Kind;
   std::vector<bool> is_unpaired(events.size());
   std::map<std::tuple<int, std::size_t, int>, std::vector<std::size_t>> open;  // Channel first.
   for (std::size_t i = 0; i < events.size(); ++i) {

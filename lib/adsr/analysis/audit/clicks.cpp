@@ -19,7 +19,7 @@ constexpr double kLeastJump = 0.05;  // Of the peak, as in the rule `click` of v
 constexpr double kClearlyMore = 2;
 
 // Seconds by which an event may be heard early or late.
-constexpr double kLongBlock = 0.03;
+constexpr double kEventSlack = 0.03;
 
 // Holds each jump against the quickest moves that a held note makes by itself.
 class ClickFinder {
@@ -32,7 +32,7 @@ class ClickFinder {
     for (const std::size_t index : recording.cases_for(Purpose::held)) {
       const Trace level = recording.level_of(index);
       held_.include(level.between(
-          level.begin, recording.sheet().cases[index].last_note_off().count() - kLongBlock));
+          level.begin, recording.sheet().cases[index].last_note_off().count() - kEventSlack));
       whole_.include(level);
     }
     for (const std::size_t index : recording.cases_for(Purpose::released_loud))
@@ -124,7 +124,7 @@ class ClickFinder {
     const double lag = recording_.lag();
     const auto is_at = [&](Seconds event) {
       const double since = jump.time - event.count();
-      return std::abs(since - lag) < kLongBlock || (since > -kLongBlock && since < lag);
+      return std::abs(since - lag) < kEventSlack || (since > -kEventSlack && since < lag);
     };
     const auto is_at_end_of = [&](const Gate& gate) { return is_at(gate.start + gate.duration); };
     if (played.gates.size() > 1 && is_at(played.gates.back().start)) return Moment::retrigger;

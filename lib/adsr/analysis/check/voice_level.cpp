@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <memory>
 #include <utility>
 
@@ -10,6 +9,7 @@
 #include "adsr/analysis/measure/noise.h"
 #include "adsr/analysis/numeric/statistics.h"
 #include "adsr/core/limits.h"
+#include "adsr/core/number.h"
 #include "adsr/render/render.h"
 
 namespace adsr {
@@ -81,14 +81,13 @@ Score gated_like(Score score, const Signal& signal, const Analysis& heard) {
 }
 
 Voicing laid_over(Score score, const Signal& signal, const Analysis& heard, bool is_likely) {
-  constexpr double kForever = std::numeric_limits<double>::infinity();
   const Signal sound = played(score, signal);
   // The first notes of both, since later ones may differ in loudness.
   const double horizon = heard.notes.front().horizon;
   const double rough =
-      extent_of(signal, -kForever, kForever).begin - extent_of(sound, 0, kForever).begin;
+      extent_of(signal, -kInfinity, kInfinity).begin - extent_of(sound, 0, kInfinity).begin;
   const double offset =
-      extent_of(signal, -kForever, horizon).begin - extent_of(sound, 0, horizon - rough).begin;
+      extent_of(signal, -kInfinity, horizon).begin - extent_of(sound, 0, horizon - rough).begin;
   Voicing voicing{std::move(score),
                   {std::vector<float>(signal.samples.size()), signal.rate, signal.origin},
                   offset,

@@ -2,28 +2,26 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 #include <utility>
 
 #include "adsr/analysis/compare/alignment.h"
 #include "adsr/analysis/compare/judge.h"
 #include "adsr/core/error.h"
+#include "adsr/core/number.h"
 
 namespace adsr::compare {
 namespace {
 
 using measure::Reading;
 
-constexpr double kForever = std::numeric_limits<double>::infinity();
-
 // Every point under one placement, up to the end of the section with the first fault.
 struct LevelWalk {
   model::Placement placement;
   std::vector<LevelErrors> errors{};
-  double right_until = -kForever;
+  double right_until = -kInfinity;
 
-  [[nodiscard]] bool passes() const { return right_until == kForever; }
+  [[nodiscard]] bool passes() const { return right_until == kInfinity; }
 };
 
 class Comparer {
@@ -103,7 +101,7 @@ class Comparer {
 
   [[nodiscard]] LevelWalk walk(const model::Placement& placement) const {
     LevelWalk found{placement};
-    found.right_until = placement.offset > latest_whole_ ? given_.measured.end : kForever;
+    found.right_until = placement.offset > latest_whole_ ? given_.measured.end : kInfinity;
     for (std::size_t i = 0; i < curve_.size(); ++i) {
       const std::optional<Departure> first =
           found.errors.emplace_back(check_levels(given_.measured, curve_, i, placement)).first;
@@ -177,7 +175,7 @@ class Comparer {
   const Case& given_;
   model::Criteria criteria_;
   std::vector<model::Section> curve_;
-  double latest_whole_ = kForever;
+  double latest_whole_ = kInfinity;
   std::vector<Estimator> estimators_;
 };
 
@@ -190,7 +188,7 @@ void require_sound(model::Sections curve) {
 
 Comparison compare(const Case& given) {
   const Comparer comparer(given);
-  return comparer.judge(comparer.settle(-kForever));
+  return comparer.judge(comparer.settle(-kInfinity));
 }
 
 std::optional<Comparison> compare_if_near(const Case& given) {
@@ -208,16 +206,16 @@ Trial compare_exactly(std::function<std::span<const float>(Frame)> samples_from,
   const measure::Measured measured{
       .traces = {{.levels = {}, .rate = criteria.rate, .pages = &pages}},
       .rate = criteria.rate,
-      .end = kForever};
+      .end = kInfinity};
   model::Notes played;
   for (const reference::Note& note : notes) played.push_back({note});
   const model::Placement placement;
   Judge judge(measured, criteria, placement);
   trace_sections(played, criteria, [&](const model::Section& section) {
     model::Section walked = section;
-    if (section.arc.begin == -kForever)
+    if (section.arc.begin == -kInfinity)
       walked.arc.begin = section.arc.end - rate.time_of(kIdleFrames).count();
-    if (section.arc.end == kForever)
+    if (section.arc.end == kInfinity)
       pages.count = rate.frame_at(Seconds(section.arc.begin)) + kIdleFrames;
     judge.take(section, check_levels(measured, {&walked, 1}, 0, placement));
   });

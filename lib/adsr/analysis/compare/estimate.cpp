@@ -7,11 +7,11 @@
 #include "adsr/analysis/compare/alignment.h"
 #include "adsr/analysis/compare/corner.h"
 #include "adsr/analysis/numeric/least_squares.h"
+#include "adsr/core/number.h"
 
 namespace adsr::compare {
 namespace {
 
-constexpr double kForever = std::numeric_limits<double>::infinity();
 constexpr std::size_t kMostSectionsRead = 64;  // The first notes tell as much as all would.
 
 double clamp_between(double value, double one, double other) {
@@ -127,7 +127,7 @@ model::Placement Estimator::rough() const {
   const double half = (first_height > 0 ? first_height : highest_) / 2;
   const double value = rest_.level + gain_ * (measured_.is_tone() ? half * half : half);
   const double reached =
-      gain_ > 0 ? first_time_beyond(-kForever, value) : first_time_beyond(value, kForever);
+      gain_ > 0 ? first_time_beyond(-kInfinity, value) : first_time_beyond(value, kInfinity);
   return allowed({reached - first_time_at(curve_, half), gain_, rest_.level, measured_.is_tone()});
 }
 

@@ -13,8 +13,6 @@
 namespace adsr::convert {
 namespace {
 
-using Source = Parameter::Source;
-
 // The keys that mean the same in every dialect.
 EnvelopeSpec kept_keys(const EnvelopeSpec& source, Dialect like) {
   EnvelopeSpec kept;
@@ -37,7 +35,7 @@ constexpr std::size_t kRangeSteps = 4;
 
 // From the outermost of the fits along a range in which that setting matters.
 std::optional<Parameter> range_through(std::span<const Closest> fits, std::size_t knob,
-                                       Source kind) {
+                                       Parameter::Source kind) {
   const auto matters = [knob](const Closest& each) { return each.matters[knob]; };
   const auto first = std::ranges::find_if(fits, matters);
   if (first == fits.end()) return {};

@@ -26,7 +26,7 @@ std::vector<Arc> arcs_of(const Envelope& envelope, std::span<const Gate> gates) 
   reference::trace(notes, [&arcs](const Arc& arc) {
     if (arcs.size() == kMostArcs) {
       throw InputError(fmt::format(
-          "its stages pass the limit of {} for convert; give fewer or shorter gates", kMostArcs));
+          "its stages exceed the limit of {} for convert; give fewer or shorter gates", kMostArcs));
     }
     if (arc.end > arc.begin && std::isfinite(arc.begin)) arcs.push_back(arc);
   });

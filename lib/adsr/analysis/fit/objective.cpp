@@ -7,12 +7,11 @@
 #include <numeric>
 
 #include "adsr/analysis/numeric/least_squares.h"
+#include "adsr/core/number.h"
 #include "adsr/envelope/constants.h"
 
 namespace adsr::fit {
 namespace {
-
-constexpr double kForever = std::numeric_limits<double>::infinity();
 
 // Visits each unknown of the model's form: its value, a step to take a derivative over, and its
 // bounds.
@@ -28,22 +27,22 @@ void visit_unknowns(NoteModel& model, const FitInput& input, const Visit& visit)
     if (!model.like && ramp.shape == Shape::bent)
       visit(ramp.bend, kSmallStep, -kMostBend, kMostBend);
   };
-  visit(model.gain, kSmallStep * height, std::numeric_limits<float>::min(), kForever);
-  if (input.rest_error > 0) visit(model.rest, kSmallStep * height, -kForever, kForever);
-  if (model.has_attack && !model.is_start_known) visit(model.start, tick, -kForever, kForever);
+  visit(model.gain, kSmallStep * height, std::numeric_limits<float>::min(), kInfinity);
+  if (input.rest_error > 0) visit(model.rest, kSmallStep * height, -kInfinity, kInfinity);
+  if (model.has_attack && !model.is_start_known) visit(model.start, tick, -kInfinity, kInfinity);
   if (model.has_attack) visit_ramp(model.attack, true);
   if (model.has_hold) visit(model.hold, tick, 0, longest);
   if (model.has_decay()) visit_ramp(model.decay, model.decay_form != Decay::cut);
   if (model.has_decay() && model.decay_form != Decay::to_silence) {
     visit(model.sustain, kSmallStep, 0, 1);
   }
-  if (model.has_release && !model.is_gate_known) visit(model.gate, tick, 0, kForever);
+  if (model.has_release && !model.is_gate_known) visit(model.gate, tick, 0, kInfinity);
   if (model.has_release && !input.release) visit_ramp(model.release, true);
   if (model.has_free_power) visit(model.power, kSmallStep, 1, kMostPower);
   if (!model.tremolo) return;
-  visit(model.tremolo->rate, kSmallStep, 0, kForever);
+  visit(model.tremolo->rate, kSmallStep, 0, kInfinity);
   for (auto* const parts : {&model.tremolo->cosines, &model.tremolo->sines}) {
-    for (double& part : *parts) visit(part, kSmallStep, -kForever, kForever);
+    for (double& part : *parts) visit(part, kSmallStep, -kInfinity, kInfinity);
   }
 }
 
@@ -216,7 +215,7 @@ Objective::Likeliest Objective::likeliest_model_error(const NoteModel& model) co
   constexpr int kSizes = 14;  // Each a third of the one before, from the gain down.
   std::vector<double> out(readings_.size() + 1);
   residuals(model, out);
-  Likeliest best{model_error_, kForever};
+  Likeliest best{model_error_, kInfinity};
   for (int smaller = kSizes; smaller >= 0; --smaller) {
     const double size = smaller == kSizes ? 0 : model.gain * std::pow(3, -smaller);
     double deviance = 0;

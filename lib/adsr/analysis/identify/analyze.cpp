@@ -16,14 +16,14 @@ namespace {
 
 using identify::NoteReader;
 using identify::ReadNote;
-using Notes = std::vector<ReadNote>;
+using ReadNotes = std::vector<ReadNote>;
 
-Notes read_all(const measure::Follower& follower, const NoteReader::Options& options) {
+ReadNotes read_all(const measure::Follower& follower, const NoteReader::Options& options) {
   // Phrases of a batch share their first guesses. Its size is fixed, so that the results do not
   // depend on the threads.
   constexpr std::size_t kBatch = 32;
   const std::vector<identify::Phrase> phrases = identify::find_phrases(follower);
-  std::vector<Notes> batches((phrases.size() + kBatch - 1) / kBatch);
+  std::vector<ReadNotes> batches((phrases.size() + kBatch - 1) / kBatch);
   parallel_for(batches.size(), [&](std::size_t batch) {
     NoteReader reader(follower, options);
     for (std::size_t i = batch * kBatch; i < std::min((batch + 1) * kBatch, phrases.size()); ++i) {
@@ -31,12 +31,12 @@ Notes read_all(const measure::Follower& follower, const NoteReader::Options& opt
     }
     batches[batch] = std::move(reader.notes());
   });
-  Notes all;
-  for (Notes& batch : batches) std::ranges::move(batch, std::back_inserter(all));
+  ReadNotes all;
+  for (ReadNotes& batch : batches) std::ranges::move(batch, std::back_inserter(all));
   return all;
 }
 
-Notes read_notes(const measure::Follower& follower, const AnalyzeOptions& options) {
+ReadNotes read_notes(const measure::Follower& follower, const AnalyzeOptions& options) {
   const measure::Trace& whole = follower.overview();
   std::mutex mutex;
   double done = 0;
@@ -49,7 +49,7 @@ Notes read_notes(const measure::Follower& follower, const AnalyzeOptions& option
     };
   }
   if (!options.gates.empty()) return identify::read_gated(follower, options.gates, reading);
-  Notes found = read_all(follower, reading);
+  ReadNotes found = read_all(follower, reading);
   if (!options.note_count) return found;
   if (found.size() < *options.note_count) {
     found = read_all(follower, {options.like, identify::OnsetRule::any});
@@ -57,17 +57,17 @@ Notes read_notes(const measure::Follower& follower, const AnalyzeOptions& option
   return identify::read_clearest(follower, std::move(found), *options.note_count, {options.like});
 }
 
-std::size_t count_poor(const Notes& notes) {
+std::size_t count_poor(const ReadNotes& notes) {
   return static_cast<std::size_t>(
       std::ranges::count_if(notes, [](const ReadNote& note) { return note.finding.is_poor_fit; }));
 }
 
-double worst_rms(const Notes& notes) {
+double worst_rms(const ReadNotes& notes) {
   return std::ranges::max_element(notes, {}, &ReadNote::misfit)->misfit;
 }
 
 // An echo leaves a misfit, or a fainter note soon after another.
-bool may_have_echo(const Notes& notes) {
+bool may_have_echo(const ReadNotes& notes) {
   const auto repeats = [](const ReadNote& one, const ReadNote& next) {
     return next.finding.peak < separate::kMostEchoGain * one.finding.peak &&
            (next.finding.start - one.finding.start).count() < separate::kLongestEcho;
@@ -77,9 +77,10 @@ bool may_have_echo(const Notes& notes) {
 }
 
 // The notes of a signal from which an echo was taken. Its delay is in frames.
-Notes read_dry(const Signal& dry, std::size_t delay, double gain, const AnalyzeOptions& options) {
+ReadNotes read_dry(const Signal& dry, std::size_t delay, double gain,
+                   const AnalyzeOptions& options) {
   const measure::Follower follower(dry, SignalKind::audio, options.rest);
-  Notes notes = read_notes(follower, options);
+  ReadNotes notes = read_notes(follower, options);
   const Modulation named{Modulation::Kind::echo, dry.rate / static_cast<double>(delay), gain};
   for (ReadNote& note : notes) {
     note.finding.modulations.push_back(named);
@@ -90,11 +91,11 @@ Notes read_dry(const Signal& dry, std::size_t delay, double gain, const AnalyzeO
 }
 
 // None if the notes are no better without it.
-std::optional<Notes> read_without(const separate::Echo& echo, const Notes& with,
-                                  const Signal& signal, AnalyzeOptions options) {
+std::optional<ReadNotes> read_without(const separate::Echo& echo, const ReadNotes& with,
+                                      const Signal& signal, AnalyzeOptions options) {
   const bool is_counted = std::exchange(options.note_count, {}).has_value();
   options.progress = {};
-  Notes notes = read_dry(without_echo(signal, echo), echo.delay, echo.gain, options);
+  ReadNotes notes = read_dry(without_echo(signal, echo), echo.delay, echo.gain, options);
   const bool is_better = notes.size() == with.size() ? worst_rms(notes) < worst_rms(with) / 2
                                                      : notes.size() < with.size() && !is_counted;
   if (!is_better || count_poor(notes) > 0) return {};
@@ -102,7 +103,7 @@ std::optional<Notes> read_without(const separate::Echo& echo, const Notes& with,
 }
 
 // The one note that `dry` lacks, if it sounds alone, and so may as well have been played.
-ReadNote* lone_repeat(Notes& wet, const Notes& dry) {
+ReadNote* lone_repeat(ReadNotes& wet, const ReadNotes& dry) {
   constexpr Seconds kSameStart(0.01);
   if (wet.size() != dry.size() + 1) return nullptr;
   const auto is_same = [kSameStart](const ReadNote& one, const ReadNote& other) {
@@ -113,14 +114,14 @@ ReadNote* lone_repeat(Notes& wet, const Notes& dry) {
 }
 
 // Returns the echo that the notes are now without.
-std::optional<separate::Echo> see_through_echo(Notes& notes, const Signal& signal,
+std::optional<separate::Echo> see_through_echo(ReadNotes& notes, const Signal& signal,
                                                const AnalyzeOptions& options) {
   constexpr std::size_t kMostTried = 2;
   if (!may_have_echo(notes)) return {};
   std::vector<separate::Echo> echoes = separate::find_echoes(signal, notes.front().passage.onset);
   echoes.resize(std::min(echoes.size(), kMostTried));
   for (const separate::Echo& echo : echoes) {
-    std::optional<Notes> better = read_without(echo, notes, signal, options);
+    std::optional<ReadNotes> better = read_without(echo, notes, signal, options);
     if (!better) continue;
     if (ReadNote* const repeat = lone_repeat(notes, *better)) {
       repeat->finding.distrust(remark::Doubt::may_be_echo);
@@ -132,14 +133,14 @@ std::optional<separate::Echo> see_through_echo(Notes& notes, const Signal& signa
   return {};
 }
 
-Notes read_tones(const measure::Follower& follower, const AnalyzeOptions& options,
-                 Analysis& analysis) {
+ReadNotes read_tones(const measure::Follower& follower, const AnalyzeOptions& options,
+                     Analysis& analysis) {
   const Signal& signal = follower.signal();
   analysis.late_channel = separate::find_late_channel(follower);
   if (const auto& late = analysis.late_channel) {
     return read_dry(in_step(signal, *late), late->delay, late->gain, options);
   }
-  Notes notes = read_notes(follower, options);
+  ReadNotes notes = read_notes(follower, options);
   analysis.echo = see_through_echo(notes, signal, options);
   return notes;
 }
@@ -181,8 +182,8 @@ Analysis analyze(const Signal& given, const AnalyzeOptions& options) {
   measure::Follower follower(signal, kind, options.rest);
   Analysis analysis{follower.kind(), signal.rate, signal.column, follower.rest().level,
                     follower.rest().polarity < 0};
-  Notes notes = analysis.kind == SignalKind::audio ? read_tones(follower, options, analysis)
-                                                   : read_notes(follower, options);
+  ReadNotes notes = analysis.kind == SignalKind::audio ? read_tones(follower, options, analysis)
+                                                       : read_notes(follower, options);
   for (ReadNote& note : notes) analysis.notes.push_back(std::move(note.finding));
   if (mended) remark_on_spikes(analysis.notes, mended->times);
   for (NoteFinding& note : analysis.notes) {

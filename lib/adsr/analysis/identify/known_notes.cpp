@@ -2,17 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "adsr/analysis/identify/note_reader.h"
 #include "adsr/core/error.h"
+#include "adsr/core/number.h"
 #include "adsr/core/text.h"
 
 namespace adsr::identify {
 namespace {
-
-constexpr double kForever = std::numeric_limits<double>::infinity();
 
 // Seconds. A signal that is no later than this is taken to be on time.
 constexpr double kLatency = 0.01;
@@ -26,10 +24,10 @@ Passage passage_of(const measure::Follower& follower, std::span<const Gate> gate
   };
   const double start = gates[index].start.count() + offset;
   const bool is_last = index + 1 == gates.size();
-  return {.begin = index == 0 ? -kForever : border(index),
+  return {.begin = index == 0 ? -kInfinity : border(index),
           .onset = start - trace.window,
-          .end = is_last ? kForever : border(index + 1),
-          .horizon = is_last ? kForever : gates[index + 1].start.count() + offset,
+          .end = is_last ? kInfinity : border(index + 1),
+          .horizon = is_last ? kInfinity : gates[index + 1].start.count() + offset,
           .is_one_note = true,
           .start = start,
           .gate = gates[index].duration.count()};

@@ -3,15 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <vector>
 
 #include "adsr/analysis/numeric/statistics.h"
+#include "adsr/core/number.h"
 
 namespace adsr::measure {
 namespace {
-
-constexpr double kForever = std::numeric_limits<double>::infinity();
 
 // Seconds. The short means show quick stages, and the long ones see through noise and beats.
 constexpr double kUsualMeanLength = 0.04;
@@ -22,8 +20,8 @@ class Bands {
  public:
   Bands(std::span<const Trace> takes, double mean_length, double slack, double end, double gain)
       : step_(mean_length / 2),
-        low_(static_cast<std::size_t>(std::max(end, 0.0) / step_) + 1, kForever),
-        high_(low_.size(), -kForever) {
+        low_(static_cast<std::size_t>(std::max(end, 0.0) / step_) + 1, kInfinity),
+        high_(low_.size(), -kInfinity) {
     std::vector<double> highest_low = high_;
     std::vector<double> lowest_high = low_;
     const auto reach = static_cast<std::size_t>(std::ceil(slack / 2 / step_));
@@ -107,7 +105,7 @@ Difference widest_difference(std::span<const Trace> first, std::span<const Trace
   // Two sets of four random values lie this many of their spreads apart once in some thousands.
   constexpr double kSpreads = 2;
   const double end = std::min(shortest_end(first), shortest_end(second));
-  Difference widest{.excess = -kForever};
+  Difference widest{.excess = -kInfinity};
   for (const double length : kMeanLengths) {
     const Bands one(first, length, slack, end, 1);
     const Bands other(second, length, slack, end, gain);

@@ -4,19 +4,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "adsr/analysis/measure/noise.h"
 #include "adsr/analysis/measure/pitch.h"
 #include "adsr/analysis/numeric/statistics.h"
 #include "adsr/core/error.h"
+#include "adsr/core/number.h"
 #include "adsr/core/text.h"
 
 namespace adsr::measure {
 namespace {
-
-constexpr double kForever = std::numeric_limits<double>::infinity();
 
 // The index at which half of the energy has passed.
 std::size_t middle_of_energy(std::span<const float> levels) {
@@ -68,7 +66,7 @@ SignalKind kind_of(const Signal& signal, std::optional<SignalKind> given, bool m
   }
   const auto [low, high] = numeric::extremes(signal.samples);
   if (low == high) throw InputError(fmt::format("the signal is silent: every sample is {}", low));
-  if (std::max(-low, high) > 1e18F) throw InputError("its samples pass the limit of 1e18");
+  if (std::max(-low, high) > 1e18F) throw InputError("its samples exceed the limit of 1e18");
   return given ? *given : tell_kind(signal, low, high, may_loop);
 }
 
@@ -123,7 +121,7 @@ void Follower::follow_tones() {
   }
 
   is_sharp_pulse_ = is_pitched() && is_sharp_pulse(signal_, loudest, window);
-  overview_ = follow(signal_, -kForever, kForever, window);
+  overview_ = follow(signal_, -kInfinity, kInfinity, window);
   overview_.noise.floor = likeliest_floor(overview_);
 }
 

@@ -1,25 +1,23 @@
 #include "adsr/analysis/measure/measured.h"
 
 #include <algorithm>
-#include <limits>
 #include <numeric>
 
 #include "adsr/analysis/measure/noise.h"
 #include "adsr/analysis/numeric/statistics.h"
 #include "adsr/core/error.h"
+#include "adsr/core/number.h"
 
 namespace adsr::measure {
 namespace {
 
-constexpr double kForever = std::numeric_limits<double>::infinity();
-
 // Where one note's window gives way to the next one's. A window too short for a tone leaves far
 // more ripple than one too long, so the change of pitch goes under the longer.
 std::vector<double> changes_of_window(const Follower& follower, std::span<const double> starts) {
-  std::vector<double> changes{-kForever};
+  std::vector<double> changes{-kInfinity};
   const auto window_of = [&](std::size_t note) {
-    return follower.window_between(note == 0 ? -kForever : starts[note],
-                                   note + 1 < starts.size() ? starts[note + 1] : kForever);
+    return follower.window_between(note == 0 ? -kInfinity : starts[note],
+                                   note + 1 < starts.size() ? starts[note + 1] : kInfinity);
   };
   double before = starts.size() > 1 ? window_of(0) : 0;
   for (std::size_t note = 1; note < starts.size(); ++note) {
@@ -29,7 +27,7 @@ std::vector<double> changes_of_window(const Follower& follower, std::span<const 
     changes.push_back(std::max(change, changes.back()));
     before = after;
   }
-  changes.push_back(kForever);
+  changes.push_back(kInfinity);
   return changes;
 }
 

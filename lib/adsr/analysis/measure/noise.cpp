@@ -2,16 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <vector>
 
 #include "adsr/analysis/measure/pitch.h"
 #include "adsr/analysis/numeric/statistics.h"
+#include "adsr/core/number.h"
 
 namespace adsr::measure {
 namespace {
 
-constexpr double kForever = std::numeric_limits<double>::infinity();
 constexpr std::size_t kFewestForDeviation = 256;  // Values, which give it to about a tenth.
 
 double power_of(std::span<const float> samples) {
@@ -118,7 +117,7 @@ double floor_under(double level, std::span<const float> later, double highest) {
   while (!later.empty() && later.back() < highest / 2) later = later.first(later.size() - 1);
   double lowest = level;
   for (; later.size() >= kRun; later = later.subspan(kRun)) {
-    lowest = std::min(lowest, steady_level(later.first(kRun)).value_or(kForever));
+    lowest = std::min(lowest, steady_level(later.first(kRun)).value_or(kInfinity));
   }
   return lowest < kFarUnder * level ? lowest : level;
 }
@@ -130,7 +129,7 @@ double least_control_noise(std::span<const float> samples) {
   if (samples.size() < kFewestForDeviation) return noise_of_short_log(samples);
   const std::size_t parts = std::min(samples.size() / kFewestForDeviation, kMostParts);
   const std::size_t size = samples.size() / parts;
-  double calmest = kForever;
+  double calmest = kInfinity;
   for (std::size_t part = 0; part < parts && calmest > 0; ++part) {
     calmest = std::min(calmest, noise_beside_curve(samples.subspan(part * size, size)));
   }
@@ -149,7 +148,7 @@ double rounding_step(std::span<const float> samples, double range) {
   constexpr std::size_t kMostLooks = 1 << 16;
   constexpr std::size_t kFewestSteps = 8;  // Else they are the corners and jumps of an envelope.
   // Second differences, since a straight ramp has one first difference however fine it is.
-  double least = kForever;
+  double least = kInfinity;
   std::size_t steps = 0;
   for (std::size_t i = 2; i < samples.size(); i += samples.size() / kMostLooks + 1) {
     const double turn = std::abs(samples[i] - 2.0 * samples[i - 1] + samples[i - 2]);
@@ -210,9 +209,9 @@ double likeliest_floor(const Trace& overview) {
   const auto sound = std::ranges::find_if(inner, [](float level) { return level > 0; });
   const auto skipped = sound == inner.begin() ? 0 : sound - inner.begin() + Frame{kEdge};
   const auto lead = inner.subspan(std::min(static_cast<std::size_t>(skipped), inner.size() - 6));
-  const double first = steady_level(lead.first(6)).value_or(kForever);
+  const double first = steady_level(lead.first(6)).value_or(kInfinity);
   if (first > 0 && first < 0.25 * highest) return std::pow(floor_under(first, lead, highest), 2);
-  const double last = steady_level(inner.last(12)).value_or(kForever);
+  const double last = steady_level(inner.last(12)).value_or(kInfinity);
   return skipped == 0 && last < 0.05 * highest ? last * last : 0;
 }
 

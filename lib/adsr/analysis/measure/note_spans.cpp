@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "adsr/analysis/measure/noise.h"
 #include "adsr/analysis/numeric/statistics.h"
 #include "adsr/core/error.h"
+#include "adsr/core/number.h"
 
 namespace adsr::measure {
 namespace {
@@ -122,7 +122,6 @@ bool is_only_noise(const Follower& follower) {
 
 // `trace` gives the times of the levels.
 std::vector<NoteSpan> spans_of(const Levels& levels, const Trace& trace, const Thresholds& limits) {
-  constexpr double kForever = std::numeric_limits<double>::infinity();
   std::vector<NoteSpan> spans;
   std::size_t top_before = 0;
   for (const Hill& hill : find_hills(levels, limits)) {
@@ -135,10 +134,9 @@ std::vector<NoteSpan> spans_of(const Levels& levels, const Trace& trace, const T
     std::size_t onset = is_under_way ? hill.valley : hill.top;
     while (onset > hill.valley && levels[onset] > foot) --onset;
     const std::size_t entry = levels.first_under(foot, top_before, onset);
-    NoteSpan span{-kForever,      trace.time(onset),    kForever,
-                  is_retriggered, trace.time(hill.top), levels[hill.top],
-                  lowest};
-    if (!is_retriggered) span.silence = spans.empty() ? kForever : span.onset - trace.time(entry);
+    NoteSpan span{-kInfinity,           trace.time(onset), kInfinity, is_retriggered,
+                  trace.time(hill.top), levels[hill.top],  lowest};
+    if (!is_retriggered) span.silence = spans.empty() ? kInfinity : span.onset - trace.time(entry);
     if (is_retriggered) {
       // Both notes leave out the points that the other has a share in.
       const double unsure = std::min(trace.time(onset) - trace.time(entry),

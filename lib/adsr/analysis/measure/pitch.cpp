@@ -88,8 +88,8 @@ Peak fundamental(const std::vector<Peak>& peaks) {
   return found;
 }
 
-constexpr double kBlock = 0.025;     // Seconds.
-constexpr double kSamePitch = 0.02;  // A third of a semitone.
+constexpr double kPitchWindow = 0.025;  // Seconds.
+constexpr double kSamePitch = 0.02;     // A third of a semitone.
 
 // A period is looked for only where the one before no longer repeats, which spares most of the
 // work.
@@ -101,7 +101,7 @@ std::vector<PitchRun> steady_runs(const Signal& signal, const Trace& overview, d
   constexpr double kShortestRun = 0.1;  // Seconds; half a cycle of a slow vibrato.
   const Trace trace = overview.between(begin, end);
   const double least = std::max(kAudible * trace.highest(), kOverNoise * trace.noise.floor_rms());
-  const auto stride = static_cast<std::size_t>(std::max(kBlock / trace.step(), 1.0));
+  const auto stride = static_cast<std::size_t>(std::max(kPitchWindow / trace.step(), 1.0));
   std::vector<PitchRun> runs;
   double usual = 1;
   std::size_t blocks_in_run = 0;
@@ -222,7 +222,7 @@ bool are_other_pitches(double period, double other) {
 bool rings_on(const Signal& signal, double time, double earlier, double period) {
   constexpr double kFarLess = 0.5;
   const double first = std::max((time - signal.origin) * signal.rate, 0.0);
-  const double count = std::max(kBlock * signal.rate, 2 * earlier);
+  const double count = std::max(kPitchWindow * signal.rate, 2 * earlier);
   if (first + count + 2 * (period + earlier) + 1 >= static_cast<double>(signal.samples.size()))
     return false;
   const auto at = [&signal](double frame) {

@@ -238,7 +238,8 @@ std::vector<Section> sections_of(std::span<const PlayedNote> notes, const Criter
   sections.reserve(8 * notes.size());
   trace_sections(notes, criteria, [&sections](const Section& section) {
     if (sections.size() == kMostSections) {
-      throw InputError(fmt::format("its stages pass the limit of {} for --against", kMostSections));
+      throw InputError(
+          fmt::format("its stages exceed the limit of {} for --against", kMostSections));
     }
     sections.push_back(section);
   });

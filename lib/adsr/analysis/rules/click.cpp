@@ -17,10 +17,10 @@ namespace {
 using namespace click;
 using evidence::Click;
 using reference::Arc;
-using Notes = std::span<const reference::Note>;
+using ReferenceNotes = std::span<const reference::Note>;
 
 // The highest output that a stage of these notes heads for.
-double peak_of(Notes notes) {
+double peak_of(ReferenceNotes notes) {
   double peak = 0;
   for (const reference::Note& note : notes) {
     const Envelope& envelope = *note.envelope;
@@ -49,7 +49,7 @@ class ClickFinder {
  public:
   using Report = std::function<void(const FoundClick&)>;
 
-  ClickFinder(Notes notes, Report report)
+  ClickFinder(ReferenceNotes notes, Report report)
       : notes_(notes), report_(std::move(report)), peak_(peak_of(notes)) {
     if (peak_ > 0) reference::trace(notes, [this](const Arc& arc) { visit(arc); });
   }
@@ -147,7 +147,7 @@ class ClickFinder {
     return has_dialect && jump < 0 ? Cause::dialect_restart : Cause::short_stage;
   }
 
-  Notes notes_;
+  ReferenceNotes notes_;
   Report report_;
   double peak_;
   StageIndex stage_;
@@ -174,7 +174,7 @@ std::string stage_setting(const EnvelopeSpec& spec, const Envelope& envelope, St
                                                   : "tau");
 }
 
-std::string setting_of(const FoundClick& found, const EnvelopeSpec& spec, Notes notes) {
+std::string setting_of(const FoundClick& found, const EnvelopeSpec& spec, ReferenceNotes notes) {
   const Envelope& envelope = *notes[found.stage.note].envelope;
   switch (found.click.cause) {
     case Click::Cause::retrigger_from_zero: return spec.retrigger ? "retrigger" : "like";

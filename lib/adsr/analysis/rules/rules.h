@@ -1,4 +1,4 @@
-// The rules of docs/verifying.md, other than `changed`.
+// The rules of docs/verify-reference.md, other than `changed`.
 #pragma once
 
 #include <span>

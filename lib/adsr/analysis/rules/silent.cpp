@@ -102,7 +102,7 @@ Suspect weakest_part(Score preset) {
   return std::ranges::min(suspects, {}, &Suspect::factor);
 }
 
-void judge(const Score& score, Collector& collector) {
+void judge_silence(const Score& score, Collector& collector) {
   for (const auto& [instrument, heard] : listen(score, collector)) {
     if (heard.peak >= audible_level()) continue;
     const Note& note = score.notes[heard.first_note];
@@ -117,10 +117,10 @@ void judge(const Score& score, Collector& collector) {
 }  // namespace
 
 void find_silence(const Score& score, const NoteChoices& choices, Collector& collector) {
-  if (!score.is_preset) return judge(score, collector);
+  if (!score.is_preset) return judge_silence(score, collector);
   const FixedRanges on_one_note{true, true, choices.fixed.random};
   for (const Score& preset : whole_notes(score, {choices.gates, on_one_note}))
-    judge(preset, collector);
+    judge_silence(preset, collector);
 }
 
 }  // namespace adsr

@@ -11,30 +11,29 @@
 namespace adsr {
 namespace {
 
-using Source = Parameter::Source;
-
 // Moves the note to `end`, 0 or 1, of one kind of range.
-void move_to_end(Score& preset, Source source, double end) {
-  if (source == Source::velocity) preset.notes.front().velocity = end;
-  if (source == Source::key) preset.notes.front().pitch = Pitch::from_key(127 * end);
-  if (source == Source::random) preset.draw = end;
+void move_to_end(Score& preset, Parameter::Source source, double end) {
+  if (source == Parameter::Source::velocity) preset.notes.front().velocity = end;
+  if (source == Parameter::Source::key) preset.notes.front().pitch = Pitch::from_key(127 * end);
+  if (source == Parameter::Source::random) preset.draw = end;
 }
 
-std::string label_of(const Score& preset, Source source, bool is_fixed) {
+std::string label_of(const Score& preset, Parameter::Source source, bool is_fixed) {
   const RangePosition position = range_position(preset, 0);
-  if (source == Source::velocity) return fmt::format(", velocity {:g}", position.velocity);
-  if (source == Source::key) return fmt::format(", key {:g}", 127 * position.key);
+  if (source == Parameter::Source::velocity)
+    return fmt::format(", velocity {:g}", position.velocity);
+  if (source == Parameter::Source::key) return fmt::format(", key {:g}", 127 * position.key);
   return is_fixed ? ", the seed's draw" : position.random == 0 ? ", lowest draw" : ", highest draw";
 }
 
 template <class Ranged>
 std::vector<RangeEnd> range_ends_of(const Ranged& ranged, const Score& preset, FixedRanges fixed) {
   std::vector<RangeEnd> ends{{preset, ""}};
-  for (const auto& [source, is_fixed] : {std::pair{Source::velocity, fixed.velocity},
-                                         {Source::key, fixed.key},
-                                         {Source::random, fixed.random}}) {
+  for (const auto& [source, is_fixed] : {std::pair{Parameter::Source::velocity, fixed.velocity},
+                                         {Parameter::Source::key, fixed.key},
+                                         {Parameter::Source::random, fixed.random}}) {
     if (!uses(ranged, source)) continue;
-    const double first_end = source == Source::velocity ? 1 : 0;
+    const double first_end = source == Parameter::Source::velocity ? 1 : 0;
     for (std::size_t i = 0, count = is_fixed ? 0 : ends.size(); i < count; ++i) {
       ends.push_back(ends[i]);
       move_to_end(ends[i].preset, source, first_end);

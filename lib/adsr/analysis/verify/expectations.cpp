@@ -11,8 +11,6 @@
 namespace adsr {
 namespace {
 
-using Kind = Expectation::Kind;
-
 bool is_within(double value, const Expectation& bounds, double slack) {
   return value >= bounds.low - slack && value <= bounds.high + slack;
 }
@@ -86,11 +84,11 @@ ExpectationResult check_length(const Expectation& wanted, const Plan& plan) {
 
 ExpectationResult check_kind(const Expectation& wanted, const Plan& plan) {
   switch (wanted.kind) {
-    case Kind::stage_time: return check_time(wanted, plan);
-    case Kind::max_step: return check_step(wanted, plan);
-    case Kind::peak: return check_peak(wanted, plan);
-    case Kind::length: return check_length(wanted, plan);
-    case Kind::level: break;
+    case Expectation::Kind::stage_time: return check_time(wanted, plan);
+    case Expectation::Kind::max_step: return check_step(wanted, plan);
+    case Expectation::Kind::peak: return check_peak(wanted, plan);
+    case Expectation::Kind::length: return check_length(wanted, plan);
+    case Expectation::Kind::level: break;
   }
   return check_level(wanted, plan);
 }
@@ -116,7 +114,7 @@ std::vector<ExpectationResult> check_expectation(const Expectation& expectation,
   note.pitch = expectation.pitch.value_or(note.pitch);
   note.velocity = expectation.velocity.value_or(note.velocity);
   // A peak is of one note, since the ends of velocity and key are silence and inaudible pitches.
-  const bool is_peak = expectation.kind == Kind::peak;
+  const bool is_peak = expectation.kind == Expectation::Kind::peak;
   fixed.key |= is_peak || expectation.pitch;
   fixed.velocity |= is_peak || expectation.velocity;
   std::vector<ExpectationResult> results;

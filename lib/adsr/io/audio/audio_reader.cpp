@@ -165,7 +165,7 @@ std::optional<AudioReader> AudioReader::open(const Descriptor& file, const std::
   }
   if (state->info.samplerate > limits::kRate) {
     state->fail(
-        fmt::format("the rate {} passes the limit of {}", state->info.samplerate, limits::kRate));
+        fmt::format("the rate {} exceeds the limit of {}", state->info.samplerate, limits::kRate));
   }
   AudioReader reader(state);
   constexpr int kMpegLayers = 0x80;  // SF_FORMAT_MPEG_LAYER_I and on, which older versions lack.

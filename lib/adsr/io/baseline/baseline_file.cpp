@@ -109,10 +109,10 @@ double in_db(double level) {
   return rounded(std::max(to_db(level), kLowestDb), 100);
 }
 
-using Members = std::vector<std::pair<std::string, std::string>>;
+using MemberTexts = std::vector<std::pair<std::string, std::string>>;
 
 // Its members stand `depth` levels in.
-std::string object_of(const Members& members, std::size_t depth) {
+std::string object_of(const MemberTexts& members, std::size_t depth) {
   std::string text;
   for (const auto& [key, value] : members) {
     text += fmt::format("{}\n{:{}}{}: {}", text.empty() ? "" : ",", "", 2 * depth,
@@ -122,7 +122,7 @@ std::string object_of(const Members& members, std::size_t depth) {
 }
 
 std::string json_of(const Settings& settings, std::size_t depth) {
-  Members members;
+  MemberTexts members;
   for (const Setting& setting : settings) {
     if (setting.is_usual()) continue;
     const auto* const name = std::get_if<std::string>(&setting.value);
@@ -133,8 +133,8 @@ std::string json_of(const Settings& settings, std::size_t depth) {
 
 std::string json_of(const Record& record) {
   constexpr std::size_t kDepth = 3;
-  Members members{{"settings", json_of(record.settings, kDepth + 1)}};
-  Members instruments;
+  MemberTexts members{{"settings", json_of(record.settings, kDepth + 1)}};
+  MemberTexts instruments;
   for (const auto& [name, settings] : record.instruments)
     instruments.emplace_back(name, json_of(settings, kDepth + 2));
   if (!instruments.empty()) members.emplace_back("instruments", object_of(instruments, kDepth + 1));
@@ -191,13 +191,13 @@ Baseline parse_baseline(std::string bytes, const std::string& name) {
 
 std::string baseline_as_json(const Baseline& baseline) {
   const auto entries_of = [](const auto& entries) {
-    Members members;
+    MemberTexts members;
     for (const auto& [key, entry] : entries) members.emplace_back(key, json_of(entry.record));
     return object_of(members, 2);
   };
-  Members members{{"format", string_literal(kFormat)},
-                  {"version", "1"},
-                  {"inputs", entries_of(baseline.inputs)}};
+  MemberTexts members{{"format", string_literal(kFormat)},
+                      {"version", "1"},
+                      {"inputs", entries_of(baseline.inputs)}};
   if (!baseline.runs.empty()) members.emplace_back("runs", entries_of(baseline.runs));
   return object_of(members, 1) + '\n';
 }

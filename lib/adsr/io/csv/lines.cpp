@@ -10,8 +10,6 @@
 namespace adsr::csv {
 namespace {
 
-constexpr auto kNowhere = std::string_view::npos;
-
 bool is_line_end(char letter) {
   return letter == '\n' || letter == '\r';
 }

@@ -12,7 +12,6 @@
 namespace adsr::csv {
 namespace {
 
-constexpr auto kNowhere = std::string_view::npos;
 using Lines = std::vector<std::string_view>;
 
 struct WordCount {

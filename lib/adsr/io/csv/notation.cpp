@@ -13,8 +13,6 @@
 namespace adsr::csv {
 namespace {
 
-constexpr auto kNowhere = std::string_view::npos;
-
 struct Suffix {
   std::string_view text;
   double factor;

@@ -13,7 +13,6 @@
 namespace adsr::csv {
 namespace {
 
-constexpr auto kNowhere = std::string_view::npos;
 using Fields = std::vector<std::string_view>;
 
 bool names_time(std::string_view line) {
@@ -60,7 +59,7 @@ void preview_columns(Table& table, std::span<const std::string_view> rows) {
     table.notation.split(row, fields);
     if (fields.size() > kMostColumns) {
       throw InputError(
-          fmt::format("{}: {} fields pass the limit of {}; put one sample on each line",
+          fmt::format("{}: {} fields exceed the limit of {}; put one sample on each line",
                       line_of(table.text, row), fields.size(), kMostColumns));
     }
     columns.resize(std::max(columns.size(), fields.size()));

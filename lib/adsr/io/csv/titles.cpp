@@ -11,7 +11,6 @@
 namespace adsr::csv {
 namespace {
 
-constexpr auto kNowhere = std::string_view::npos;
 using Names = std::initializer_list<std::string_view>;
 
 // In lower case, and with plain blanks for no-break spaces, as the functions below take text.

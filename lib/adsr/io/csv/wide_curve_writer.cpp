@@ -9,7 +9,7 @@ namespace adsr {
 namespace {
 
 // A track, and the column that it adds to.
-struct Player {
+struct ColumnTrack {
   const Plan* plan;
   const Plan::Track* track;
   std::size_t column;
@@ -20,7 +20,7 @@ struct Player {
 struct Columns {
   std::string header = "time";
   std::size_t count = 0;
-  std::vector<Player> players;  // In the order that they begin.
+  std::vector<ColumnTrack> players;  // In the order that they begin.
   Frame end = 0;
 };
 
@@ -44,15 +44,15 @@ Columns columns_of(std::span<const CurveSource> sources, Role role) {
       columns.end = std::max(columns.end, frames.end);
     }
   }
-  std::ranges::sort(columns.players, {}, [](const Player& each) { return each.frames.begin; });
+  std::ranges::sort(columns.players, {}, [](const ColumnTrack& each) { return each.frames.begin; });
   return columns;
 }
 
 // Row by row, for at most a block.
-std::vector<float> levels_of(std::span<const Player> players, FrameRange rows,
+std::vector<float> levels_of(std::span<const ColumnTrack> players, FrameRange rows,
                              const RowLayout& layout) {
   std::vector<float> levels(rows.size() * layout.values);
-  for (const Player& player : players) {
+  for (const ColumnTrack& player : players) {
     const FrameRange frames = player.frames.within(rows);
     dsp::Block own(frames.size());
     player.timeline->fill(own.samples(), frames.begin, layout.rate);
@@ -66,10 +66,11 @@ std::vector<float> levels_of(std::span<const Player> players, FrameRange rows,
 }
 
 // Whether each row is the first or last of some voice's stage, or of the idle time before a voice.
-std::vector<bool> corners_of(std::span<const Player> players, FrameRange rows, SampleRate rate) {
+std::vector<bool> corners_of(std::span<const ColumnTrack> players, FrameRange rows,
+                             SampleRate rate) {
   std::vector<bool> corners(rows.size());
   const FrameRange around{rows.begin - 1, rows.end + 1};
-  for (const Player& player : players) {
+  for (const ColumnTrack& player : players) {
     player.timeline->for_each_stretch(
         player.frames.within(around), rate, [&](const Stretch& /*stretch*/, FrameRange frames) {
           for (const Frame row : {frames.begin - 1, frames.begin}) {
@@ -93,11 +94,11 @@ std::size_t write_wide_curves(std::span<const CurveSource> sources, const CurveT
       kMostCells / std::max<std::size_t>(columns.count, 1), 1, dsp::kBlockFrames));
   RowWriter writer(table.path, columns.header);
   Simplifier simplifier(writer, layout, table.tolerance.value_or(0));
-  std::vector<Player> sounding;
+  std::vector<ColumnTrack> sounding;
   auto next = columns.players.begin();
   for (Frame first = all.begin; first < all.end; first += step) {
     const FrameRange rows = all.within({first, first + step});
-    std::erase_if(sounding, [first](const Player& each) { return each.frames.end <= first; });
+    std::erase_if(sounding, [first](const ColumnTrack& each) { return each.frames.end <= first; });
     for (; next != columns.players.end() && next->frames.begin <= rows.end; ++next) {
       if (next->frames.end <= first) continue;
       sounding.emplace_back(*next).timeline =

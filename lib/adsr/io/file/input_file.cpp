@@ -71,7 +71,7 @@ Descriptor open_seekable_input(const std::string& path) {
   std::uint64_t size = 0;
   for (std::string part; !(part = read_up_to(file, kReadBytes, name)).empty();) {
     size += part.size();
-    if (size > kMostPipedBytes) throw InputError(name + ": passes the limit of 4 GiB for a pipe");
+    if (size > kMostPipedBytes) throw InputError(name + ": exceeds the limit of 4 GiB for a pipe");
     if (!copy.write(part)) throw OutputError("cannot write a temporary file: " + system_message());
   }
   ::lseek(copy.get(), 0, SEEK_SET);

@@ -85,7 +85,7 @@ void Text::scan() {
       case '{':
         open.push_back({at});
         if (open.size() <= limits::kNesting) break;
-        fail_at(at, fmt::format("nesting {} deep passes the limit of {}", open.size(),
+        fail_at(at, fmt::format("nesting {} deep exceeds the limit of {}", open.size(),
                                 limits::kNesting));
       case ']':
       case '}':

@@ -87,11 +87,12 @@ Tracks find_tracks(const ByteReader& file, std::size_t count, DevicePorts& devic
 void check_limits(const Tracks& tracks, const std::string& name) {
   const auto& [readers, events, notes] = tracks;
   if (notes > limits::kNotes) {
-    throw InputError(fmt::format("{}: {} notes pass the limit of {}", name, notes, limits::kNotes));
+    throw InputError(
+        fmt::format("{}: {} notes exceed the limit of {}", name, notes, limits::kNotes));
   }
   if (events > limits::kEvents) {
     throw InputError(
-        fmt::format("{}: {} events pass the limit of {}", name, events, limits::kEvents));
+        fmt::format("{}: {} events exceed the limit of {}", name, events, limits::kEvents));
   }
 }
 

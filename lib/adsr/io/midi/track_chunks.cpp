@@ -9,7 +9,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr auto kNowhere = std::string_view::npos;
 constexpr std::string_view kTrackTag = "MTrk";
 constexpr std::string_view kEndMark = "\xFF\x2F\x00"sv;
 constexpr std::size_t kChunkHeaderBytes = 8;

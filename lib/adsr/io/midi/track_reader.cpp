@@ -3,35 +3,13 @@
 #include <algorithm>
 
 #include "adsr/core/text.h"
+#include "adsr/io/midi/message_codes.h"
 #include "adsr/io/midi/system_exclusive.h"
 
 namespace adsr {
 namespace {
 
 using Kind = PlayerEvent::Kind;
-
-enum Status : std::uint8_t {
-  kNoteOff = 0x80,
-  kNoteOn = 0x90,
-  kController = 0xB0,
-  kProgram = 0xC0,
-  kChannelPressure = 0xD0,
-  kBend = 0xE0,
-  kSystemExclusive = 0xF0,
-  kTimeCode = 0xF1,
-  kSongPosition = 0xF2,
-  kSongSelect = 0xF3,
-  kEscape = 0xF7,
-  kMeta = 0xFF,
-};
-
-enum Meta : std::uint8_t {
-  kTrackName = 0x03,
-  kDeviceName = 0x09,
-  kPort = 0x21,
-  kEndOfTrack = 0x2F,
-  kTempo = 0x51
-};
 
 }  // namespace
 

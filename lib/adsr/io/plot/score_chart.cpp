@@ -20,14 +20,14 @@ constexpr std::size_t kMostLines = 150;  // In a lane: about five pixels for eac
 constexpr std::size_t kFewVoices = 12;   // So many have room for their stages without a zoom.
 constexpr std::size_t kMostStageRows = 20;
 
-struct Player {
+struct LaneTrack {
   const Plan* plan;
   Plan::Track track;
   Role role;
 };
 
 // Amplitudes are scaled by velocity.
-TrackTrace trace_of(const Player& player, TimeWindow window, std::size_t columns) {
+TrackTrace trace_of(const LaneTrack& player, TimeWindow window, std::size_t columns) {
   return trace_track(
       *player.plan, player.track,
       {player.role, window, (window.end - window.begin).count() / static_cast<double>(columns),
@@ -37,19 +37,20 @@ TrackTrace trace_of(const Player& player, TimeWindow window, std::size_t columns
 // An instrument, and its voices within the window in the order that they begin.
 struct Group {
   std::string name;
-  std::vector<Player> players;
+  std::vector<LaneTrack> players;
 };
 
 // The lanes of one instrument stand together, in the order of the roles.
 void add_groups(std::vector<Group>& groups, const Plan& plan, const PlotView& view,
                 std::span<const Role> roles, const std::string& name) {
   const Score& score = plan.score();
-  std::map<std::pair<std::size_t, std::size_t>, std::vector<Player>> by_instrument_and_role;
+  std::map<std::pair<std::size_t, std::size_t>, std::vector<LaneTrack>> by_instrument_and_role;
   for (std::size_t i = 0; i < roles.size(); ++i) {
     std::vector<Plan::Track> tracks = plan.tracks(roles[i]);
     std::ranges::stable_sort(tracks, {}, &Plan::Track::begin);
     for (const Plan::Track& track : tracks) {
-      std::vector<Player>& players = by_instrument_and_role[{score.notes[track.id].instrument, i}];
+      std::vector<LaneTrack>& players =
+          by_instrument_and_role[{score.notes[track.id].instrument, i}];
       if (track.end > view.window.begin && track.begin < view.window.end)
         players.push_back({&plan, track, roles[i]});
     }
@@ -72,13 +73,13 @@ void merge_last_groups(std::vector<Group>& groups) {
     rest.players.insert(rest.players.end(), group.players.begin(), group.players.end());
   }
   std::ranges::stable_sort(rest.players, {},
-                           [](const Player& player) { return player.track.begin; });
+                           [](const LaneTrack& player) { return player.track.begin; });
   groups.resize(kMostLanes - 1);
   groups.push_back(std::move(rest));
 }
 
 // The highest level of any voice in each pixel's column.
-std::vector<Chart::Point> outline_of(std::span<const Player> players, const PlotView& view) {
+std::vector<Chart::Point> outline_of(std::span<const LaneTrack> players, const PlotView& view) {
   const std::size_t count = view.columns / 2;
   const double column_seconds =
       (view.window.end - view.window.begin).count() / static_cast<double>(count);
@@ -91,7 +92,7 @@ std::vector<Chart::Point> outline_of(std::span<const Player> players, const Plot
     return std::min(static_cast<std::size_t>(std::max(time - begin, 0.0) / column_seconds),
                     count - 1);
   };
-  for (const Player& player : players) {
+  for (const LaneTrack& player : players) {
     const std::vector<Chart::Point> line = trace_of(player, view.window, count).line;
     for (std::size_t i = 0; i < line.size(); ++i) {
       const Chart::Point& before = line[i == 0 ? 0 : i - 1];
@@ -112,7 +113,7 @@ void add_name(Lane& lane, const std::string& stage) {
 }
 
 // All of the envelope's, so that each keeps its place and shade in any window.
-void add_names(Lane& lane, const Player& player) {
+void add_names(Lane& lane, const LaneTrack& player) {
   const Envelope envelope = note_envelope(player.plan->score(), player.track.id, player.role);
   for (const Stage& stage : envelope.stages) add_name(lane, stage.name);
   if (!envelope.loop) add_name(lane, std::string(kSustainName));
@@ -150,7 +151,7 @@ Lane lane_of(const Group& group, const PlotView& view, bool shows_stages) {
   if (shows_stages && !group.players.empty()) add_names(lane, group.players.front());
   std::size_t without_stages = 0;
   std::vector<Chart::Interval> before;  // The voices of a chord share one bar.
-  for (const Player& player : group.players) {
+  for (const LaneTrack& player : group.players) {
     TrackTrace trace = trace_of(player, view.window, view.columns);
     // Its first frame may be well up an attack.
     if (player.track.begin >= view.window.begin)

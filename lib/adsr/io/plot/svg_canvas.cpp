@@ -109,7 +109,7 @@ std::string Canvas::document(std::string_view title, double height, PictureSize 
       shown.width, shown.height.value_or(height));
 }
 
-std::string fit(const Drawing& drawing, PictureSize size) {
+std::string draw_at_size(const Drawing& drawing, PictureSize size) {
   constexpr double kLeastWidth = 400;
   constexpr double kLeastPlotHeight = 40;
   Canvas canvas(std::max(size.width, kLeastWidth));

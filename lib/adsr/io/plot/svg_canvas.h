@@ -65,6 +65,6 @@ struct Drawing {
 };
 
 /// The plots stretch to fill the size. If that is too small for them, the whole picture shrinks.
-std::string fit(const Drawing& drawing, PictureSize size);
+std::string draw_at_size(const Drawing& drawing, PictureSize size);
 
 }  // namespace adsr::svg

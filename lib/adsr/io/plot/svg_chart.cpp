@@ -237,7 +237,7 @@ std::string draw_svg(std::span<const Chart> charts, PictureSize size) {
     for (const Chart& chart : charts) y = SvgWriter(chart, y, plot_height, canvas).draw();
     return y;
   };
-  return fit({charts.front().title, charts.size(), kUsualHeight, draw}, size);
+  return draw_at_size({charts.front().title, charts.size(), kUsualHeight, draw}, size);
 }
 
 }  // namespace adsr

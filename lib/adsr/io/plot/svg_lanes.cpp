@@ -113,7 +113,8 @@ std::string draw_svg(const LaneChart& chart, PictureSize size) {
   const auto draw = [&chart](Canvas& canvas, double lane_height) {
     return LaneWriter(chart, lane_height, canvas).draw();
   };
-  return fit({chart.title, chart.lanes.size(), std::max(kLeastLaneHeight, share), draw}, size);
+  return draw_at_size({chart.title, chart.lanes.size(), std::max(kLeastLaneHeight, share), draw},
+                      size);
 }
 
 }  // namespace adsr

@@ -8,15 +8,14 @@
 #include <map>
 #include <utility>
 
+#include "adsr/io/midi/message_codes.h"
+
 namespace adsr {
 namespace {
 
 constexpr std::uint32_t kMicrosecondsPerBeat =
     1'000'000 * probe::kTicksPerBeat / probe::kTicksPerSecond;
 constexpr std::uint32_t kHighest = 127;  // Of keys and velocities.
-
-enum class Status : std::uint8_t { note_off = 0x80, note_on = 0x90, meta = 0xFF };
-enum class Meta : std::uint8_t { track_name = 3, marker = 6, end_of_track = 0x2F, tempo = 0x51 };
 
 std::string big_endian(std::size_t value, int bytes) {
   std::string text;
@@ -38,26 +37,26 @@ class MidiFile {
   MidiFile(const std::string& title, Pitch pitch, double velocity)
       : key_(midi_key(pitch)),
         velocity_(std::max(velocity * kHighest, 1.0)) {  // 0 would be a note-off.
-    add(Seconds(0), Meta::track_name, title);
-    add(Seconds(0), Meta::tempo, big_endian(kMicrosecondsPerBeat, 3));
+    add(Seconds(0), kTrackName, title);
+    add(Seconds(0), kTempo, big_endian(kMicrosecondsPerBeat, 3));
   }
 
   // Each note after the first is `step` semitones above the one before.
   void add(const probe::ProbeCase& played, int step = 0) {
-    add(played.gates.front().start, Meta::marker, played.label);
+    add(played.gates.front().start, kMarker, played.label);
     int key = key_;
     for (const Gate& gate : played.gates) {
       const auto data = [key](double velocity) {
         return std::string{static_cast<char>(key), static_cast<char>(std::lround(velocity))};
       };
-      add(gate.start, Status::note_on, data(velocity_));
-      add(gate.start + gate.duration, Status::note_off, data((kHighest + 1) / 2.0));
+      add(gate.start, kNoteOn, data(velocity_));
+      add(gate.start + gate.duration, kNoteOff, data((kHighest + 1) / 2.0));
       key += step;
     }
   }
 
   std::string end_at(Seconds end) && {
-    add(end, Meta::end_of_track, "");
+    add(end, kEndOfTrack, "");
     std::string track;
     std::size_t last = 0;
     for (const auto& [tick, event] : events_)
@@ -75,7 +74,7 @@ class MidiFile {
   }
 
   void add(Seconds time, Meta kind, const std::string& data) {
-    add(time, Status::meta, static_cast<char>(kind) + variable_length(data.size()) + data);
+    add(time, kMeta, static_cast<char>(kind) + variable_length(data.size()) + data);
   }
 
   int key_;

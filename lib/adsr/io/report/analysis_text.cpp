@@ -80,7 +80,7 @@ std::string how_to_tell_apart(const NoteFinding& note) {
     std::ranges::transform(group, names.begin(), &Dialect::name);
     groups.push_back(fmt::format("{}", fmt::join(names, ", ")));
   }
-  return fmt::format("{}, which parts {}\n", text, fmt::join(groups, " | "));
+  return fmt::format("{}, which separates {}\n", text, fmt::join(groups, " | "));
 }
 
 std::string heading(const NoteFinding& note, std::size_t number) {

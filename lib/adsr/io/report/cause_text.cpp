@@ -39,9 +39,9 @@ const HabitWording& wording_of(Habit habit) {
         "the release starts from the present level, and keeps its rate"},
        {release_from_sustain, kRelease, "the release starts from the sustain level"},
        {release_slope_from_sustain, kRelease,
-        "the release keeps its slope, as from the sustain level, and not its time"},
+        "the release keeps its slope from the sustain level, so its time varies"},
        {release_slope_from_full, kRelease,
-        "the release keeps its slope, as from the full level, and not its time"},
+        "the release keeps its slope from the full level, so its time varies"},
        {retrigger_from_level, kRetrigger,
         R"(a retrigger starts from the present level, and takes its full time ("level"))"},
        {retrigger_keeps_slope, kRetrigger,
@@ -51,7 +51,7 @@ const HabitWording& wording_of(Habit habit) {
        {retrigger_keeps_rate, kRetrigger,
         "a retrigger starts from the present level, and rises at the attack's own rate"},
        {own_voice, kRetrigger,
-        "each note has its own voice, and the release sounds on under the next"}});
+        "each note has its own voice, and its release overlaps the next note"}});
   return *std::ranges::find(kWordings, habit, &HabitWording::habit);
 }
 

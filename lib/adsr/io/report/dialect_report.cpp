@@ -23,14 +23,15 @@ std::string_view early_release_of(const Entry& entry) {
   const dialect::Stages release = entry.release.stages({1, 1, 0.5, 1});
   const bool keeps_rate =
       std::ranges::any_of(release, is_timed_by_rate) || release.back().curve.exponential;
-  return keeps_rate ? "falls from the present level at the same rate, so a lower note ends sooner"
-                    : "falls from the present level, and takes all of R";
+  return keeps_rate ? "falls from the present level at the same rate, so a release from a lower "
+                      "level ends sooner"
+                    : "falls from the current level, and takes the full time R";
 }
 
 std::string_view retrigger_of(const Entry& entry) {
   constexpr std::array<std::string_view, 4> kMeanings{
       R"(the attack begins again from the present level ("level"))",
-      R"(the attack goes on from the present level at its own slope, so it is shorter ("slope"))",
+      R"(the attack restarts from the current level with its usual slope, so it takes less time ("slope"))",
       R"(the level drops to 0, and the attack begins again ("zero"))",
       R"(nothing while the gate is high ("legato"))"};
   if (!entry.retrigger) return R"(none, since each note has its own voice; adsr uses "level")";
@@ -65,8 +66,8 @@ std::string dialect_listing() {
 std::string dialect_explanation(Dialect dialect) {
   constexpr std::array<std::string_view, 3> kEvidence{
       "with the running program, on random settings and gates",
-      "with recordings of the program, on one setting, held and released early",
-      "with no program; it is a reading of the format"};
+      "with recordings of held notes and early releases, at one set of settings",
+      "not with any program; this dialect follows the format's description"};
   const Entry& entry = dialect::entry_of(dialect);
   std::string text = fmt::format("{}: {}\n", entry.name, entry.program);
   const auto add = [&text](std::string_view label, std::string_view words) {

@@ -54,8 +54,9 @@ std::string text_of(const PoorModel& found) {
       "{} describes this sound badly: the fit is off by up to {:.0f}% of the peak; {}",
       found.like ? found.like->name() : "ADSR", 100 * found.worst_error,
       found.is_gate_given ? "check --gate"
-      : found.like        ? "try it without --like"
-                   : "if it is an ADSR's, record one note with nothing else that moves its level");
+      : found.like
+          ? "try it without --like"
+          : "if the synth does use an ADSR, record one note without effects or modulation");
 }
 
 std::string text_of(const SlowOnset& found) {

@@ -91,7 +91,7 @@ std::string ok_line(std::span<const Verdict> verdicts) {
     stages += verdict.stages_checked;
     expectations += verdict.expectations.size();
   }
-  return fmt::format("ok    {}: {}{} at {:g} Hz{}", first.input,
+  return fmt::format("ok    {}: checked {}{} at {:g} Hz{}", first.input,
                      first.habits ? counted(first.trials.size(), "case") : counted(stages, "stage"),
                      expectations == 0 ? "" : " and " + counted(expectations, "expectation"),
                      fmt::join(rates, ", "),
@@ -141,8 +141,11 @@ std::string count_line(const VerifyReport& report) {
                                     {unread, "unreadable"}}) {
     if (count > 0) counts.push_back(fmt::format("{} {}", count, what));
   }
-  return fmt::format("Checked {}: {}. Passed over {}.", counted(report.inputs.size(), "input"),
-                     fmt::join(counts, ", "), counted(report.passed_over->size(), "other file"));
+  return fmt::format(
+      "Checked {}: {}.{}", counted(report.inputs.size(), "input"), fmt::join(counts, ", "),
+      report.passed_over->empty()
+          ? ""
+          : fmt::format(" Skipped {}.", counted(report.passed_over->size(), "other file")));
 }
 
 }  // namespace
@@ -184,7 +187,7 @@ std::string alignment_text(const Alignment& alignment) {
   if (alignment.period > Seconds(0)) text += ", period " + readable(alignment.period);
   constexpr double kNoticeable = 1e-4;  // Less is the rounding of a 16-bit file.
   if (alignment.noise > kNoticeable) text += fmt::format(", noise {:.2g}", alignment.noise);
-  if (alignment.starts_one_step_up) text += ", first sample one step up";
+  if (alignment.starts_one_step_up) text += ", first sample already one step into the attack";
   if (const auto names = taken_out_of(alignment); !names.empty())
     text += fmt::format(", through {}", fmt::join(names, " and "));
   return alignment.column.empty() ? text : text + ", read from " + alignment.column;
@@ -267,7 +270,7 @@ std::string text_report(const VerifyReport& report, const ReportOptions& options
     }
   }
   if (options.is_verbose && report.passed_over) {
-    for (const std::string& file : *report.passed_over) add({"passed over " + file});
+    for (const std::string& file : *report.passed_over) add({"skipped " + file});
   }
   add(closing_lines(report));
   return text;

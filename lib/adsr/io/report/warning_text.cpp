@@ -28,7 +28,7 @@ std::string text_of(const warning::OtherChannels& found) {
 }
 
 std::string text_of(const warning::UnsteadyHarmonics& /*found*/) {
-  return "its harmonics do not keep step, so its level may not be its envelope; record "
+  return "its harmonics rise and fall separately, so its level may not be its envelope; record "
          "one plain wave, or give the preset its oscillators and its filter";
 }
 

@@ -36,7 +36,7 @@ void check_overlap(std::span<const Change> in_order) {
     while (!ends.empty() && ends.top() <= change.at) ends.pop();
     ends.push(change.at + change.over);
     if (ends.size() <= limits::kRampsAtOnce) continue;
-    throw InputError(fmt::format("at {} s, the ramps that are under way pass the limit of {}",
+    throw InputError(fmt::format("at {} s, the ramps that are under way exceed the limit of {}",
                                  change.at.count(), limits::kRampsAtOnce));
   }
 }
@@ -45,7 +45,7 @@ void check_overlap(std::span<const Change> in_order) {
 
 std::vector<WrittenChange> read_changes(const json::Value& list, const ScoreClock& clock) {
   if (list.size() > limits::kEvents) {
-    list.fail(fmt::format("{} changes pass the limit of {}", list.size(), limits::kEvents));
+    list.fail(fmt::format("{} changes exceed the limit of {}", list.size(), limits::kEvents));
   }
   std::vector<WrittenChange> changes;
   changes.reserve(list.size());

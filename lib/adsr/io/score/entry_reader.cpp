@@ -150,7 +150,7 @@ CallEntry EntryReader::read_call(const Fields& fields) const {
   CallEntry call{names_.patterns.find(fields.required("pattern"))};
   if (const Value* const value = fields["repeat"]) {
     if (json::read_number(*value) > limits::kEvents)
-      value->fail(fmt::format("the repeats pass the limit of {}", limits::kEvents));
+      value->fail(fmt::format("the repeats exceed the limit of {}", limits::kEvents));
     call.repeat = json::read_whole(*value, 1, limits::kEvents);
   }
   if (const Value* const value = fields["every"]) call.every = clock_.read_time(*value);

@@ -80,7 +80,7 @@ StageSpec read_stage(const Value& value, std::string default_name, const Tempo& 
 StageSpecs read_stages(const Value& list, bool is_release, const Tempo& tempo) {
   if (list.size() == 0) list.fail("needs at least one stage");
   if (list.size() > limits::kStages) {
-    list.fail(fmt::format("{} stages pass the limit of {}", list.size(), limits::kStages));
+    list.fail(fmt::format("{} stages exceed the limit of {}", list.size(), limits::kStages));
   }
   auto stages = std::make_shared<std::vector<StageSpec>>();
   list.for_each([&](const Value& value) {

@@ -15,7 +15,6 @@ namespace {
 
 using json::Fields;
 using json::Value;
-using Kind = Expectation::Kind;
 
 bool is_pair(const Value& value) {
   return value.type == json::Type::array && value.children.size() == 2;
@@ -30,13 +29,14 @@ void read_bounds(const Value& pair, const Quantity& kind, const Tempo& tempo, Ex
 
 // Keys of two kinds of expectation cannot stand in one entry.
 void refuse_mixed_kinds(const Fields& fields) {
-  constexpr std::array<std::pair<std::string_view, Kind>, 7> kKeys{{{"at", Kind::level},
-                                                                    {"level", Kind::level},
-                                                                    {"max_step", Kind::max_step},
-                                                                    {"stage", Kind::stage_time},
-                                                                    {"time", Kind::stage_time},
-                                                                    {"peak", Kind::peak},
-                                                                    {"length", Kind::length}}};
+  constexpr std::array<std::pair<std::string_view, Expectation::Kind>, 7> kKeys{
+      {{"at", Expectation::Kind::level},
+       {"level", Expectation::Kind::level},
+       {"max_step", Expectation::Kind::max_step},
+       {"stage", Expectation::Kind::stage_time},
+       {"time", Expectation::Kind::stage_time},
+       {"peak", Expectation::Kind::peak},
+       {"length", Expectation::Kind::length}}};
   for (const auto& [key, kind] : kKeys) {
     for (const auto& [other_key, other_kind] : kKeys) {
       if (kind != other_kind) fields.refuse_together(key, other_key);
@@ -49,16 +49,16 @@ void read_measure(const Fields& fields, const Tempo& tempo, Expectation& expecta
   constexpr Quantity kLevelBound{Quantity::Unit::level, -1e6, 1e6};
   refuse_mixed_kinds(fields);
   if (const Value* const step = fields["max_step"]) {
-    expectation.kind = Kind::max_step;
+    expectation.kind = Expectation::Kind::max_step;
     expectation.high = read_quantity(*step, quantity::kGain);
   } else if (const Value* const peak = fields["peak"]) {
-    expectation.kind = Kind::peak;
+    expectation.kind = Expectation::Kind::peak;
     read_bounds(*peak, quantity::kGain, tempo, expectation);
   } else if (const Value* const length = fields["length"]) {
-    expectation.kind = Kind::length;
+    expectation.kind = Expectation::Kind::length;
     read_bounds(*length, quantity::kNoteTime, tempo, expectation);
   } else if (fields["stage"] != nullptr || fields["time"] != nullptr) {
-    expectation.kind = Kind::stage_time;
+    expectation.kind = Expectation::Kind::stage_time;
     expectation.stage = trim(json::read_text(fields.required("stage")));
     read_bounds(fields.required("time"), quantity::kNoteTime, tempo, expectation);
   } else {
@@ -67,9 +67,10 @@ void read_measure(const Fields& fields, const Tempo& tempo, Expectation& expecta
   }
 }
 
-Role read_role(const Value& value, Kind kind, const Instrument& instrument) {
+Role read_role(const Value& value, Expectation::Kind kind, const Instrument& instrument) {
   const Role role = kRoles.at(json::read_choice(value, kRoleNames));
-  if (role != Role::amplitude && (kind == Kind::peak || kind == Kind::length))
+  if (role != Role::amplitude &&
+      (kind == Expectation::Kind::peak || kind == Expectation::Kind::length))
     value.fail_at_key(R"("peak" and "length" describe the sound, and not one of its envelopes)");
   if (envelope_of(instrument, role) == nullptr)
     value.fail(fmt::format("this instrument has no {} envelope", name_of(role)));

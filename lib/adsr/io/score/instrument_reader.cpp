@@ -47,7 +47,7 @@ std::vector<Oscillator> read_oscillators(const Value& list, Warnings& warnings) 
   if (list.size() == 0) list.fail("needs at least one oscillator");
   if (list.size() > limits::kOscillators) {
     list.fail(
-        fmt::format("{} oscillators pass the limit of {}", list.size(), limits::kOscillators));
+        fmt::format("{} oscillators exceed the limit of {}", list.size(), limits::kOscillators));
   }
   std::vector<Oscillator> oscillators;
   list.for_each([&](const Value& value) {

@@ -31,10 +31,9 @@ Parameter read_parameter(const json::Value& value, const Quantity& quantity, con
   const json::Value* const ends = fields.any_of(kRangeNames);
   if (ends == nullptr) value.fail(R"(a range needs "velocity", "key" or "random")");
   if (ends->size() != 2 || ends->children.empty()) ends->fail("a range has two values");
-  using Source = Parameter::Source;
-  return {ends == fields["velocity"] ? Source::velocity
-          : ends == fields["key"]    ? Source::key
-                                     : Source::random,
+  return {ends == fields["velocity"] ? Parameter::Source::velocity
+          : ends == fields["key"]    ? Parameter::Source::key
+                                     : Parameter::Source::random,
           read_quantity(ends->children[0], quantity, tempo),
           read_quantity(ends->children[1], quantity, tempo)};
 }
@@ -69,7 +68,7 @@ void check_version(const json::Value& object) {
 
 void check_note_count(const json::Value& place, std::size_t count) {
   if (count <= limits::kNotes) return;
-  place.fail(fmt::format("{} notes pass the limit of {}", count, limits::kNotes));
+  place.fail(fmt::format("{} notes exceed the limit of {}", count, limits::kNotes));
 }
 
 }  // namespace adsr

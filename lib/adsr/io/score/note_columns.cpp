@@ -132,7 +132,7 @@ class Chooser {
       if (const auto meant = heading.slip_for();
           heading.key.empty() && meant && !plays({"", *meant})) {
         throw InputError(
-            fmt::format(R"({}: unknown heading {}; did you mean "{}"? To pass over it, give {})",
+            fmt::format(R"({}: unknown heading {}; did you mean "{}"? To skip it, give {})",
                         grid_.place_of_heading(i), quoted(i), *meant, header_with(i, "_")));
       }
       if (!spare_column_) spare_column_ = i;

@@ -13,7 +13,6 @@
 namespace adsr {
 namespace {
 
-constexpr auto kNowhere = std::string_view::npos;
 constexpr std::array kSeparators{';', '\t', '|', ',', ' '};
 
 // One number, which may be a fraction or have a unit.
@@ -149,7 +148,7 @@ void NoteGrid::take_rows() {
   for (std::string_view line; !(line = csv::take_line(body_)).empty();) {
     if (!is_comment(line)) rows_.push_back(line);
     if (rows_.size() > limits::kNotes)
-      at(line).fail(fmt::format("the notes pass the limit of {}", limits::kNotes));
+      at(line).fail(fmt::format("the notes exceed the limit of {}", limits::kNotes));
   }
   if (!rows_.empty()) settle_separator(rows_.front());
   const bool counts_milliseconds = std::ranges::count(headings_, "ms", &NoteHeading::unit) > 0;

@@ -22,20 +22,20 @@ bool is_among(std::string_view word, std::string_view list) {
          fmt::format(" {}", list).find(fmt::format(" {} ", word)) != std::string::npos;
 }
 
-struct Unit {
+struct HeadingUnit {
   std::string_view words;
   std::string_view unit{};
   std::optional<NoteTimes> times{};
 };
 
-constexpr std::array kUnits{Unit{"s sec secs second seconds ", "s", seconds},
-                            Unit{"ms msec milliseconds ", "ms", milliseconds},
-                            Unit{"quarter quarters qb ql ", "", quarters},
-                            Unit{"beat beats ", "", beats},
-                            Unit{"sample samples frame frames ", "", samples},
-                            Unit{"tick ticks div divs ", "", ticks},
-                            Unit{"hz ", "hz"},
-                            Unit{"db ", "db"}};
+constexpr std::array kHeadingUnits{HeadingUnit{"s sec secs second seconds ", "s", seconds},
+                                   HeadingUnit{"ms msec milliseconds ", "ms", milliseconds},
+                                   HeadingUnit{"quarter quarters qb ql ", "", quarters},
+                                   HeadingUnit{"beat beats ", "", beats},
+                                   HeadingUnit{"sample samples frame frames ", "", samples},
+                                   HeadingUnit{"tick ticks div divs ", "", ticks},
+                                   HeadingUnit{"hz ", "hz"},
+                                   HeadingUnit{"db ", "db"}};
 
 // Names are compared without the gaps between their words.
 struct Meaning {
@@ -97,7 +97,7 @@ NoteHeading read_heading(std::string_view cell) {
   NoteHeading heading{words_of(trim(cell))};
   if (const std::size_t gap = heading.name.rfind('_'); gap != std::string::npos) {
     const std::string last = heading.name.substr(gap + 1);
-    for (const Unit& each : kUnits) {
+    for (const HeadingUnit& each : kHeadingUnits) {
       if (is_among(last, each.words))
         heading = {heading.name.substr(0, gap), "", each.unit, each.times};
     }

@@ -89,7 +89,7 @@ Gate NotePlacer::gate_of(const Entry& entry, const Context& context, ScoreTime s
   }
   const Seconds longest = std::max(gate.start, gate.duration);
   if (longest.count() > quantity::kNoteTime.high)
-    fail(entry.place, context, fmt::format("{} s passes the limit of 24 hours", longest.count()));
+    fail(entry.place, context, fmt::format("{} s exceeds the limit of 24 hours", longest.count()));
   return gate;
 }
 

@@ -161,7 +161,7 @@ class NoteTable {
                            : first.text == second.text;
     if (agree) return;
     second.fail(
-        fmt::format("this {} disagrees with the {} in an earlier column; to pass over one of them, "
+        fmt::format("this {} disagrees with the {} in an earlier column; to skip one of them, "
                     "name it _ in --header",
                     second.key, first.key));
   }

@@ -28,7 +28,7 @@ void PlayedSize::check(const json::Value& place) const {
   check_note_count(place, notes);
   check_depth(place, depth);
   if (steps <= limits::kEvents) return;
-  place.fail(fmt::format("{} notes, rests, repeats and changes pass the limit of {}", steps,
+  place.fail(fmt::format("{} notes, rests, repeats and changes exceed the limit of {}", steps,
                          limits::kEvents));
 }
 

@@ -110,7 +110,7 @@ double check_bounds(double value, const Quantity& quantity) {
                                      : ""));
   }
   throw InputError(value < 0 ? fmt::format("{} s is negative; a time is 0 or more", value)
-                             : fmt::format("{} s passes the limit of 24 hours", value));
+                             : fmt::format("{} s exceeds the limit of 24 hours", value));
 }
 
 WrittenTime parse_time(std::string_view text) {

@@ -209,8 +209,9 @@ Score read_score(const Value& root, const std::filesystem::path& folder, PresetR
       instruments != nullptr && instruments->children.size() > 1 &&
       instruments->find("default") == nullptr && std::ranges::any_of(score.notes, plays_default)) {
     if (std::ranges::all_of(score.notes, plays_default)) {
-      warnings.push_back(root.source->place(instruments->key_offset) +
-                         R"(: no note names one as its "instrument", so all play "default")");
+      warnings.push_back(
+          root.source->place(instruments->key_offset) +
+          R"(: none is used, since no note has an "instrument"; every note plays "default")");
     } else if (const std::optional<Value>& unnamed = reader.first_unnamed()) {
       warnings.push_back(root.source->place(unnamed->offset) +
                          R"(: it names no "instrument", so it plays the sine "default")");

@@ -19,7 +19,7 @@
 namespace adsr {
 namespace {
 
-constexpr std::size_t kBufferBytes = 1 << 18;
+constexpr std::size_t kTextBufferBytes = 1 << 18;
 
 // A built-in preset that is played as it comes goes by its name.
 std::string instrument_json(Instrument instrument) {
@@ -62,7 +62,7 @@ class ScoreText {
   template <class... Values>
   void add(fmt::format_string<Values...> format, Values&&... values) {
     fmt::format_to(std::back_inserter(text_), format, std::forward<Values>(values)...);
-    if (text_.size() < kBufferBytes) return;
+    if (text_.size() < kTextBufferBytes) return;
     file_.write(text_);
     text_.clear();
   }

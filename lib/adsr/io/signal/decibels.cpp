@@ -45,7 +45,7 @@ void convert_decibels(std::span<float> levels) {
   constexpr float kMostDecibels = 360;
   for (float& level : levels) {
     if (level > kMostDecibels) {
-      throw InputError(fmt::format("its levels are in decibels, but {} passes the limit of {}",
+      throw InputError(fmt::format("its levels are in decibels, but {} exceeds the limit of {}",
                                    level, kMostDecibels));
     }
     level = static_cast<float>(from_db(level));

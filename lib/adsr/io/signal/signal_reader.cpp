@@ -71,7 +71,7 @@ Signal read_audio(AudioReader& audio, const std::string& name, const SignalOptio
   }
   if (options.time_unit) refuse("--time-unit is for CSV, and this is an audio file");
   if (static_cast<double>(audio.frames()) * audio.channels() > kMostSignalSamples) {
-    refuse(fmt::format("{} frames of {} pass the limit of {} samples", audio.frames(),
+    refuse(fmt::format("{} frames of {} exceed the limit of {} samples", audio.frames(),
                        counted(static_cast<std::size_t>(audio.channels()), "channel"),
                        kMostSignalSamples));
   }

@@ -44,7 +44,8 @@ HWY_INLINE Bits count_from(std::uint32_t first, std::uint32_t step) {
 /// A line at each frame of the vector at `column`, in the row that begins at frame `row`.
 HWY_INLINE Floats line_at(Line line, Floats row, std::size_t column) {
   const Floats frames = hn::Add(hn::Iota(FloatTag(), 0), splat(static_cast<float>(column)));
-  return hn::MulAdd(row, splat(line.step), hn::MulAdd(frames, splat(line.step), splat(line.start)));
+  return hn::Add(hn::MulAdd(row, splat(line.step), splat(line.start)),
+                 hn::Mul(frames, splat(line.step)));
 }
 
 /// The bits as a signed number, -2^31 to 2^31.

@@ -135,7 +135,11 @@ HWY_INLINE void fill_phases(std::span<std::uint32_t> phases, Phase phase, const 
       const auto odd = hn::BitCast(pair_tag, cycles_at(hn::Add(x, hn::Set(tag, 1))));
       const auto pairs =
           hn::Or(hn::And(even, hn::Set(pair_tag, 0xFFFFFFFF)), hn::ShiftLeft<32>(odd));
+#if HWY_TARGET == HWY_SCALAR
       hwy::CopyBytes<sizeof(pairs)>(&pairs, phases.data() + i);
+#else
+      hn::StoreU(hn::BitCast(BitsTag(), pairs), BitsTag(), phases.data() + i);
+#endif
       x = hn::Add(x, hn::Set(tag, 2 * kPairs));
     }
   };

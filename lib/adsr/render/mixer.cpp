@@ -113,16 +113,17 @@ class Mixer {
       const std::size_t groups = mixing.group_count;
       if (mixing.has_crowds && crowds_.size() < groups) crowds_.resize(groups);
       while (buses.size() < mixing.bus_count()) buses.emplace_back(channels_);
-      parallel_for(2 + groups + mixing.first_group_bus() * mixing.block_count(),
+      // The longest tasks come first, so that the short ones fill the gaps.
+      parallel_for(groups + 2 + mixing.first_group_bus() * mixing.block_count(),
                    [&](std::size_t task) {
-                     if (task == 0) {
+                     if (task < groups) {
+                       mix_group(mixing, task, buses[mixing.first_group_bus() + task]);
+                     } else if (task == groups) {
                        deliver(mixed, mixed_buses);
-                     } else if (task == 1) {
+                     } else if (task == groups + 1) {
                        upcoming = chunk_after(mixing);
-                     } else if (task < 2 + groups) {
-                       mix_group(mixing, task - 2, buses[mixing.first_group_bus() + task - 2]);
                      } else {
-                       mix_block(mixing, task - 2 - groups, buses[0]);
+                       mix_block(mixing, task - groups - 2, buses[0]);
                      }
                    });
       mixed = std::exchange(mixing, std::move(upcoming));

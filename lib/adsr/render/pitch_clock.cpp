@@ -34,20 +34,29 @@ struct PitchFormula {
 
   [[nodiscard]] Seconds end() const { return std::min(envelope.end, note.end); }
 
+  // In octaves.
+  [[nodiscard]] double envelope_at(Seconds time) const {
+    return envelope_octaves == 0 ? 0 : envelope_octaves * envelope.output_at(time);
+  }
+
   [[nodiscard]] dsp::ClockFit fit(double begin, double until, SampleRate rate) const {
-    const bool envelope_moves = !envelope.is_flat();
-    const double held = envelope_moves ? 0 : envelope.output_at(note.begin);
-    const auto ratio_at = [&](Seconds time) {
-      const double level = envelope_moves ? envelope.output_at(time) : held;
-      return ratio_of(envelope_octaves * level + note.at(std::min(time, end())));
-    };
-    if (!envelope_moves && note.is_flat())
-      return dsp::steady_clock(begin, until, ratio_at(note.begin));
+    if (envelope.is_flat() && note.is_flat())
+      return dsp::steady_clock(begin, until, ratio_of(envelope_at(note.begin) + note.start));
     const Seconds half((until - begin) / 2 / rate.per_second());
     const Seconds centre = Seconds(begin / rate.per_second()) + half;
-    std::array<double, dsp::kClockNodes.size()> ratios{};
-    for (std::size_t i = 0; i < ratios.size(); ++i)
-      ratios[i] = ratio_at(centre + half * dsp::kClockNodes[i]);
+    std::array<Seconds, dsp::kClockNodes.size()> times{};
+    for (std::size_t i = 0; i < times.size(); ++i)
+      times[i] = std::min(centre + half * dsp::kClockNodes[i], end());
+    std::array<double, times.size()> octaves{};
+    if (envelope.is_flat()) {
+      octaves.fill(envelope_at(note.begin));
+    } else {
+      std::ranges::transform(times, octaves.begin(),
+                             [this](Seconds time) { return envelope_at(time); });
+    }
+    for (std::size_t i = 0; i < times.size(); ++i) octaves[i] += note.at(times[i]);
+    std::array<double, times.size()> ratios{};
+    for (std::size_t i = 0; i < times.size(); ++i) ratios[i] = ratio_of(octaves[i]);
     return dsp::fit_clock(begin, until, ratios);
   }
 };
@@ -76,17 +85,19 @@ void PitchClock::advance(Place& place) const {
   const double latest_end = place.pieces_in_frame < kMostPiecesInFrame
                                 ? std::max(rate_.frames_in(formula.end()), begin + kOnFrame)
                                 : std::floor(begin) + 1;
+  // Whatever runs faster than half the rate is silent.
+  const auto phase_error = [this](const dsp::ClockFit& fit) {
+    return fit.error * std::min(step_, 0.5 / fit.piece.fastest);
+  };
   double end = std::min(latest_end, begin + place.next_length);
   dsp::ClockFit fit = formula.fit(begin, end, rate_);
-  // Whatever runs faster than half the rate is silent.
-  const double most_error = kMostPhaseError / std::min(step_, 0.5 / fit.piece.fastest);
-  while (fit.error > most_error && place.next_length > 1) {
+  while (phase_error(fit) > kMostPhaseError && place.next_length > 1) {
     place.next_length = std::max((end - begin) / 2, 1.0);
     end = std::min(end, begin + place.next_length);
     fit = formula.fit(begin, end, rate_);
   }
-  if (fit.error < most_error / kErrorOfDoubling)
-    place.next_length = std::clamp(2 * (end - begin), place.next_length, kLongestPiece);
+  if (end < latest_end && phase_error(fit) < kMostPhaseError / kErrorOfDoubling)
+    place.next_length = std::min(2 * place.next_length, kLongestPiece);
 
   const bool holds_a_frame = fit.piece.end_frame > place.piece.end_frame;
   place.pieces_in_frame = holds_a_frame ? 0 : place.pieces_in_frame + 1;

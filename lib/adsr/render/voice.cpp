@@ -170,9 +170,9 @@ void Voice::fill_oscillators(dsp::Block& signal, std::size_t take_index, Frame f
 PitchClock& Voice::pitch_clock_of(std::size_t take) {
   const auto clock_for = [this](std::size_t index) {
     const Take& clocked = takes_[index];
-    return PitchClock(pitch_envelope_ ? pitch_envelope_->playback(index) : Playback(),
-                      clocked.pitch_octaves, clocked.pitch, clocked.oscillators.fastest_step(),
-                      clocked.start, rate_);
+    return std::make_unique<PitchClock>(
+        pitch_envelope_ ? pitch_envelope_->playback(index) : Playback(), clocked.pitch_octaves,
+        clocked.pitch, clocked.oscillators.fastest_step(), clocked.start, rate_);
   };
   if (!pitch_clock_) pitch_clock_ = clock_for(0);
   for (; clocked_take_ < take; ++clocked_take_) {

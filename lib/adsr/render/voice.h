@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -103,7 +104,7 @@ class Voice {
 
   SweptFrames swept_;  // These two are kept from one crowd to the next.
   GainLines crowd_gains_;
-  std::optional<PitchClock> pitch_clock_;
+  std::unique_ptr<PitchClock> pitch_clock_;
   std::size_t clocked_take_ = 0;
 };
 

@@ -57,6 +57,11 @@ endif()
 # Highway includes each kernel's file again for each instruction set.
 file(GLOB kernel_sources adsr/dsp/*.cpp)
 set_source_files_properties(${kernel_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Only the kernels gain from all that GCC adds at -O3. The rest needs just its vectoriser.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  target_compile_options(adsr_files PRIVATE "$<$<CONFIG:Release>:-O2;-fvect-cost-model=dynamic>")
+  set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+endif()
 target_include_directories(adsr_files PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 target_include_directories(adsr_files SYSTEM PRIVATE ${ADSR_KISSFFT_DIR})
 target_link_libraries(adsr_files PUBLIC adsr_envelope PRIVATE fmt::fmt hwy::hwy TBB::tbb

@@ -1,6 +1,7 @@
 """Benchmarks of adsr as a whole process. Exits with 1 if a target is missed."""
 
 import json
+import math
 import os
 import random
 import statistics
@@ -24,6 +25,10 @@ INSTRUMENTS: dict[str, Json] = {
     "filter": {"envelope": AMPLITUDE, "gain": 0.02, "wave": "saw",
                "filter": {"cutoff": 500, "q": 2, "octaves": 4, "envelope": SWEEP}},
 }
+VIBRATO: Json = {"vibrato": {"rate": 5, "cents": 20}}
+# The most CPU time that notes with a moving gain or pitch may take, as a multiple of plain notes'.
+GAIN_TARGET = 1.5
+PITCH_TARGET = 2.5
 CSOUND_VOICES = {
     "sine": "awave oscili 1, mtof:i(p4)",
     "saw": "awave vco2 1, mtof:i(p4)",
@@ -132,34 +137,49 @@ class Bench:
             self.report(f"{name}: {cost.seconds:.2f} s, {cost.seconds / frames * 1e9:.2f} ns a "
                         f"frame of a voice, {cost.mebibytes:.0f} MiB", cost.mebibytes < 64)
 
+    def movement(self, plain: Json, kinds: list[tuple[str, Json, float]]) -> None:
+        """Each score's CPU time on one thread, against the plain score's in the same round."""
+        scores = [plain, *(score for _, score, _ in kinds)]
+        for index, score in enumerate(scores):
+            (self.folder / f"{index}.json").write_text(json.dumps(score))
+        program = [str(self.build / "adsr"), "render", "--encoding", "float32", "-j1", "-o/dev/null"]
+        rounds = [[self.cost([*program, f"{index}.json"], 1).cpu_seconds
+                   for index in range(len(scores))] for _ in range(7)]
+        self.report(f"  plain: {statistics.median(costs[0] for costs in rounds):.2f} s")
+        for index, (name, _, target) in enumerate(kinds, 1):
+            ratio = statistics.median(costs[index] / costs[0] for costs in rounds)
+            self.report(f"  {name}: {ratio:.2f} times", ratio <= target)
+
     def changes(self) -> None:
-        notes = [{**vars(note), "changes": "channel"} for note in crowd(20000)]
-        for key in ("gain", "bend"):
-            channel = [{"at": index / 100, key: index % 90 / 90} for index in range(30000)]
-            (self.folder / "in.json").write_text(json.dumps({
-                "instruments": {"voice": INSTRUMENTS["filter"]}, "notes": notes,
-                "changes": {"channel": channel}}))
-            cost = self.render_file()
-            self.report(f"20,000 filtered notes under a {key} every 10 ms: {cost.seconds:.2f} s, "
-                        f"{cost.mebibytes:.0f} MiB", cost.mebibytes < 64)
+        """20,000 notes that share a list of changes, as on a MIDI channel, or have a vibrato."""
+        for name, instrument in INSTRUMENTS.items():
+            def score(changes: list[Json], voice: Json = instrument) -> Json:
+                shared = {"changes": "channel"} if changes else {}
+                return {"instruments": {"voice": voice}, "changes": {"channel": changes},
+                        "notes": [{**vars(note), **shared} for note in crowd(20000)]}
+
+            gains, bends = (score([{"at": index / 100, key: index % 90 / 90}
+                                   for index in range(30000)]) for key in ("gain", "bend"))
+            slack = 1 if name == "filter" else math.inf  # The targets are for the filtered voice.
+            self.report(f"20,000 notes, {name}")
+            self.movement(score([]), [
+                ("a gain every 10 ms", gains, GAIN_TARGET * slack),
+                ("a bend every 10 ms", bends, PITCH_TARGET * slack),
+                ("a vibrato", score([], {**instrument, **VIBRATO}), PITCH_TARGET * slack)])
 
     def expression(self) -> None:
-        """The same 20,000 notes on 50 mono instruments, with one kind of movement at a time."""
-        kinds: list[tuple[str, Json, Json]] = [
-            ("plain", {}, {}),
-            ("a fade", {}, {"changes": [{"at": 0, "gain": 0.1, "over": 1}]}),
-            ("a glide of 100 ms", {"glide": 0.1}, {}),
-            ("a vibrato", {"vibrato": {"rate": 5, "cents": 20}}, {})]
-        costs = []
-        for name, instrument_keys, note_keys in kinds:
-            voice: Json = {**INSTRUMENTS["filter"], "mono": True, **instrument_keys}
-            (self.folder / "in.json").write_text(json.dumps({
-                "instruments": {str(index): voice for index in range(50)},
-                "notes": [{**vars(note), "instrument": str(index % 50), **note_keys}
-                          for index, note in enumerate(crowd(20000))]}))
-            costs.append(self.render_file().cpu_seconds)
-            self.report(f"20,000 filtered mono notes, {name}: {costs[-1]:.2f} s of CPU time "
-                        f"({costs[-1] / costs[0]:.1f} times)")
+        """The same filtered notes on 50 mono instruments, with one kind of movement at a time."""
+        def score(instrument_keys: Json, note_keys: Json) -> Json:
+            voice = {**INSTRUMENTS["filter"], "mono": True, **instrument_keys}
+            return {"instruments": {str(index): voice for index in range(50)},
+                    "notes": [{**vars(note), "instrument": str(index % 50), **note_keys}
+                              for index, note in enumerate(crowd(20000))]}
+
+        self.report("20,000 filtered notes on mono instruments")
+        self.movement(score({}, {}), [
+            ("a fade", score({}, {"changes": [{"at": 0, "gain": 0.1, "over": 1}]}), GAIN_TARGET),
+            ("a glide of 100 ms", score({"glide": 0.1}, {}), PITCH_TARGET),
+            ("a vibrato", score(VIBRATO, {}), PITCH_TARGET)])
 
     def verify(self) -> None:
         notes = [Note(index / 6, 0.3 + index % 8 / 5, 48 + index * 7 % 30, 0.5)

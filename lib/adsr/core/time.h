@@ -21,6 +21,14 @@ inline constexpr Seconds kNever{std::numeric_limits<double>::infinity()};
 /// The frame of kNever, small enough to add to.
 inline constexpr Frame kLastFrame = Frame{1} << 60;
 
+/// The first frame at or after a position, which is in frames.
+inline Frame frame_from(double position) {
+  constexpr auto kFarthest = static_cast<double>(kLastFrame);
+  position = std::clamp(position, -kFarthest, kFarthest);
+  const auto whole = static_cast<Frame>(position);
+  return static_cast<double>(whole) < position ? whole + 1 : whole;
+}
+
 /// The frames from `begin` up to, but without, `end`.
 struct FrameRange {
   Frame begin = 0;

@@ -16,10 +16,7 @@ SampleRate::SampleRate(int per_second) : per_second_(per_second) {
 }
 
 Frame SampleRate::frame_at(Seconds time) const noexcept {
-  constexpr auto kFarthest = static_cast<double>(kLastFrame);
-  const double position = std::clamp(frames_in(time) - kOnFrame, -kFarthest, kFarthest);
-  const auto whole = static_cast<Frame>(position);
-  return static_cast<double>(whole) < position ? whole + 1 : whole;
+  return frame_from(frames_in(time) - kOnFrame);
 }
 
 }  // namespace adsr

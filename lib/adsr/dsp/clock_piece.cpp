@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "adsr/core/time.h"
+
 namespace adsr::dsp {
 namespace {
 
@@ -26,11 +28,6 @@ constexpr std::array<NodeValues, kNodes> kLegendreShares = [] {
   }
   return shares;
 }();
-
-std::int64_t frame_from(double position) {
-  const auto whole = static_cast<std::int64_t>(position);
-  return static_cast<double>(whole) < position ? whole + 1 : whole;
-}
 
 }  // namespace
 

@@ -68,7 +68,8 @@ RampSum NoteGain::ramps_of(std::size_t channel, Seconds age, std::size_t& change
   const double per_frame = 1.0 / rate.per_second();
   for (std::size_t channel = 0; channel < channels_; ++channel) {
     const RampSum sum = ramps_of(channel, age, changes_begun_);
-    lines.frames = {first, std::max(rate.frame_at(start_ + sum.until), first + 1)};
+    const Frame end = frame_from(rate.frames_in(start_ + sum.until) - kOnFrame);
+    lines.frames = {first, std::max(end, first + 1)};
     lines.start[channel] = sum.value;
     lines.step[channel] = sum.slope * per_frame;
   }

@@ -1,6 +1,7 @@
 #include "adsr/analysis/separate/voices.h"
 
-#include <Eigen/Dense>
+#include <Eigen/Cholesky>
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <numbers>

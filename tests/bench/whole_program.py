@@ -142,7 +142,7 @@ class Bench:
         scores = [plain, *(score for _, score, _ in kinds)]
         for index, score in enumerate(scores):
             (self.folder / f"{index}.json").write_text(json.dumps(score))
-        program = [str(self.build / "adsr"), "render", "--encoding", "float32", "-j1", "-o/dev/null"]
+        program = [str(self.build / "adsr"), "render", "--encoding=float32", "-j1", "-o/dev/null"]
         rounds = [[self.cost([*program, f"{index}.json"], 1).cpu_seconds
                    for index in range(len(scores))] for _ in range(7)]
         self.report(f"  plain: {statistics.median(costs[0] for costs in rounds):.2f} s")

@@ -7,6 +7,9 @@
 namespace adsr {
 namespace {
 
+// In frames. From a shorter stretch on, as in a fast loop, multiplying by each level is quicker.
+constexpr std::size_t kShortestStretch = 32;
+
 // The envelope over some frames of a stretch, if that is a straight line.
 std::optional<dsp::Ramp> straight_level(const Stretch& stretch, FrameRange frames,
                                         SampleRate rate) {
@@ -71,21 +74,25 @@ void VoiceAmplifier::add_to(const MixBlock& mix, NoteGain& gain, std::span<float
   for (const GainLines& gains : first_lines_) {
     if (!gains.frames.within(rest).empty()) rest.begin = add(gains, rest);
   }
-  envelope_.for_each_stretch(rest, rate_, [&](const Stretch& stretch, FrameRange part) {
-    const std::optional<dsp::Ramp> straight = straight_level(stretch, part, rate_);
+  while (!rest.empty()) {
+    const Stretch stretch = envelope_.stretch_at(lookup_time(rest.begin, rate_));
+    FrameRange part = rest.within({rest.begin, stretch.end_frame(rest.begin, rate_)});
+    const std::optional<dsp::Ramp> straight =
+        part.size() < kShortestStretch ? std::nullopt : straight_level(stretch, part, rate_);
     if (!straight) {
+      part = rest;
       dsp::Block levels(part.size());
-      dsp::fill_levels(levels.samples(),
-                       stretch.levels_from(static_cast<double>(part.begin), rate_));
+      envelope_.fill(levels.samples(), part.begin, rate_);
       dsp::multiply(signal_in(part), levels.samples());
     }
+    rest.begin = part.end;
     const dsp::Ramp level = straight.value_or(dsp::Ramp{1});
     for (FrameRange left = part; !left.empty();) {
       const double start = level.start + level.scale * static_cast<double>(left.begin - part.begin);
       left.begin = add(gain.lines_from(left.begin, rate_), left,
                        {static_cast<float>(start), static_cast<float>(level.scale)});
     }
-  });
+  }
 }
 
 }  // namespace adsr

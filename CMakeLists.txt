@@ -42,20 +42,6 @@ if(ADSR_SANITIZE)
   add_link_options(${sanitizers})
 endif()
 
-# Compiles the sources under each of these folders as one unit, so that their headers and templates
-# are compiled once. Private names must therefore differ within a unit.
-function(adsr_build_in_units target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ${ADSR_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
-  get_target_property(sources ${target} SOURCES)
-  foreach(source IN LISTS sources)
-    cmake_path(ABSOLUTE_PATH source)
-    cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
-    string(REGEX MATCH "^(lib/adsr/io/report/|lib/adsr/[a-z]+/|lib/adsr/|cli/)" folder ${source})
-    string(MAKE_C_IDENTIFIER ${folder} unit)
-    set_source_files_properties(${PROJECT_SOURCE_DIR}/${source} PROPERTIES UNITY_GROUP ${unit})
-  endforeach()
-endfunction()
-
 include(lib/dependencies.cmake)
 add_subdirectory(lib)
 if(adsr_has_files AND ADSR_BUILD_CLI)

@@ -2,18 +2,24 @@
 
 function(adsr_library target name)
   add_library(${target} STATIC ${ARGN})
-  adsr_build_in_units(${target})
   add_library(adsr::${name} ALIAS ${target})
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} OUTPUT_NAME adsr-${name}
-    POSITION_INDEPENDENT_CODE ON VISIBILITY_INLINES_HIDDEN ON CXX_VISIBILITY_PRESET hidden)
+    POSITION_INDEPENDENT_CODE ON VISIBILITY_INLINES_HIDDEN ON CXX_VISIBILITY_PRESET hidden
+    UNITY_BUILD ${ADSR_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 endfunction()
 
+# Lists sources that are compiled as one unit, so that their headers and templates are compiled
+# once. Private names must differ within a unit.
+macro(adsr_unit name)
+  file(GLOB_RECURSE ${name} CONFIGURE_DEPENDS ${ARGN})
+  set_source_files_properties(${${name}} PROPERTIES UNITY_GROUP ${name})
+endmacro()
+
 # These use the standard library alone, and not its ranges, which libc++ 14 lacks.
-file(GLOB envelope_sources CONFIGURE_DEPENDS adsr/core/text.cpp adsr/core/units.cpp
-  adsr/envelope/*.cpp)
+adsr_unit(envelope_sources adsr/core/text.cpp adsr/core/units.cpp adsr/envelope/*.cpp)
 adsr_library(adsr_envelope envelope ${envelope_sources})
 
 if(NOT adsr_has_files)
@@ -32,11 +38,16 @@ foreach(path IN LISTS preset_files)
 endforeach()
 file(CONFIGURE OUTPUT generated/builtin_presets.inc CONTENT "@preset_entries@" @ONLY)
 
-file(GLOB_RECURSE file_sources CONFIGURE_DEPENDS adsr/core/*.cpp adsr/dsp/*.cpp adsr/timeline/*.cpp
-  adsr/score/*.cpp adsr/render/*.cpp adsr/analysis/*.cpp adsr/io/*.cpp)
-list(APPEND file_sources adsr/conformance.cpp adsr/piece.cpp)
-list(REMOVE_ITEM file_sources ${envelope_sources})
-adsr_library(adsr_files adsr ${file_sources})
+adsr_unit(analysis_sources adsr/analysis/*.cpp)
+adsr_unit(io_sources adsr/io/*.cpp)
+adsr_unit(render_sources adsr/core/*.cpp adsr/render/*.cpp adsr/score/*.cpp adsr/timeline/*.cpp)
+list(REMOVE_ITEM render_sources ${envelope_sources})
+set(public_sources adsr/conformance.cpp adsr/piece.cpp)
+set_source_files_properties(${public_sources} PROPERTIES UNITY_GROUP io_sources)
+# Highway includes each kernel's file again for each instruction set, so these are in no unit.
+file(GLOB kernel_sources CONFIGURE_DEPENDS adsr/dsp/*.cpp)
+adsr_library(adsr_files adsr ${analysis_sources} ${io_sources} ${public_sources} ${render_sources}
+  ${kernel_sources})
 # The kernels keep vectors in arrays, which targets with sizeless vectors do not allow.
 set(disabled_targets "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
 # Processors with SSSE3 but not SSE4 are too rare to pay for a build of their own.
@@ -54,9 +65,6 @@ check_cxx_compiler_flag(-mfp16-format=ieee ADSR_NEEDS_FP16_FORMAT)
 if(ADSR_NEEDS_FP16_FORMAT)
   target_compile_options(adsr_files PUBLIC $<BUILD_INTERFACE:-mfp16-format=ieee>)
 endif()
-# Highway includes each kernel's file again for each instruction set.
-file(GLOB kernel_sources adsr/dsp/*.cpp)
-set_source_files_properties(${kernel_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Only the kernels gain from all that GCC adds at -O3. The rest needs just its vectoriser.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   target_compile_options(adsr_files PRIVATE "$<$<CONFIG:Release>:-O2;-fvect-cost-model=dynamic>")

@@ -16,9 +16,7 @@
 namespace adsr {
 namespace {
 
-using dialect::Entry;
-
-std::string_view early_release_of(const Entry& entry) {
+std::string_view early_release_of(const dialect::Entry& entry) {
   // Stages of fixed times arrive whatever the level; a last one-pole only fades.
   const dialect::Stages release = entry.release.stages({1, 1, 0.5, 1});
   const bool keeps_rate =
@@ -28,7 +26,7 @@ std::string_view early_release_of(const Entry& entry) {
                     : "falls from the current level, and takes the full time R";
 }
 
-std::string_view retrigger_of(const Entry& entry) {
+std::string_view retrigger_of(const dialect::Entry& entry) {
   constexpr std::array<std::string_view, 4> kMeanings{
       R"(the attack begins again from the present level ("level"))",
       R"(the attack restarts from the current level with its usual slope, so it takes less time ("slope"))",
@@ -58,7 +56,7 @@ std::string bounds_of(const dialect::Bounds& bounds) {
 
 std::string dialect_listing() {
   std::string text;
-  for (const Entry& entry : dialect::table())
+  for (const dialect::Entry& entry : dialect::table())
     text += fmt::format("{:<15}{}\n", entry.name, entry.program);
   return text;
 }
@@ -68,7 +66,7 @@ std::string dialect_explanation(Dialect dialect) {
       "with the running program, on random settings and gates",
       "with recordings of held notes and early releases, at one set of settings",
       "not with any program; this dialect follows the format's description"};
-  const Entry& entry = dialect::entry_of(dialect);
+  const dialect::Entry& entry = dialect::entry_of(dialect);
   std::string text = fmt::format("{}: {}\n", entry.name, entry.program);
   const auto add = [&text](std::string_view label, std::string_view words) {
     if (!words.empty()) text += fmt::format("  {:<15}{}\n", label, words);
@@ -93,7 +91,7 @@ std::string distance_text(const convert::Gap& gap) {
 }
 
 Warnings conversion_warnings(const convert::Conversion& conversion) {
-  const Entry& entry = dialect::entry_of(conversion.like);
+  const dialect::Entry& entry = dialect::entry_of(conversion.like);
   const Envelope& before = conversion.before;
   const Envelope& after = conversion.after;
   const auto name_of = [](Retrigger mode) {

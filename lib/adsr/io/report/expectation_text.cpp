@@ -10,19 +10,18 @@
 namespace adsr {
 namespace {
 
-using Kind = Expectation::Kind;
-
 std::string bounds_text(const Expectation& wanted) {
   const double low = wanted.low;
   const double high = wanted.high;
   switch (wanted.kind) {
-    case Kind::stage_time: return fmt::format("{} lasting {:g} to {:g} s", wanted.stage, low, high);
-    case Kind::max_step: return fmt::format("a max_step of {:g}", high);
-    case Kind::peak:
+    case Expectation::Kind::stage_time:
+      return fmt::format("{} lasting {:g} to {:g} s", wanted.stage, low, high);
+    case Expectation::Kind::max_step: return fmt::format("a max_step of {:g}", high);
+    case Expectation::Kind::peak:
       return fmt::format("a peak of {:.4g} to {:.4g} ({:.1f} to {:.1f} dBFS)", low, high,
                          to_db(low), to_db(high));
-    case Kind::length: return fmt::format("a length of {:g} to {:g} s", low, high);
-    case Kind::level: break;
+    case Expectation::Kind::length: return fmt::format("a length of {:g} to {:g} s", low, high);
+    case Expectation::Kind::level: break;
   }
   return fmt::format("a level of {:g} to {:g} at {}", low, high, readable(wanted.at));
 }
@@ -48,12 +47,12 @@ std::string found_text(const ExpectationResult& result) {
   if (!result.found) return "no such stage under this gate";
   const double found = *result.found;
   switch (result.wanted.kind) {
-    case Kind::level: return fmt::format("{:.7g}", found);
-    case Kind::max_step:
+    case Expectation::Kind::level: return fmt::format("{:.7g}", found);
+    case Expectation::Kind::max_step:
       return fmt::format("a step of {:.6g} at {}", found, readable(result.found_at));
-    case Kind::peak: return fmt::format("{:.6g} ({:.2f} dBFS)", found, to_db(found));
-    case Kind::stage_time:
-    case Kind::length: break;
+    case Expectation::Kind::peak: return fmt::format("{:.6g} ({:.2f} dBFS)", found, to_db(found));
+    case Expectation::Kind::stage_time:
+    case Expectation::Kind::length: break;
   }
   return fmt::format("{:.6g} s", found);
 }

@@ -44,7 +44,7 @@ std::optional<WrittenTime> time_in(Precise number, std::string_view suffix) {
   return std::nullopt;
 }
 
-std::optional<double> convert(double number, std::string_view suffix, Unit unit) {
+std::optional<double> in_unit_of(double number, std::string_view suffix, Unit unit) {
   const auto is = [suffix](auto... names) { return ((suffix == names) || ...); };
   if (suffix.empty()) return number;
   if (unit == Unit::level && is("db")) return from_db(number);
@@ -134,7 +134,7 @@ double parse_quantity(std::string_view text, const Quantity& quantity, const Tem
     return 0;
   const auto [digits, suffix] = split_unit(text);
   std::optional<double> value = parse_number(digits);
-  if (value) value = convert(*value, suffix, quantity.unit);
+  if (value) value = in_unit_of(*value, suffix, quantity.unit);
   if (!value) refuse(text, quantity.unit);
   return check_bounds(*value, quantity);
 }

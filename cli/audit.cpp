@@ -104,8 +104,25 @@ void warn_of_unknown_names(const AuditRequest& request) {
     }
   }
   for (const std::string& name : unknown)
-    print_note(fmt::format(
-        "warning: {{{0}}} is passed on as it is; to fill it in, give --set {0}=VALUES", name));
+    print_note(
+        fmt::format("warning: {{{0}}} is passed on as it is; adsr fills in {{midi}}, {{output}}, "
+                    "{{rate}} and {{block}}, and for other names, give --set {0}=VALUES",
+                    name));
+}
+
+// After "--" they go to the synth, and a CI job would pass whatever the audit finds.
+void warn_of_misplaced_options(std::span<const std::string> words) {
+  for (const std::string_view option : {"--deny", "--baseline"}) {
+    const auto is_option = [option](std::string_view word) {
+      return word.substr(0, word.find('=')) == option;
+    };
+    if (std::ranges::any_of(words, is_option)) {
+      print_note(
+          fmt::format("warning: {} comes after --, so it goes to the synth; if it is meant for "
+                      "adsr audit, put it before --",
+                      option));
+    }
+  }
 }
 
 void check_command(AuditRequest& request) {
@@ -132,12 +149,17 @@ void check_command(AuditRequest& request) {
     refuse(fmt::format("--pitch can be key {} at most, since a higher key is played too",
                        kHighestKey));
   warn_of_unknown_names(request);
+  warn_of_misplaced_options(renderer.words);
 }
 
 // Before any rendering, so that no run is lost for a slip in a name.
 void check_outputs(const AuditRequest& request) {
   if (request.preset == "-" || request.plot == "-")
     refuse("standard output has the report, so -o and --plot need files");
+  if (extension_of(request.preset) == ".xml")
+    print_note(
+        "warning: -o writes the measured preset as JSON; for a JUnit report, give --format junit "
+        "and redirect the output");
   if (extension_of(request.preset) == ".csv")
     refuse(
         "-o writes the measured preset; for the table, give --format csv and redirect the output");
@@ -260,7 +282,8 @@ Command audit_command() {
       choice_option(
           "--format", "FORMAT", "The report's format: text (default), json, csv, junit or github",
           kAuditFormats, [&asked](std::size_t index) { asked.format = kAuditFormats.at(index); }),
-      {"-o,--output", "FILE", "Also write the measured preset", store_text_output(asked.preset)},
+      {"-o,--output", "FILE", "Also write the measured envelope as a JSON preset",
+       store_text_output(asked.preset)},
       {"--plot", "FILE", "Draw the measured levels and each click as SVG", store(asked.plot)},
       {"--keep", "FOLDER", "Keep the MIDI files and the recordings in this folder",
        store(asked.renderer.keep)},

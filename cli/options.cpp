@@ -244,7 +244,7 @@ Option dialect_option(std::string names, std::string help, std::optional<Dialect
 
 Option role_option(Role& role) {
   return choice_option("--envelope", "WHICH",
-                       "The envelope to write: amplitude (default), filter or pitch", kRoleNames,
+                       "The envelope to use: amplitude (default), filter or pitch", kRoleNames,
                        [&role](std::size_t index) { role = kRoles.at(index); });
 }
 

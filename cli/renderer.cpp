@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cstdlib>
 #include <cstring>
 #include <filesystem>
@@ -72,7 +73,11 @@ std::vector<std::string> last_lines(std::string printed) {
 std::string failure_of(const ChildResult& result, Seconds timeout) {
   switch (result.end) {
     case End::not_started:
-      return "could not be started: " + std::generic_category().message(result.code);
+      return fmt::format("could not be started: {}{}", std::generic_category().message(result.code),
+                         result.code == ENOENT
+                             ? "; no shell is used, so write ./NAME for a program in this folder, "
+                               "and do not put the whole command in quotes"
+                             : "");
     case End::signalled:
       return fmt::format("failed: it was killed by signal {} ({})", result.code,
                          ::strsignal(result.code));

@@ -102,6 +102,8 @@ int write_report(VerifyReport report, const VerifyRequest& request) {
   }
   print_warnings(warnings);
   write_file(request.output, report_text(report, request));
+  if (status != kDone && request.output != "-")
+    print_note(fmt::format("the check failed; {} has the details", request.output));
   return status;
 }
 
@@ -137,7 +139,8 @@ Command verify_command() {
       {"-r,--rate", "HZ",
        "A sample rate to check at; may be repeated (default: 44100, 48000, 96000)",
        [&asked](const std::string& text) { asked.rates.push_back(parse_rate(text)); }, true},
-      {"--strict", "", "Also fail on warnings about the input, such as a clamped time",
+      {"--strict", "",
+       "Also fail on \"warning:\" messages, such as for a clamped time; for findings, use --deny",
        set(asked.is_strict)},
       {"-v,--verbose", "", "List the stages of every note that was tried",
        set(asked.report.is_verbose)}};

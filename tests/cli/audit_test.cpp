@@ -149,6 +149,13 @@ TEST_F(AuditCommand, SaysHowAProgramMisbehavedAndWhatItPrinted) {
   expect_refusal("adsr audit -- no-such-synth {midi} {output}", "could not be started");
 }
 
+TEST_F(AuditCommand, WarnsOfOptionsThatWouldLetACiJobPassUnchecked) {
+  EXPECT_TRUE(holds(run("adsr audit -- true {midi} {output} --deny=all").err,
+                    "--deny comes after --, so it goes to the synth"));
+  EXPECT_FALSE(holds(run("adsr audit --deny all -- true {midi} {output}").err, "comes after"));
+  EXPECT_TRUE(holds(run("adsr audit -o report.xml -- true {midi} {output}").err, "--format junit"));
+}
+
 TEST_F(AuditCommand, ASilentFileIsAFinding) {
   write("p.json", R"({"gain": 0})");
   const Outcome outcome =

@@ -27,6 +27,24 @@ TEST_F(Verify, TriesEveryCaseBothEndsOfRangesAndEveryEnvelope) {
   }
 }
 
+TEST_F(Verify, SaysThatItFailedWhenTheReportGoesToAFile) {
+  write("loud.json", R"({"gain": 2})");
+  EXPECT_TRUE(holds(run("adsr verify loud.json --deny all -o r.xml").err, "r.xml has the details"));
+  EXPECT_EQ(run("adsr verify loud.json -o r.xml").err, "");
+}
+
+TEST_F(Verify, SharedChangesThatNoNoteUsesGetAWarningThatDoesNotFail) {
+  const auto verify_with = [this](const std::string& note) {
+    write("s.json",
+          R"({"changes": {"fade": [{"at": 0, "gain": 0, "over": 1}]}, "notes": [)" + note + "]}");
+    return run("adsr verify s.json --strict");
+  };
+  const auto unused = verify_with(R"({"duration": 1})");
+  EXPECT_TRUE(holds(unused.err, "s.json:1:2: changes: no note uses these lists"));
+  EXPECT_EQ(unused.status, 0);
+  EXPECT_EQ(verify_with(R"({"duration": 1, "changes": "fade"})").err, "");
+}
+
 TEST_F(Verify, EachKindOfExpectationCanFail) {
   for (const auto& [met, missed] : std::vector<std::pair<std::string, std::string>>{
            {R"({"at": 0.01001, "level": [0.99995, 0.99995]})",

@@ -127,7 +127,7 @@ TEST(Changes, ThoseThatAllComeTooLateGetAWarning) {
   EXPECT_EQ(
       warnings(2.5),
       Warnings{
-          R"(1 note ended before any of its changes; their "at" counts from the note's start)"});
+          R"(1 note ended before the first change; the "at" of a note's own changes counts from the note's start)"});
 }
 
 TEST(Changes, TheWidestBendsStayFinite) {

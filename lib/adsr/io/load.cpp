@@ -137,7 +137,7 @@ class Loader {
     }
     if (is_tonejs(root)) return take_performance(read_tonejs(root));
     if (is_score(root)) {
-      input_.score = read_score(root, folder, presets_, input_.warnings);
+      input_.score = read_score(root, folder, presets_, input_.warnings, input_.advice);
       return;
     }
     if (root.type != json::Type::object) root.fail_expecting("a score or a preset");

@@ -32,7 +32,7 @@ void warn_of_single_notes(const Plan& plan, int channels, Warnings& warnings) {
   }
   if (too_short > 0) {
     warnings.push_back(fmt::format(
-        R"({} ended before any of its changes; their "at" counts from the note's start)",
+        R"({} ended before the first change; the "at" of a note's own changes counts from the note's start)",
         counted(too_short, "note")));
   }
   if (turned_over > 0) {

@@ -48,6 +48,7 @@ Fields entry_fields(const Value& object) {
     refuse_strays(object, std::array{"glide"sv, "vibrato"sv, "mono"sv},
                   "it belongs to an instrument");
     refuse_strays(object, std::array{"chord"sv, "pitches"sv}, kChordAdvice);
+    refuse_strays(object, std::array{"length"sv}, R"(a note's length is its "duration")");
     throw;
   }
 }

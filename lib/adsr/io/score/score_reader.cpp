@@ -192,7 +192,7 @@ Score read_bare_notes(std::size_t count, const NoteSource& visit_notes, PresetRe
 }
 
 Score read_score(const Value& root, const std::filesystem::path& folder, PresetReader& presets,
-                 Warnings& warnings) {
+                 Warnings& warnings, Warnings& advice) {
   ScoreReader reader(presets);
   if (root.type == json::Type::array) {
     reader.take_defaults();
@@ -221,6 +221,16 @@ Score read_score(const Value& root, const std::filesystem::path& folder, PresetR
     warnings.push_back(
         root.source->place(tempo->key_offset) +
         R"(: nothing uses it, since plain times are seconds; for beats, set "time_unit": "beats")");
+  }
+  const auto shares_changes = [&score](const Note& note) {
+    return note.changes != Note::kNoChanges && score.changes[note.changes].is_shared();
+  };
+  if (const Value* const lists = fields["changes"];
+      lists != nullptr && !lists->children.empty() &&
+      std::ranges::none_of(score.notes, shares_changes)) {
+    advice.push_back(
+        root.source->place(lists->key_offset) +
+        R"(: no note uses these lists; name one on each note that should follow it, as in "changes": "fade")");
   }
   return score;
 }

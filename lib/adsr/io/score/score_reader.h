@@ -18,8 +18,8 @@ using NoteSource = std::function<void(const NoteVisitor&)>;
 /// and one is above 1.
 Score read_bare_notes(std::size_t count, const NoteSource& visit_notes, PresetReader& presets);
 
-/// Paths in it are relative to `folder`. Throws InputError.
+/// Paths in it are relative to `folder`. No check fails on `advice`. Throws InputError.
 Score read_score(const json::Value& root, const std::filesystem::path& folder,
-                 PresetReader& presets, Warnings& warnings);
+                 PresetReader& presets, Warnings& warnings, Warnings& advice);
 
 }  // namespace adsr

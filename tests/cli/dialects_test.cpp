@@ -15,7 +15,7 @@ TEST_F(DialectCommands, ListAndExplain) {
   const std::string text = succeed("adsr dialects DaisySP");
   EXPECT_TRUE(holds(text, "with time constant D"));
   EXPECT_TRUE(holds(text, "at the same rate"));
-  EXPECT_TRUE(holds(succeed("adsr dialects tonejs"), "takes all of R"));
+  EXPECT_TRUE(holds(succeed("adsr dialects tonejs"), "takes the full time R"));
   EXPECT_TRUE(holds(succeed("adsr dialects sfizz"), "decay 0 or at least 6 ms"));
   expect_refusal("adsr dialects supercolider", R"(did you mean "supercollider"?)");
 }

@@ -203,7 +203,7 @@ TEST(Score, WarnsOfWhatHasNoEffectOrIsClamped) {
   EXPECT_TRUE(
       holds(load(R"({"instruments": {"a": {}, "b": {}}, "notes": [{"start": 0, "duration": 1}]})")
                 .warnings.at(0),
-            "no note names one"));
+            "none is used"));
   EXPECT_TRUE(holds(load(R"({"attack": 20})").warnings.at(0),
                     R"(attack 20 s is clamped to 10 s; set "clamp": false)"));
   EXPECT_TRUE(

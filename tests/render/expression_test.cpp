@@ -89,7 +89,7 @@ TEST(Ramps, TooManyAtOnceAreRefused) {
     return load_error(score(kFlat, R"({"duration": 1, "changes": [)" + changes + "]}"));
   };
   EXPECT_EQ(error_with(1024), "no error");
-  EXPECT_TRUE(holds(error_with(1025), "notes[0]: at 1024 s, the ramps that are under way pass"));
+  EXPECT_TRUE(holds(error_with(1025), "notes[0]: at 1024 s, the ramps that are under way exceed"));
 }
 
 TEST(Glide, SlidesInSemitonesFromWhereTheVoiceIs) {

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <utility>
-
-#include "adsr/core/number.h"
 
 namespace adsr::reference {
 namespace {
 
 using Shape = Law::Shape;
+constexpr double kForever = std::numeric_limits<double>::infinity();
 constexpr double kSameInstant = 1e-9;
 constexpr double kIdleBelow = 1e-6;
 constexpr double kSameLevel = 1e-10;
@@ -99,7 +99,7 @@ class Walk {
     const Stage* const stage = index_ < stages_.size() ? &stages_[index_] : nullptr;
     const StageKind kind = stage == nullptr ? StageKind::hold : stage->kind;
     level_ = level;
-    time_ = stage == nullptr          ? kInfinity
+    time_ = stage == nullptr          ? kForever
             : kind == StageKind::ramp ? ramp_time(*stage, level, std::exchange(keeps_slope_, false))
                                       : stage->time.count();
     arc_.name = stage == nullptr ? std::string_view("sustain") : stage->name;
@@ -303,7 +303,7 @@ void Arc::fill_outputs(std::span<double> outputs, double first, double step) con
 }
 
 void trace(std::span<const Note> notes, const std::function<void(const Arc&)>& visit) {
-  visit({.begin = -kInfinity, .end = notes.empty() ? kInfinity : notes[0].start, .is_idle = true});
+  visit({.begin = -kForever, .end = notes.empty() ? kForever : notes[0].start, .is_idle = true});
   std::optional<double> level;
   for (std::size_t next = 0; next < notes.size();) {
     const Note& note = notes[next];
@@ -319,7 +319,7 @@ void trace(std::span<const Note> notes, const std::function<void(const Arc&)>& v
       ++next;
     } while (next < notes.size() && notes[next].envelope->retrigger == Retrigger::legato &&
              notes[next].start + kSameInstant < gate_end);
-    const double cut = next < notes.size() ? std::max(notes[next].start, note.start) : kInfinity;
+    const double cut = next < notes.size() ? std::max(notes[next].start, note.start) : kForever;
     level = Phrase(envelope, cut, visit).play(held, gate_end);
   }
 }

@@ -67,7 +67,7 @@ if(ADSR_NEEDS_FP16_FORMAT)
 endif()
 # Only the kernels gain from all that GCC adds at -O3. The rest needs just its vectoriser.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  target_compile_options(adsr_files PRIVATE "$<$<CONFIG:Release>:-O2;-fvect-cost-model=dynamic>")
+  target_compile_options(adsr_files PRIVATE "$<$<CONFIG:Release>:-O2;-ftree-vectorize>")
   set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 endif()
 target_include_directories(adsr_files PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)

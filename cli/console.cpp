@@ -54,13 +54,12 @@ void print_warnings(Warnings& warnings) {
 }
 
 ProgressReport progress_line(std::string_view label) {
-  using Clock = std::chrono::steady_clock;
   using std::chrono::milliseconds;
   if (is_quiet || ::isatty(STDERR_FILENO) == 0) return {};
   return [label = printable(shorten(label, 60)),
-          due = Clock::now() + milliseconds(500)](double done) mutable {
-    if (Clock::now() < due) return;
-    due = Clock::now() + milliseconds(100);
+          due = std::chrono::steady_clock::now() + milliseconds(500)](double done) mutable {
+    if (std::chrono::steady_clock::now() < due) return;
+    due = std::chrono::steady_clock::now() + milliseconds(100);
     print(fmt::format("{}: {:.0f}%", label, 100 * done));
     shows_progress = true;
   };

@@ -50,9 +50,27 @@ class TemporaryFolder {
   fs::path path_;
 };
 
-std::vector<std::string> last_lines(std::string printed) {
+// Some programs colour their output even in a pipe. Escaped, the codes would bury the text.
+std::string without_colours(std::string_view text) {
+  constexpr std::string_view kOpening = "\x1b[";
+  std::string plain;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const std::size_t end = text.substr(at).starts_with(kOpening)
+                                ? text.find_first_not_of("0123456789;", at + kOpening.size())
+                                : kNowhere;
+    if (end != kNowhere && text[end] == 'm') {
+      at = end;
+    } else {
+      plain += text[at];
+    }
+  }
+  return plain;
+}
+
+std::vector<std::string> last_lines(std::string_view coloured) {
   constexpr std::size_t kMostLines = 12;
   constexpr std::size_t kMostBytes = 300;  // Of a line, from its end.
+  std::string printed = without_colours(coloured);
   std::ranges::replace(printed, '\r', '\n');
   std::ranges::replace(printed, '\t', ' ');
   std::vector<std::string> lines;

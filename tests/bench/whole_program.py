@@ -170,10 +170,10 @@ class Bench:
     def expression(self) -> None:
         """The same filtered notes on 50 mono instruments, with one kind of movement at a time."""
         def score(instrument_keys: Json, note_keys: Json) -> Json:
-            voice = {**INSTRUMENTS["filter"], "mono": True, **instrument_keys}
-            return {"instruments": {str(index): voice for index in range(50)},
-                    "notes": [{**vars(note), "instrument": str(index % 50), **note_keys}
-                              for index, note in enumerate(crowd(20000))]}
+            voice: Json = {**INSTRUMENTS["filter"], "mono": True, **instrument_keys}
+            notes: list[Json] = [{**vars(note), "instrument": str(index % 50), **note_keys}
+                                 for index, note in enumerate(crowd(20000))]
+            return {"instruments": {str(index): voice for index in range(50)}, "notes": notes}
 
         self.report("20,000 filtered notes on mono instruments")
         self.movement(score({}, {}), [

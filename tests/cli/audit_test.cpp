@@ -156,6 +156,19 @@ TEST_F(AuditCommand, WarnsOfOptionsThatWouldLetACiJobPassUnchecked) {
   EXPECT_TRUE(holds(run("adsr audit -o report.xml -- true {midi} {output}").err, "--format junit"));
 }
 
+TEST_F(AuditCommand, ShowsTheSynthsOutputWithoutItsColours) {
+  expect_refusal(
+      R"(adsr audit -- sh -c 'printf "\033[1;31mno\033[m opcode"; false' {midi} {output})",
+      "| no opcode\n");
+}
+
+TEST_F(AuditCommand, DoesNotDescribeAReleaseThatItHasNotSeen) {
+  EXPECT_TRUE(holds(
+      run("adsr audit -q -- adsr render {midi} --preset default --release 0 --no-clamp -o {output}")
+          .out,
+      "on early release: not probed"));
+}
+
 TEST_F(AuditCommand, ASilentFileIsAFinding) {
   write("p.json", R"({"gain": 0})");
   const Outcome outcome =

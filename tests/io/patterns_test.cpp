@@ -116,6 +116,26 @@ TEST(Tempo, NotesAndRampsKeepTheirBeatsAcrossAChange) {
                      2000));
 }
 
+TEST(Patterns, ASharedListOfChangesReachesTheNotesThatHaveNone) {
+  const std::string head =
+      R"({"changes": {"fade": [{"at": 0.5, "gain": 0, "over": 3}], "dip": [{"at": 0, "gain": 0.5}]}, )";
+  EXPECT_EQ(
+      rendered(
+          head +
+              R"("patterns": {"inner": [{"duration": 1}], "outer": [{"pattern": "inner", "repeat": 2},
+                {"pattern": "inner", "changes": "dip"}, {"duration": 1, "changes": [{"at": 0, "bend": 1}]}]},
+                "notes": [{"pattern": "outer", "changes": "fade"}]})",
+          2000),
+      rendered(
+          head +
+              R"("notes": [{"duration": 1, "changes": "fade"}, {"duration": 1, "changes": "fade"},
+                {"duration": 1, "changes": "dip"}, {"duration": 1, "changes": [{"at": 0, "bend": 1}]}]})",
+          2000));
+  EXPECT_TRUE(
+      holds(load_error(R"({"patterns": {"p": []}, "notes": [{"pattern": "p", "changes": []}]})"),
+            "notes[0].changes: expected the name of a list"));
+}
+
 TEST(Fractions, GoWhereverATimeDoes) {
   EXPECT_EQ(rendered(R"({"attack": "1/8", "release": "250/2 ms"})", 2000),
             rendered(R"({"attack": 0.125, "release": 0.125})", 2000));

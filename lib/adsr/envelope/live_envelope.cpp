@@ -28,8 +28,10 @@ Course LiveEnvelope::held_course() const {
 }
 
 Course LiveEnvelope::release_course() const {
-  using Stages = std::span<const Stage>;
-  return {set_stages_ ? Stages(set_stages_->release) : Stages(envelope_->release_stages), {}, true};
+  using StageSpan = std::span<const Stage>;
+  return {set_stages_ ? StageSpan(set_stages_->release) : StageSpan(envelope_->release_stages),
+          {},
+          true};
 }
 
 bool LiveEnvelope::is_multiplied() const {

@@ -89,6 +89,8 @@ void find_habits(const Recording& recording, Audit& result) {
   const std::optional<Habits> habits =
       note && !note->is_poor_fit ? habits_in(recording, *note, result.voices) : std::nullopt;
   result.habits = habits.value_or(Habits{unknown, unknown});
+  if (habits && !note->shows("release"))
+    result.habits.early_release = {{}, ProbedHabit::Unknown::not_probed};
   // In a shorter release, a quick fade or a block looks like a second voice.
   constexpr Seconds kPlainRelease{0.05};
   if (result.voices == Voices::unknown && result.survey.ringing > kPlainRelease &&

@@ -10,7 +10,7 @@
 namespace adsr {
 namespace {
 
-constexpr std::size_t kBufferBytes = 1 << 17;
+constexpr std::size_t kEncodedBufferBytes = 1 << 17;
 
 int format_code(AudioFormat format, Encoding encoding, bool names_speakers) {
   const int samples = encoding == Encoding::pcm16   ? SF_FORMAT_PCM_16
@@ -109,9 +109,9 @@ sf_count_t SoundEncoder::take(std::string_view bytes) noexcept {
   if (error_) return 0;
   try {
     const bool continues = position_ == buffer_position_ + std::ssize(buffer_);
-    if (!continues || buffer_.size() + bytes.size() >= kBufferBytes) flush();
+    if (!continues || buffer_.size() + bytes.size() >= kEncodedBufferBytes) flush();
     if (buffer_.empty()) buffer_position_ = position_;
-    if (bytes.size() >= kBufferBytes) {
+    if (bytes.size() >= kEncodedBufferBytes) {
       store_(position_, bytes);
     } else {
       buffer_ += bytes;

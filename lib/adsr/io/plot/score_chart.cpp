@@ -16,8 +16,8 @@ namespace {
 using Lane = LaneChart::Lane;
 
 constexpr std::size_t kMostLanes = 24;
-constexpr std::size_t kMostLines = 150;  // In a lane: about five pixels for each.
-constexpr std::size_t kFewVoices = 12;   // So many have room for their stages without a zoom.
+constexpr std::size_t kMostLaneLines = 150;  // In a lane: about five pixels for each.
+constexpr std::size_t kFewVoices = 12;       // So many have room for their stages without a zoom.
 constexpr std::size_t kMostStageRows = 20;
 
 struct LaneTrack {
@@ -143,7 +143,7 @@ bool is_same_time(const Chart::Interval& one, const Chart::Interval& other) {
 Lane lane_of(const Group& group, const PlotView& view, bool shows_stages) {
   Lane lane{group.name,
             group.players.empty() ? "silent here" : counted(group.players.size(), "voice")};
-  if (group.players.size() > kMostLines) {
+  if (group.players.size() > kMostLaneLines) {
     lane.remark = fmt::format("the highest of {}; zoom in to see each", lane.remark);
     lane.lines = {outline_of(group.players, view)};
     return lane;

@@ -39,8 +39,9 @@ struct CallEntry {
   std::uint32_t pattern;
   std::int64_t repeat = 1;
   std::optional<ScoreTime> every{};
-  double transpose = 0;  ///< Semitones.
-  double velocity = 1;   ///< A factor.
+  double transpose = 0;                    ///< Semitones.
+  double velocity = 1;                     ///< A factor.
+  std::optional<std::uint32_t> changes{};  ///< A shared list, for notes that have no changes.
 };
 
 struct Entry {

@@ -24,8 +24,8 @@ constexpr std::array<std::string_view, 16> kEntryKeys{
     "envelope", "end",      "changes", "rest",     "pattern",    "repeat",    "every", "transpose"};
 constexpr std::size_t kNoteKeyCount = 11;
 constexpr std::array<std::string_view, 2> kRestKeys{"rest", "start"};
-constexpr std::array<std::string_view, 7> kCallKeys{"pattern",   "start",    "repeat",    "every",
-                                                    "transpose", "velocity", "instrument"};
+constexpr std::array<std::string_view, 8> kCallKeys{
+    "pattern", "start", "repeat", "every", "transpose", "velocity", "instrument", "changes"};
 constexpr double kMidiVelocity = 127;
 constexpr std::string_view kChordAdvice =
     R"(write a chord as "pitch": ["C4", "E4", "G4"], or in a table, as a row for each note)";
@@ -159,6 +159,11 @@ CallEntry EntryReader::read_call(const Fields& fields) const {
     call.transpose = read_quantity(*value, kTransposition);
   if (const Value* const value = fields["velocity"])
     call.velocity = read_quantity(*value, quantity::kGain);
+  if (const Value* const value = fields["changes"]) {
+    if (value->type != json::Type::string)
+      value->fail_expecting(R"(the name of a list in the score's "changes")");
+    call.changes = names_.shared_changes.find(*value);
+  }
   return call;
 }
 

@@ -56,8 +56,11 @@ ScoreTime NotePlacer::play(Entry& entry, const Context& context, ScoreTime start
 
 ScoreTime NotePlacer::play_pattern(const Entry& entry, Context context, ScoreTime start) {
   const auto& call = std::get<CallEntry>(entry.content);
-  context = {entry.instrument ? entry.instrument : context.instrument, start,
-             context.transpose + call.transpose, context.velocity * call.velocity,
+  context = {entry.instrument ? entry.instrument : context.instrument,
+             start,
+             context.transpose + call.transpose,
+             context.velocity * call.velocity,
+             call.changes.value_or(context.changes),
              context.first_call != nullptr ? context.first_call : &entry};
   for (std::int64_t pass = 0; pass < call.repeat; ++pass) {
     ScoreTime end = context.origin;
@@ -133,6 +136,8 @@ void NotePlacer::add_notes(Entry& entry, const Context& context, ScoreTime start
   }
   common.instrument = entry.instrument.value_or(context.instrument.value_or(default_instrument_));
   if (written.envelope != nullptr) common.envelope = envelope_of(entry, common.instrument);
+  if (common.changes == Note::kNoChanges) common.changes = context.changes;
+  const bool shares_changes = written.changes.empty() && common.changes != Note::kNoChanges;
   if (!written.changes.empty()) common.changes = own_changes_of(entry, start);
   for (const Pitch& pitch :
        written.chord.empty() ? std::span(&written.note.pitch, 1) : std::span(written.chord)) {
@@ -143,7 +148,7 @@ void NotePlacer::add_notes(Entry& entry, const Context& context, ScoreTime start
            fmt::format("transposed by {:g}, its pitch is {:g}, which is outside {} to {}",
                        context.transpose, note.pitch.key, Pitch::kLowestKey, Pitch::kHighestKey));
     }
-    if (written.note.changes != Note::kNoChanges) begin_under(score_.changes[note.changes], note);
+    if (shares_changes) begin_under(score_.changes[note.changes], note);
     if (!score_.note_origins.empty())
       score_.note_origins[index] = read_note_origins(entry.place, written.envelope, score_, index);
     ++index;

@@ -42,6 +42,7 @@ class NotePlacer {
     ScoreTime origin{};
     double transpose = 0;
     double velocity = 1;
+    std::uint32_t changes = Note::kNoChanges;
     const Entry* first_call = nullptr;  ///< In the score's own list.
   };
 

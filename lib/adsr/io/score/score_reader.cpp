@@ -230,7 +230,7 @@ Score read_score(const Value& root, const std::filesystem::path& folder, PresetR
       std::ranges::none_of(score.notes, shares_changes)) {
     advice.push_back(
         root.source->place(lists->key_offset) +
-        R"(: no note uses these lists; name one on each note that should follow it, as in "changes": "fade")");
+        R"(: no note uses these lists; name one on a note or where a pattern is played, as in "changes": "fade")");
   }
   return score;
 }

@@ -78,55 +78,57 @@ constexpr auto kFrameNumbers = [] {
   return numbers;
 }();
 
-// One span, from frame `first` of `signals`. `sums` gets the lanes' shares of each frame. Without
-// channels, the signals are filtered in place.
+// One span, from frame `first` of `signals`. Without channels, the signals are filtered in place.
+// Each quad is loaded, filtered and mixed in one go, so that the shuffles run while the filter
+// waits for its last step.
 template <std::size_t Channels>
 HWY_INLINE void filter_span(const Streams<Stream<Channels>>& streams, Streams<LaneState>& states,
                             float* signals, std::size_t first,
-                            std::array<std::array<Floats, kSpan>, Channels>& sums) {
-  Streams<std::array<Floats, kSpan>> inputs;
+                            const std::array<float*, 2>& channels) {
   Streams<Parabolas> paths;
   HWY_UNROLL(2)
-  for (std::size_t stream = 0; stream < kStreams; ++stream) {
+  for (std::size_t stream = 0; stream < kStreams; ++stream)
     paths[stream].fit(&streams[stream].knots[2 * first / kSpan], kSpan);
-    for (std::size_t quad = 0; quad < kSpan; quad += kQuadSteps) {
-      load_strips(signals + stream * kLanes * kSignalStride + first + quad, kSignalStride,
-                  [&](std::size_t place, Floats input)
-                      HWY_ATTR { inputs[stream][quad + place] = input; });
+  for (std::size_t quad = first; quad < first + kSpan; quad += kQuadSteps) {
+    const auto frames_of = [&](std::size_t stream) {
+      return signals + stream * kLanes * kSignalStride + quad;
+    };
+    Streams<std::array<Floats, kQuadSteps>> steps;
+    HWY_UNROLL(2)
+    for (std::size_t stream = 0; stream < kStreams; ++stream) {
+      load_strips(frames_of(stream), kSignalStride,
+                  [&](std::size_t place, Floats input) HWY_ATTR { steps[stream][place] = input; });
     }
-  }
-  for (std::size_t quad = 0; quad < kSpan; quad += kQuadSteps) {
+    std::array<std::array<Floats, kQuadSteps>, Channels> sums;
     HWY_UNROLL(4)
     for (std::size_t place = 0; place < kQuadSteps; ++place) {
-      const Floats frame = splat(kFrameNumbers[first + quad + place]);
-      Streams<Floats> outputs;
       HWY_UNROLL(2)
       for (std::size_t stream = 0; stream < kStreams; ++stream) {
+        const Stream<Channels>& voices = streams[stream];
         LaneState& state = states[stream];
+        Floats& step = steps[stream][place];
         const Floats before = state.low;
         const auto [cross, feed] = paths[stream].next(place);
-        state.advance(hn::Sub(before, inputs[stream][quad + place]), cross, feed,
-                      hn::MulAdd(cross, streams[stream].damping, feed));
-        outputs[stream] = hn::Add(before, state.low);
-        if constexpr (Channels == 0) inputs[stream][quad + place] = outputs[stream];
-      }
-      HWY_UNROLL(2)
-      for (std::size_t channel = 0; channel < Channels; ++channel) {
-        const auto gain_of = [&](const Stream<Channels>& stream) HWY_ATTR {
-          return hn::MulAdd(frame, stream.gain_steps[channel], stream.gain_starts[channel]);
-        };
-        const Floats share = hn::Mul(outputs.front(), gain_of(streams.front()));
-        sums[channel][quad + place] =
-            kStreams == 1 ? share : hn::MulAdd(outputs.back(), gain_of(streams.back()), share);
+        state.advance(hn::Sub(before, step), cross, feed, hn::MulAdd(cross, voices.damping, feed));
+        step = hn::Add(before, state.low);
+        HWY_UNROLL(2)
+        for (std::size_t channel = 0; channel < Channels; ++channel) {
+          const Floats gain = hn::MulAdd(splat(kFrameNumbers[quad + place]),
+                                         voices.gain_steps[channel], voices.gain_starts[channel]);
+          Floats& sum = sums[channel][place];
+          sum = stream == 0 ? hn::Mul(step, gain) : hn::MulAdd(step, gain, sum);
+        }
       }
     }
-  }
-  for (std::size_t stream = 0; Channels == 0 && stream < kStreams; ++stream) {
-    for (std::size_t quad = 0; quad < kSpan; quad += kQuadSteps) {
-      store_strips(signals + stream * kLanes * kSignalStride + first + quad, kSignalStride,
-                   [&](std::size_t place)
-                       HWY_ATTR { return hn::Mul(inputs[stream][quad + place], splat(0.5F)); });
+    HWY_UNROLL(2)
+    for (std::size_t stream = 0; stream < (Channels == 0 ? kStreams : 0); ++stream) {
+      store_strips(frames_of(stream), kSignalStride, [&](std::size_t place) HWY_ATTR {
+        return hn::Mul(steps[stream][place], splat(0.5F));
+      });
     }
+    HWY_UNROLL(2)
+    for (std::size_t channel = 0; channel < Channels; ++channel)
+      add_lane_sums(channels[channel] + quad, sums[channel].data());
   }
 }
 
@@ -143,16 +145,8 @@ HWY_FLATTEN void add_voices(Members members, float* signals,
     streams[stream].take(members.first(count), states[stream], bounds);
     members = members.subspan(count);
   }
-  for (std::size_t first = 0; first < FilterCrowd::kFrames; first += kSpan) {
-    std::array<std::array<Floats, kSpan>, Channels> sums;
-    filter_span<Channels>(streams, states, signals, first, sums);
-    for (std::size_t channel = 0; channel < Channels; ++channel) {
-      float* const out = channels[channel] + first;
-      for (std::size_t quad = 0; quad < kSpan; quad += kQuadSteps) {
-        add_lane_sums(out + quad, &sums[channel][quad]);
-      }
-    }
-  }
+  for (std::size_t first = 0; first < FilterCrowd::kFrames; first += kSpan)
+    filter_span<Channels>(streams, states, signals, first, channels);
   HWY_UNROLL(2)
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
     streams[stream].give_back(states[stream].band, states[stream].low);

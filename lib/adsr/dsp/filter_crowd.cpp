@@ -120,15 +120,18 @@ HWY_INLINE void filter_span(const Streams<Stream<Channels>>& streams, Streams<La
         }
       }
     }
-    HWY_UNROLL(2)
-    for (std::size_t stream = 0; stream < (Channels == 0 ? kStreams : 0); ++stream) {
-      store_strips(frames_of(stream), kSignalStride, [&](std::size_t place) HWY_ATTR {
-        return hn::Mul(steps[stream][place], splat(0.5F));
-      });
+    if constexpr (Channels == 0) {
+      HWY_UNROLL(2)
+      for (std::size_t stream = 0; stream < kStreams; ++stream) {
+        store_strips(frames_of(stream), kSignalStride, [&](std::size_t place) HWY_ATTR {
+          return hn::Mul(steps[stream][place], splat(0.5F));
+        });
+      }
+    } else {
+      HWY_UNROLL(2)
+      for (std::size_t channel = 0; channel < Channels; ++channel)
+        add_lane_sums(channels[channel] + quad, sums[channel].data());
     }
-    HWY_UNROLL(2)
-    for (std::size_t channel = 0; channel < Channels; ++channel)
-      add_lane_sums(channels[channel] + quad, sums[channel].data());
   }
 }
 
